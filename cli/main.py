@@ -1,0 +1,59 @@
+"""The entry point: errors become one line and an exit status."""
+
+import atexit
+import gc
+import os
+import sys
+import time
+import traceback
+from contextlib import suppress
+from pathlib import Path
+
+import tpstream
+from tpstream.errors import InputError, ProblemError
+
+from .terminal import say
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses its threads, which cost time and memory
+    from .commands import app
+
+    gc.callbacks.append(_GarbagePauses())
+    status = 0
+    try:
+        app(prog_name="tpstream")
+    except SystemExit as leaving:
+        status = leaving.code if isinstance(leaving.code, int) else int(leaving.code is not None)
+    except Exception as error:
+        if os.environ.get("TPSTREAM_DEBUG"):
+            traceback.print_exc()
+        say(f"error: {_describe(error)}")
+        status = 2 if isinstance(error, InputError) else 1
+    atexit._run_exitfuncs()
+    for stream in sys.stdout, sys.stderr:
+        with suppress(OSError, ValueError, AttributeError):
+            stream.flush()
+    os._exit(status)  # freeing millions of nodes one by one would overrun the time limit
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, InputError | ProblemError):
+        return str(error)
+    ours = (str(Path(tpstream.__file__).parent), str(Path(__file__).parent), sys.prefix, sys.base_prefix, "<")
+    frames = traceback.extract_tb(error.__traceback__)
+    frame = next((frame for frame in reversed(frames) if not frame.filename.startswith(ours)), frames[-1])
+    place = f"{frame.filename}, line {frame.lineno}, in {frame.name}"
+    return f"{type(error).__name__}: {error} ({place}; TPSTREAM_DEBUG=1 shows the calls)"
+
+
+class _GarbagePauses:
+    """Exempts what survived a slow collection from later ones, which would otherwise stop the run for seconds."""
+
+    began = 0.0
+
+    def __call__(self, phase: str, _: object) -> None:
+        if phase == "start":
+            self.began = time.monotonic()
+        elif time.monotonic() - self.began > 0.03:
+            gc.freeze()

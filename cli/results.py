@@ -1,0 +1,73 @@
+"""Reading a result back: to verify it, or to start from it."""
+
+import json
+from contextlib import suppress
+from fractions import Fraction
+from math import isclose, isfinite
+from typing import Any
+
+from tpstream.errors import InputError
+from tpstream.problem import BaseProblem, Solution, Value
+from tpstream.text.source import read_source
+
+from .subject import Subject
+from .summary import figure
+
+
+def _read(path: str) -> dict[str, Any]:
+    name, text = read_source(path)
+    try:
+        result = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        result = None
+        with suppress(ValueError, RecursionError):  # the last line of a stream is a result too
+            result = json.loads(text.strip().rpartition("\n")[2])
+        if not isinstance(result, dict):
+            raise InputError(f"{name} is not a JSON result: {error}") from None
+    if not isinstance(result, dict) or result.get("solution") is None:
+        raise InputError(f"{name} holds no solution")
+    for key in "objective", "bound":
+        value = result.get(key)
+        if not (value is None or type(value) is int or (type(value) is float and isfinite(value))):
+            raise InputError(f"{name}: its {key} is not a number")
+    return result
+
+
+def _same(claimed: Value, value: Value, scale: int) -> bool:
+    if isinstance(value, float):
+        return isclose(claimed, value, rel_tol=1e-6, abs_tol=1e-6)
+    return claimed in (exact := Fraction(value) / scale, float(exact))
+
+
+def verdict(subject: Subject, path: str) -> tuple[bool, str]:
+    family, result = subject.family, _read(path)
+    assert family
+    scale, claimed, others = subject.instance.scale, result.get("objective"), result.get("solutions") or []
+    if not isinstance(others, list):
+        raise InputError(f"{path}: its solutions are not a list")
+    for place, solution in enumerate([result["solution"], *others]):
+        which = f"solution {place} of the list" if place else "the solution"
+        try:
+            value = family.evaluate(subject.instance, solution)
+        except ValueError as error:
+            return False, f"Not valid: {which} is infeasible: {error}."
+        shown = f"{family.objective} {figure(value if scale == 1 else float(Fraction(value) / scale))}"
+        if claimed is not None and not _same(claimed, value, scale):
+            return False, f"Not valid: {which} has {shown}, but the result claims {figure(claimed)}."
+    subject_of = f"all {len(others)} solutions are" if len(others) > 1 else "the solution is"
+    return True, f"Valid: {subject_of} feasible, with {shown}. Optimality is not checked."
+
+
+def starting_solution(subject: Subject, problem: BaseProblem, path: str) -> Solution:
+    result, family = _read(path), subject.family
+    x = result["solution"]
+    try:
+        value = problem.evaluate(x)
+    except ValueError as error:
+        raise InputError(f"{path}: its solution does not fit this instance: {error}") from None
+    if value is None:
+        # A value taken on trust could be "proved" optimal for an instance that it does not belong to.
+        raise InputError(
+            f"--start needs {type(problem).__name__} to define evaluate(x), so that the solution can be checked"
+        )
+    return Solution(value, family.normalise(subject.instance, x) if family else x)

@@ -1,0 +1,154 @@
+"""`solve` and `resume`: from options to a search, and from its result to the answer."""
+
+import re
+import sys
+from contextlib import ExitStack, redirect_stdout, suppress
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, Unpack
+
+from tpstream.budget import Budget
+from tpstream.clock import COMPILING
+from tpstream.consumers import Consumer, JsonLines
+from tpstream.errors import InputError, unknown
+from tpstream.jsonable import dumps
+from tpstream.options import DefaultPath, Keywords, Options
+from tpstream.problem import BaseProblem, Value
+from tpstream.search import Search, drain
+from tpstream.snapshot import contents
+from tpstream.snapshot.codec import digest
+from tpstream.snapshot.identity import identify
+
+from .flags import Question, Reading, Running, Saving
+from .interrupts import Interrupts
+from .output import Output
+from .progress import progress
+from .results import starting_solution
+from .subject import Subject, named_subject, own_subject, saved_subject
+from .summary import go_on, summary
+from .terminal import answer, say
+
+_kept: list[Search] = []  # never freed: see the end of main
+
+
+def solve(
+    what: str,
+    words: list[str],
+    reading: Reading,
+    question: Question,
+    running: Running,
+    saving: Saving,
+    interrupts: Interrupts,
+) -> int:
+    if saving.no_checkpoint and (saving.checkpoint or running.checkpoint_every):
+        raise InputError("--no-checkpoint contradicts --checkpoint and --checkpoint-every")
+    cutoff, keywords = _value("--cutoff", question.cutoff), _keywords(running)
+    with redirect_stdout(sys.stderr), interrupts.within_time() if ".py:" not in what else ExitStack():
+        subject = named_subject(what, words, reading)
+    problem = subject.problem(question.method)
+    keywords |= {"all_optima": question.all_optima, "cutoff": cutoff, "fresh": saving.fresh}
+    if not saving.no_checkpoint:
+        keywords["checkpoint"] = saving.checkpoint or _default_path(subject, problem, Options(**keywords))
+    return _run(subject, problem, running, interrupts, words[:1], **keywords)
+
+
+def resume(checkpoint: str, own: str | None, words: list[str], running: Running, interrupts: Interrupts) -> int:
+    keywords = _keywords(running)
+    subject, header = saved_subject(checkpoint)
+    if own is not None:
+        with redirect_stdout(sys.stderr):
+            subject = own_subject(own, words)
+        problem = subject.problem(None)
+    elif header["family"] is None:
+        raise InputError(
+            f"{checkpoint} is a search of your own {header['method']}: name it again with --problem FILE.py:NAME"
+        )
+    elif words:
+        raise InputError(f"resume needs no instance file, but was given {words[0]}")
+    else:
+        with contents.reading(checkpoint):
+            problem = subject.problem(header["method"])
+    saved = header["options"]
+    keywords |= {"checkpoint": checkpoint, "all_optima": saved["all_optima"], "cutoff": saved["cutoff"]}
+    return _run(subject, problem, running, interrupts, [], **keywords)
+
+
+def _keywords(running: Running) -> Keywords:
+    """Checked before any file is read."""
+    if running.stream not in (None, "events", "steps"):
+        raise unknown("stream", str(running.stream), ("events", "steps"))
+    target = _value("--target", running.target)
+    keywords: Keywords = {
+        "budget": Budget(memory=running.memory, gap=running.gap, steps=running.steps, target=target),
+        "select": running.select,
+        "without": [test for tests in running.without for test in tests.split(",") if test]
+        if running.without
+        else None,
+        "seed": running.seed,
+        "checkpoint_every": running.checkpoint_every,
+        "on_memory": running.on_memory,
+        "workers": running.workers,
+        "cluster": running.cluster,
+    }
+    Options(**keywords).rules(BaseProblem(), {})
+    return keywords
+
+
+def _value(option: str, text: str | None) -> Value | None:
+    if text is None:
+        return None
+    with suppress(ValueError, OverflowError):
+        return int(text) if re.fullmatch(r"[-+]?\d+", text) else float(Fraction(float(text)))
+    raise InputError(f"{option} must be a finite number, not {text!r}")
+
+
+def _default_path(subject: Subject, problem: BaseProblem, options: Options) -> DefaultPath:
+    identity = identify(problem.for_all_optima() if options.all_optima else problem, options.rules(problem, {}))
+    parts: list[Any] = [identity[name] for name in ("family", "method", "fingerprint")]
+    code = digest([*parts, options.all_optima, options.cutoff, subject.edition])[:8]
+    label = re.sub(r"[^A-Za-z0-9_.-]+", "_", subject.label).lstrip(".-")[:80]
+    return DefaultPath(f"checkpoints/{label}{'-all' * options.all_optima}-{code}.tps")
+
+
+def _run(
+    subject: Subject,
+    problem: BaseProblem,
+    running: Running,
+    interrupts: Interrupts,
+    inputs: list[str],
+    **keywords: Unpack[Keywords],
+) -> int:
+    taken = [*inputs, str(keywords.get("checkpoint") or "")]
+    output = Output(running.output, subject, taken) if running.output else None
+    if running.start:
+        keywords["incumbent"] = starting_solution(subject, problem, running.start)
+    consumers: list[Consumer] = [interrupts]
+    if running.events:
+        Output.require_apart(running.events, [*taken, running.output or ""])
+        consumers.append(JsonLines(running.events))
+    if running.stream:
+        consumers.append(JsonLines(sys.stdout, steps=running.stream == "steps"))
+    if not running.quiet:
+        COMPILING.announce = lambda: say("Compiling, once for this machine. This does not count against --time.")
+    with progress(running, interrupts.time_left) as display, redirect_stdout(sys.stderr):
+        keywords["budget"] = replace(keywords["budget"] or Budget(), time=interrupts.time_left())
+        search = interrupts.search = Search(problem, consumers=[*consumers, *display], **keywords)
+        _kept.append(search)
+        failure = None
+        try:
+            drain(search)
+        except Exception as error:
+            failure = error
+    result = search.result
+    if failure is None or interrupts.started:
+        if not running.stream:
+            with suppress(OSError) if interrupts.received else ExitStack():  # after SIGHUP there is no terminal
+                answer(dumps(vars(result)) if running.json else summary(result, subject, keywords.get("cutoff")))
+        if (running.json or running.stream) and result.active and result.checkpoint and result.stop != "consumer":
+            if interrupts.received or not running.quiet:
+                say(go_on(result.checkpoint, subject))
+        if output:
+            output.write(result)
+    if failure:
+        raise failure
+    return 128 + interrupts.received if interrupts.received else 0

@@ -1,0 +1,77 @@
+"""What a command is about: a family's instance, or a user's own problem."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from tpstream.errors import InputError
+from tpstream.problem import BaseProblem
+from tpstream.problems import family_named, make_problem, read_instance
+from tpstream.problems.family import BuiltIn, Family
+from tpstream.snapshot import contents
+
+from .flags import Reading
+from .user_problem import code_digest, load_problem
+
+
+@dataclass(frozen=True)
+class Subject:
+    #: For the default checkpoint's name.
+    label: str
+    family_name: str | None = None
+    instance: Any = None
+    own: BaseProblem | None = None
+    #: FILE.py:NAME and its arguments.
+    naming: tuple[str, ...] = ()
+    #: Changes with the user's code, so that an edited search does not go on from the old one's proof.
+    edition: str = ""
+
+    @property
+    def family(self) -> Family[Any] | None:
+        return family_named(self.family_name) if self.family_name else None
+
+    def problem(self, method: str | None) -> BaseProblem:
+        if self.own is None:
+            assert self.family_name
+            return make_problem(self.family_name, self.instance, method)
+        if method is not None:
+            raise InputError("--method is for the built-in families")
+        return self.own
+
+
+def named_subject(what: str, words: list[str], reading: Reading) -> Subject:
+    if ".py:" in what or what.endswith(".py"):
+        if reading != Reading():
+            raise InputError("--instance, --capacity and --encoding are for the built-in families")
+        return own_subject(what, words)
+    if Path(what).is_file() and not words:
+        raise InputError(f"name the family before the file, as in: tpstream solve flowshop {what}")
+    family_named(what)
+    if len(words) != 1:
+        raise InputError(f"{what} takes one FILE, or - for standard input, but {len(words)} were given")
+    return read_subject(what, words[0], reading)
+
+
+def read_subject(family: str, file: str, reading: Reading) -> Subject:
+    instance = read_instance(family, file, reading.instance, reading.capacity, reading.encoding)
+    label = "stdin" if file == "-" else Path(file.removesuffix(".gz")).stem
+    return Subject(f"{label}-{reading.instance}" if reading.instance else label, family, instance)
+
+
+def own_subject(what: str, words: list[str]) -> Subject:
+    problem, (file, _, name) = load_problem(what, words), what.rpartition(":")
+    built_in = (problem.family, problem.instance) if isinstance(problem, BuiltIn) else (None, None)
+    return Subject(f"{Path(file).stem}-{name}", *built_in, problem, (what, *words), code_digest(file))
+
+
+def saved_subject(checkpoint: str) -> tuple[Subject, dict[str, Any]]:
+    """What a snapshot says about itself, and its header."""
+    header, items = contents.browse(checkpoint, "inst")
+    if header["family"] is None:
+        return Subject(header["method"], naming=("FILE.py:NAME",)), header
+    with contents.reading(checkpoint):
+        family = family_named(header["family"])
+        instance = family.instance(**dict(items["inst"]))
+        if header["result"]["solution"] is not None:
+            family.evaluate(instance, header["result"]["solution"])
+    return Subject(Path(checkpoint).stem, header["family"], instance), header

@@ -1,0 +1,79 @@
+import fcntl
+import os
+import select
+import stat
+from collections.abc import Awaitable
+from contextlib import suppress
+from typing import TextIO
+
+import anyio
+
+from ..errors import InputError
+from ..events import Event, Step
+from ..jsonable import dumps
+from ..log import logger
+
+
+class JsonLines:
+    """Writes each event at once as a line of JSON, to an open text file or to the end of a named one.
+
+    A full pipe makes the search wait, and a closed one stops it.
+    """
+
+    def __init__(self, target: TextIO | str | os.PathLike[str], *, steps: bool = False) -> None:
+        self.wants_steps = steps
+        self._target = target
+        self._pipe: int | None = None
+        self._line = self._unsent = b""
+        self._warned = False
+        if isinstance(target, str | os.PathLike):
+            try:
+                open(target, "a").close()
+            except OSError as error:
+                raise InputError(f"cannot write events to {target}: {error.strerror}") from None
+        else:
+            with suppress(OSError, AttributeError):  # a file in memory has no descriptor
+                target.flush()
+                self._pipe = None if stat.S_ISREG(os.fstat(target.fileno()).st_mode) else target.fileno()
+
+    def __call__(self, event: Event | Step) -> Awaitable[bool] | bool | None:
+        line = dumps({"event": event.event} | (event._asdict() if isinstance(event, Step) else vars(event))) + "\n"
+        if self._pipe is None:
+            self._append(line)
+            return None
+        if event.event == "finished":
+            with suppress(OSError, AttributeError):  # on Linux, make room so that a slow reader gets the last line
+                fcntl.fcntl(self._pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
+        self._line = line.encode()
+        return self._send(self._pipe) or (self._send_later(self._pipe) if self._unsent or self._line else None)
+
+    def _append(self, line: str) -> None:
+        try:
+            if isinstance(self._target, str | os.PathLike):
+                with open(self._target, "a") as file:
+                    file.write(line)
+            else:
+                self._target.write(line)
+                self._target.flush()
+        except OSError as error:  # a full disk must not cost the answer
+            if not self._warned:
+                logger().warning(f"cannot write events: {error.strerror}")
+            self._warned = True
+
+    def _send(self, pipe: int) -> bool:
+        """Write what the pipe takes without blocking. A line that was begun is always finished. True if it is closed."""
+        try:
+            while (self._unsent or self._line) and select.select([], [pipe], [], 0)[1]:
+                if not self._unsent:
+                    self._unsent, self._line = self._line, b""
+                self._unsent = self._unsent[os.write(pipe, self._unsent[: select.PIPE_BUF]) :]
+        except OSError:
+            return True
+        return False
+
+    async def _send_later(self, pipe: int) -> bool:
+        while self._unsent or self._line:
+            await anyio.wait_writable(pipe)
+            if self._send(pipe):
+                return True
+        return False

@@ -1,0 +1,26 @@
+from math import inf
+
+from ..budget import seconds
+from ..events import Event
+from ..log import logger
+
+
+class Log:
+    """Logs events with structlog, and progress at most once `every` so long.
+
+    It uses the application's setup if there is one, unless `json` is given: then it writes to standard error.
+    """
+
+    def __init__(self, *, every: float | str = 5, json: bool | None = None) -> None:
+        self._every, self._json = seconds(every), json
+        self._last = -inf
+
+    def __call__(self, event: Event) -> None:
+        if event.event == "progress" and event.elapsed - self._last < self._every:
+            return
+        self._last = event.elapsed
+        fields = {name: getattr(event, name) for name in ("objective", "bound", "gap", "steps", "active", "elapsed")}
+        fields |= {name: round(fields[name], 4) for name in ("gap", "elapsed") if fields[name]}
+        extras = {"started": ("resumed",), "checkpoint": ("checkpoint",), "finished": ("status", "stop")}
+        fields |= {name: getattr(event, name) for name in extras.get(event.event, ())}
+        logger(self._json).info(event.event, **fields)

@@ -1,0 +1,1 @@
+"""The engine for states that are rows of an array, compiled with numba."""

@@ -1,0 +1,117 @@
+"""Compiles a problem's kernels for its own array types, and the engine's loop for those kernels."""
+
+import inspect
+from collections import namedtuple
+from collections.abc import Callable
+from functools import cache
+from math import nan
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import types
+from numba.core.errors import NumbaError
+
+from ...compiled import CompiledProblem
+from ...errors import ProblemError
+from ...jit import bare, kernel
+from .layout import Array
+
+
+@bare
+def _no_number(data: Any, state: Array) -> float:
+    return nan
+
+
+@bare
+def _yes(data: Any, state: Array) -> bool:
+    return True
+
+
+@bare
+def _not_comparable(data: Any, state: Array, key: Array, resources: Array) -> bool:
+    return False
+
+
+@bare
+def _no_rank(state: Array) -> float:
+    return 0.0
+
+
+def __getattr__(name: str) -> type:
+    """Makes the stand-ins of `portable` on demand, so that numba's cache can find them in any process."""
+    if not name.startswith("Data__"):
+        raise AttributeError(name)
+    return globals().setdefault(name, namedtuple(name, bytes.fromhex(name[6:]).decode(), module=__name__))  # type: ignore[misc,no-any-return]
+
+
+def portable(data: Any) -> Any:
+    """Swap a user's named tuple for our own: numba's cache breaks on a class that the next process cannot import."""
+    if not isinstance(data, tuple):
+        return data
+    parts = [portable(part) for part in data]
+    if not hasattr(data, "_fields"):
+        return tuple(parts)
+    if type(data).__module__.startswith("tpstream."):
+        return data
+    return __getattr__("Data__" + " ".join(data._fields).encode().hex())(*parts)
+
+
+@cache
+def _jitted(function: Any) -> Any:
+    return function if numba.extending.is_jitted(function) else kernel(function)
+
+
+def root_of(problem: CompiledProblem) -> Array:
+    root = np.array(problem.root())
+    if root.ndim != 1 or not len(root) or root.dtype.kind not in "iuf":
+        raise ProblemError(f"root() must give a row of numbers, not an array of {root.dtype} with shape {root.shape}")
+    return root
+
+
+class Kernels:
+    """A problem's kernels, with stand-ins for those that it leaves out."""
+
+    def __init__(self, problem: CompiledProblem, workspace: Any, root: Array, key: Any = None) -> None:
+        self._types: dict[Any, Any] = {}
+        self.data = portable(problem.kernel_data(workspace))
+        try:
+            data = numba.typeof(self.data)
+        except ValueError as error:
+            raise ProblemError("workspace() must give a tuple of numbers and numpy arrays") from error
+        state, words = numba.typeof(root), types.int64[::1]
+
+        def bind(name: str, absent: Any, *more: Any) -> Any:
+            own = getattr(problem, name, None)
+            if own is None and absent is None:
+                raise ProblemError(f"{type(problem).__name__} must define the kernel {name}")
+            return self._compile(name, own.__func__ if inspect.ismethod(own) else own or absent, data, state, *more)
+
+        self.branch = bind("branch", None, types.float64, state.copy(ndim=2))
+        self.value = bind("value", None)
+        self.bound = bind("bound", _no_number)
+        self.guarantee = bind("guarantee", _no_number)
+        self.trivial = bind("trivial", _yes)
+        self.valid = bind("valid", _yes)
+        self.dominance = bind("dominance", _not_comparable, words, words)
+        self.key = self._compile("select", key or _no_rank, state)
+
+    def _compile(self, name: str, function: Any, *arguments: Any) -> Any:
+        try:
+            compiled = _jitted(function)
+            if arguments not in compiled.overloads:
+                compiled.compile(arguments)
+        except (NumbaError, TypeError, AttributeError) as error:
+            raise ProblemError(f"numba cannot compile the kernel {name}: {error}") from None
+        signature = compiled.overloads[arguments].signature
+        if not isinstance(signature.return_type, types.Number | types.Boolean):
+            raise ProblemError(f"the kernel {name} must always return a number, not {signature.return_type}")
+        self._types[compiled] = types.FunctionType(signature)
+        return compiled
+
+    def specialise(self, function: Any, *arguments: Any) -> Callable[..., Any]:
+        """Compile `function` for arguments like these, and return it without numba's dispatch, which is slow."""
+        kinds = tuple(self._types[a] if numba.extending.is_jitted(a) else numba.typeof(a) for a in arguments)
+        function.compile(kinds)
+        entry: Callable[..., Any] = function.overloads[kinds].entry_point
+        return entry

@@ -1,0 +1,263 @@
+"""The Python side of the compiled engine: it owns the arrays, and takes the solutions that the loop finds."""
+
+from collections.abc import Iterable, Iterator
+from functools import cache, partial
+from itertools import repeat
+from math import inf, isnan
+from typing import Any
+
+import numpy as np
+
+from ...compiled import CompiledProblem
+from ...errors import ProblemError
+from ...events import Step
+from ...problem import BaseProblem, Value
+from ..base import MOST_RECORDS, Batch, Engine
+from ..incumbents import Candidate
+from ..rules import SELECTIONS, Rules
+from . import dominance, frontier, loop, steps
+from .adapter import solution_of, whole, worst_kept
+from .binding import Kernels, root_of
+from .layout import (
+    CHILD,
+    ENTRY,
+    FIRST_LANE,
+    KEY,
+    LANES,
+    NODE,
+    NONE,
+    PACKED,
+    RECORD,
+    Array,
+    Brood,
+    Pool,
+    Table,
+    Tally,
+    reserve,
+)
+
+_CHUNK_BYTES = 1 << 19
+
+
+class CompiledEngine(Engine):
+    problem: CompiledProblem
+    tally: Tally
+
+    def __init__(self, problem: BaseProblem, rules: Rules, memory: int) -> None:
+        assert isinstance(problem, CompiledProblem)
+        super().__init__(problem, rules)
+        self._root = root_of(problem)
+        self._kernels = Kernels(problem, self.workspace, self._root, rules.select if callable(rules.select) else None)
+        self.tally = Tally(
+            rule=SELECTIONS.index(rules.select) if isinstance(rules.select, str) else KEY,
+            sign=self.incumbents.sign,
+            keep_ties=rules.all_optima,
+            layered=self.forgets_layers,
+            abortable=not problem.saved_workspace,  # once a step has changed the saved workspace, it must go through
+            has_bound=problem.bound is not None,
+            has_trivial=problem.trivial is not None,
+            has_guarantee=problem.guarantee is not None,
+            has_dominance=self.uses_dominance,
+            low_lane=FIRST_LANE,
+            high_lane=FIRST_LANE,
+        )
+        self._allocate(memory)
+        self._bind()
+        self._forget()
+        self.sweep()
+
+    def _allocate(self, memory: int) -> None:
+        (key_words, resources), row = self.problem.dominance_shape, self._root.nbytes
+        if min(key_words, resources, self.problem.max_children) < 1:
+            raise ProblemError("max_children and both parts of dominance_shape must be at least 1")
+        self.node_bytes = NODE.itemsize + 12 + row
+        self._entry_bytes = ENTRY.itemsize + 20 + 8 * (key_words + resources)
+        self._slots = slots = min(memory // self.node_bytes + 2, 2**31 - 2)
+        self._entries = entries = min(memory // self._entry_bytes + 2, 2**31 - 2) if self.uses_dominance else 2
+        self._pool = Pool(
+            reserve((slots + 1,), NODE),
+            reserve((slots + 1,), "f8"),
+            reserve((slots + 1,), "f4"),
+            reserve((slots + 1, row), "u1"),
+            reserve((LANES,), "i4"),
+        )
+        self._table = Table(
+            reserve((entries + 2,), "i4"),
+            reserve((entries + 1, key_words), "i8"),
+            reserve((entries + 1,), "i4"),
+            reserve((entries + 1,), ENTRY),
+            reserve((entries + 1, resources), "i8"),
+            reserve((3 * entries + 3,), "i4"),
+        )
+        self._brood = self._new_brood(np.zeros((self.problem.max_children, row), "u1"))
+        self._children = self._brood.states.view(self._root.dtype)
+        self._records = np.zeros(MOST_RECORDS, RECORD)
+        self._chunk = max(1, _CHUNK_BYTES // self.node_bytes)
+
+    def _new_brood(self, states: Array) -> Brood:
+        keys, resources = (np.zeros((len(states), length), "i8") for length in self.problem.dominance_shape)
+        return Brood(np.zeros(len(states), CHILD), states, keys, resources)
+
+    def _bind(self) -> None:
+        """Compile all that a run can call, so that nothing compiles while a stop or a save is waiting."""
+        k, pool, table, brood, records = self._kernels, self._pool, self._table, self._brood, self._records
+        self._tallies = np.frombuffer(self.tally, np.dtype(Tally))
+        tally, packed = self._tallies[0], np.zeros(0, PACKED)
+
+        def bind(function: Any, fixed: tuple[Any, ...], *samples: Any) -> Any:
+            return partial(k.specialise(function, *fixed, *samples), *fixed)
+
+        signal, states = np.frombuffer(self.signal, "u1"), pool.states.view(self._root.dtype)
+        arrays = (self._tallies, pool, table, brood, records, signal, k.data, states, self._children)
+        self._advance = bind(
+            loop.advance, (*arrays, k.branch, k.bound, k.value, k.trivial, k.guarantee, k.dominance, k.key), 0
+        )
+        self._screen = bind(loop.screen, (self._tallies, k.data, k.valid, k.dominance, k.key), brood, states)
+        self._commit = bind(steps.commit, (tally, pool, table, brood, records))
+        self._unpack = bind(steps.unpack, (tally, pool, table), brood, packed)
+        self._pack = bind(steps.pack, (tally, pool), 0, packed, pool.states)
+        self._sweep = bind(frontier.sweep, (tally, pool))
+        self._survey = bind(frontier.survey, (tally, pool))
+        self._rebuild = bind(frontier.rebuild, (tally, pool))
+        self._forget = bind(dominance.forget, (tally, table))
+        if self.uses_dominance:
+            self._pack_entries = bind(dominance.pack_entries, (tally, pool, table), 0, table.keys)
+            self._unpack_entries = bind(dominance.unpack_entries, (tally, pool, table), table.keys)
+
+    @property
+    def table_size(self) -> int:
+        return int(self.tally.held)
+
+    def clear(self) -> None:
+        self.tally.slots = self.tally.active = self.tally.far = 0
+        self._rebuild()
+        self._forget()
+
+    def start(self) -> None:
+        kernels, root, sign = self._kernels, self._root, self.incumbents.sign
+        bound = sign * float(kernels.bound(kernels.data, root)) if self.problem.bound else -inf
+        if isnan(bound):
+            raise ProblemError("the root's bound is nan")
+        self.tally.generated = 1
+        if bound > self.tally.bar:
+            return
+        cost, promised = (sign * float(kernel(kernels.data, root)) for kernel in (kernels.value, kernels.guarantee))
+        self.update(self._candidates([(root, cost)]), inf if isnan(promised) else whole(promised))
+        if isnan(cost) or not (self.problem.trivial and kernels.trivial(kernels.data, root)):
+            self.admit([self._item(np.array([(0, -1, 0, bound, 1.0)], PACKED), root[None].view("u1"))])
+
+    def _candidates(self, costs: Iterable[tuple[Array, float]]) -> list[Candidate]:
+        sign, wanted = self.incumbents.sign, self.tally.wanted
+        found = (solution_of(self.problem, state, sign * cost) for state, cost in costs if cost <= wanted)
+        return list(filter(None, map(self.incumbents.vet, found)))
+
+    def expand_until(self, last: int, record: bool, headroom: int) -> bool:
+        tally = self.tally
+        more = max(headroom, 0) // (self.node_bytes + self.uses_dominance * self._entry_bytes)
+        tally.slot_limit = min(tally.slots + more, self._slots)
+        tally.entry_limit = min(max(tally.entries, tally.fronts) + more, self._entries)
+        tally.recording = record
+        assert not record or tally.recorded + last - tally.steps <= MOST_RECORDS
+        status = self._advance(last)
+        if status == loop.FOUND:
+            candidates = self._candidates(
+                zip(self._children, self._brood.children["value"][: tally.count].tolist(), strict=False)
+            )
+            tally.waiting = True
+            tally.steps += 1  # an incumbent is credited to the step that found it
+            self.update(candidates, whole(tally.promised))
+            tally.steps -= 1
+            self._commit()
+        elif status == loop.BAD_COUNT:
+            raise ProblemError(f"branch returned {tally.count}, but max_children is {len(self._children)}")
+        elif status == loop.BAD_BOUND:
+            raise ProblemError("a bound is nan")
+        return bool(status != loop.FULL)
+
+    def sweep(self) -> None:
+        tally, incumbents = self.tally, self.incumbents
+        tally.bar, tally.near = worst_kept(*incumbents.bar()), incumbents.near()
+        tally.objective, tally.guarantee = incumbents.cost, incumbents.guarantee
+        best = min(incumbents.cost, incumbents.cutoff)
+        tally.wanted = worst_kept(best, incumbents.wants(best))
+        if incumbents.cost == -inf:  # unbounded: nothing survives, not even a bound of -inf
+            self._pool.bounds[1 : tally.slots + 1][~np.isnan(self._pool.bounds[1 : tally.slots + 1])] = inf
+            self._brood.children["bound"] = inf
+        self._sweep()
+
+    def take_steps(self) -> list[Step]:
+        records, self.tally.recorded = self._records[: self.tally.recorded], 0
+        shown = cache(lambda cost: self.incumbents.shown(whole(cost)))
+        columns: dict[str, Any] = {name: records[name].tolist() for name in Step._fields[1:]}
+        columns["bound"], columns["objective"] = map(shown, columns["bound"]), map(shown, columns["objective"])
+        if len(records) and columns["parent"][0] < 0:
+            columns["parent"][0] = None
+        rows = zip(range(self.tally.steps - len(records), self.tally.steps), *columns.values(), strict=True)
+        return list(map(tuple.__new__, repeat(Step), rows))
+
+    def survey(self) -> tuple[Value, float]:
+        least, share = self._survey()
+        return whole(least), share
+
+    def _packed(self, first: int, most: int) -> tuple[Array, Array]:
+        packed, states = np.empty(most, PACKED), np.empty((most, self._root.nbytes), "u1")
+        count = self._pack(first, packed, states)
+        return packed[:count], states[:count]
+
+    def _item(self, packed: Array, states: Array) -> list[Any]:
+        little_endian = states.view(self._root.dtype).astype(self._root.dtype.newbyteorder("<"), copy=False)
+        return [np.ascontiguousarray(array).view("u1").reshape(-1).data for array in (packed, little_endian)]
+
+    def nodes(self) -> Iterator[Any]:
+        return (self._item(*self._packed(first, self._chunk)) for first in range(1, self.tally.slots + 1, self._chunk))
+
+    def admit(self, items: Iterable[Any], first_new: int = 0, shift: int = 0) -> int:
+        count, tally, dtype = 0, self.tally, self._root.dtype
+        for heads, rows in items:
+            packed = np.frombuffer(heads, PACKED).copy()
+            states = np.frombuffer(rows, dtype.newbyteorder("<")).astype(dtype).reshape(len(packed), len(self._root))
+            if (
+                np.isnan(packed["bound"]).any()
+                or (packed["depth"] < 0).any()
+                or (packed["depth"] > tally.deepest).any()
+            ):
+                raise ValueError("a node's numbers are out of range")
+            self._require_room(len(packed), len(packed) * self.uses_dominance)
+            for name in ("number", "parent") if shift else ():
+                packed[name] += shift * (packed[name] >= first_new)
+            brood = self._new_brood(states.view("u1"))
+            if not self._screen(brood, states):
+                raise ValueError("a state does not fit the instance")
+            self._unpack(brood, packed)
+            count += len(packed)
+        return count
+
+    def _require_room(self, nodes: int, entries: int) -> None:
+        tally = self.tally
+        if (
+            tally.active + tally.dead + nodes > self._slots
+            or max(tally.entries, tally.fronts) + entries > self._entries
+        ):
+            raise MemoryError
+
+    def entries(self) -> Iterator[Any]:
+        most = max(1, _CHUNK_BYTES // self._entry_bytes)
+        for first in range(1, self.tally.entries + 1, most):
+            rows = np.empty((most, 1 + sum(self.problem.dominance_shape)), "i8")
+            yield rows[: self._pack_entries(first, rows)].astype("<i8", copy=False).tobytes()
+
+    def admit_entries(self, items: Iterable[Any]) -> None:
+        for item in items:
+            rows = np.frombuffer(item, "<i8").astype("i8").reshape(-1, 1 + sum(self.problem.dominance_shape))
+            self._require_room(0, len(rows))
+            self._unpack_entries(rows)
+
+    def deal(self, count: int, hands: int) -> list[Batch]:
+        packed, states = self._packed(NONE, count)
+        dealt = ((packed[first::hands], states[first::hands]) for first in range(min(hands, count)))
+        return [
+            Batch(
+                [self._item(nodes, rows)], len(nodes), whole(float(nodes["bound"].min())), float(nodes["share"].sum())
+            )
+            for nodes, rows in dealt
+        ]

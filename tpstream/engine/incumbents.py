@@ -1,0 +1,125 @@
+"""The paper's I and z. Engines minimise a *cost*: the problem's value, negated if it is maximised."""
+
+from collections.abc import Hashable
+from fractions import Fraction
+from math import inf, isclose, nextafter
+from numbers import Real
+from typing import Any, NamedTuple
+
+from ..errors import InputError, ProblemError
+from ..problem import BaseProblem, Solution, Value
+from ..snapshot.codec import digest
+from .rules import Rules
+
+
+class Candidate(NamedTuple):
+    """A solution that has been checked, so that accepting it cannot fail."""
+
+    cost: Value
+    solution: Solution
+    identity: Hashable
+
+
+class Incumbents:
+    def __init__(self, problem: BaseProblem, rules: Rules) -> None:
+        if problem.sense not in ("min", "max"):
+            raise InputError(f'sense must be "min" or "max", not {problem.sense!r}')
+        self.problem, self.rules = problem, rules
+        self.sign = 1 if problem.sense == "min" else -1
+        self.scale = problem.value_scale
+        self.cost: Value = inf
+        self.best: Solution | None = None
+        self.optima: dict[Hashable, Solution] = {}
+        self.cutoff = inf if rules.cutoff is None else self._cost_of(rules.cutoff)
+        self.target = None if rules.target is None else self._cost_of(rules.target)
+        self.guarantee: Value = inf
+
+    def _cost_of(self, value: Value) -> Value:
+        # A float such as 0.1 may mean the decimal or the binary number, so both pass.
+        cost = max(Fraction(str(value)) * self.sign, Fraction(value) * self.sign) * self.scale
+        return int(cost) if cost.denominator == 1 else cost
+
+    def shown(self, cost: Value) -> Value | None:
+        """A cost in the user's sense and units."""
+        if cost in (inf, -inf):
+            return None
+        if self.scale == 1:
+            return self.sign * cost + 0  # adding 0 clears the sign of -0.0
+        value = Fraction(cost) * self.sign / self.scale
+        return int(value) if value.denominator == 1 else float(value)
+
+    def wants(self, cost: Value) -> bool:
+        if cost == inf or cost > self.cutoff:
+            return False
+        return cost < self.cost or (self.rules.all_optima and cost == self.cost)
+
+    def bar(self) -> tuple[Value, bool]:
+        """The bound above which a node is eliminated, and whether one just at it survives."""
+        ceiling = min(self.cutoff, self.guarantee)
+        limit = inf if "bound" in self.rules.without else min(self.cost, ceiling)
+        if self.cost == -inf:
+            return -inf, False
+        if limit == inf:
+            return inf, "infeasibility" in self.rules.without
+        return limit, self.rules.all_optima or ceiling < self.cost
+
+    def near(self) -> float:
+        """The bound from which a node lies in the terminating set T of the gap."""
+        if not self.rules.gap or self.cost in (inf, -inf):
+            return -inf
+        return -float_below(Fraction(str(self.rules.gap)) * abs(Fraction(self.cost)) - Fraction(self.cost))
+
+    def vet(self, solution: Solution) -> Candidate | None:
+        """Check a solution that the problem gave. None if it is not wanted."""
+        if not isinstance(solution, Solution):
+            raise ProblemError(f"a solution must be tpstream.Solution(value, x) or None, not {solution!r:.80}")
+        value = number(solution.value, "a solution's value")
+        if not self.wants(self.sign * value):
+            return None
+        if self.sign * value != -inf:
+            self._confirm(value, solution.x)
+        return Candidate(self.sign * value, Solution(value, solution.x), self._identity(solution.x))
+
+    def _confirm(self, value: Value, x: Any) -> None:
+        try:
+            again = self.problem.evaluate(x)
+        except ValueError as error:
+            raise ProblemError(f"a solution of value {value} is infeasible: {error}") from error
+        inexact = isinstance(value, float) or isinstance(again, float)
+        if again is not None and again != value and not (inexact and isclose(again, value, abs_tol=1e-9)):
+            raise ProblemError(f"a solution claims the value {value}, but evaluates to {again}")
+
+    def _identity(self, x: Any) -> Hashable:
+        if not self.rules.all_optima:
+            return None
+        try:
+            hash(x)
+        except TypeError:
+            return digest(x)
+        return (x,)
+
+    def accept(self, candidate: Candidate) -> bool:
+        """Returns whether the value improved."""
+        better = candidate.cost < self.cost
+        if better:
+            self.cost, self.best, self.optima = candidate.cost, candidate.solution, {}
+        if self.rules.all_optima and candidate.cost == self.cost:
+            self.optima.setdefault(candidate.identity, candidate.solution)
+        return better
+
+
+def number(value: Any, what: str) -> Value:
+    """A Python number, since numpy's overflow and do not compare exactly."""
+    plain: Value = value.item() if hasattr(value, "item") else value
+    if not isinstance(plain, Real) or plain != plain:
+        raise ProblemError(f"{what} must be an int, a float or a Fraction, not {value!r:.80}")
+    return plain
+
+
+def float_below(value: Value) -> float:
+    """The greatest float that is not above `value`."""
+    try:
+        nearest = float(value)
+    except OverflowError:
+        nearest = inf if value > 0 else -inf
+    return nearest if nearest <= value else nextafter(nearest, -inf)

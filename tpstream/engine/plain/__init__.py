@@ -1,0 +1,1 @@
+"""The engine for any Python state. It reads like the paper."""

@@ -1,0 +1,111 @@
+"""numba as this project uses it: kernels, their disk cache, and a clock for the time spent compiling."""
+
+import hashlib
+import os
+import shutil
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar, cast, overload
+
+import numba
+from numba.core import cgutils, event, types
+from numba.extending import intrinsic
+
+from .clock import COMPILING
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_PACKAGE = Path(__file__).resolve().parent
+_decorating = threading.Lock()
+
+
+@overload
+def kernel(function: Function, /) -> Function: ...
+@overload
+def kernel(*, bare: bool = False, inline: bool = False) -> Callable[[Function], Function]: ...
+def kernel(function: Any = None, /, *, bare: bool = False, inline: bool = False) -> Any:
+    """Compile a function with numba, without the GIL and cached on disk.
+
+    A `bare` kernel has no bounds checks and no reference counts. It is faster, but cannot make arrays or assign one
+    slice to another.
+    """
+    if function is None:
+        return partial(kernel, bare=bare, inline=inline)
+    checks = {"_nrt": False, "error_model": "numpy"} if bare else {"boundscheck": True}
+    compiled = numba.njit(nogil=True, forceinline=inline, **checks)(function)
+    source = Path(function.__code__.co_filename).resolve()
+    with _decorating:
+        configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder(source))
+        try:
+            with suppress(RuntimeError):  # no writable folder, or no source file: compile in every process
+                compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = configured
+    return compiled
+
+
+bare = kernel(bare=True)
+inline = kernel(bare=True, inline=True)
+
+
+@cache
+def _cache_folder(source: Path) -> Path:
+    """numba misses edits to a callee in another file, so the folder is named for all that a kernel may call."""
+    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    if source.is_relative_to(_PACKAGE):
+        owner, sources = source.parent, [*source.parent.glob("*.py"), Path(__file__), _PACKAGE / "problems/chance.py"]
+    else:
+        owner, sources = source, [source]
+    edition = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
+    for path in sorted(sources):
+        with suppress(OSError):
+            edition.update(path.read_bytes())
+    place = hashlib.sha256(bytes(owner) + os.environ.get("NUMBA_BOUNDSCHECK", "").encode()).hexdigest()[:12]
+    folder = Path(home, "tpstream", f"{owner.stem}-{place}", edition.hexdigest()[:12])
+    with suppress(OSError):
+        for outdated in set(folder.parent.iterdir()) - {folder}:
+            shutil.rmtree(outdated)
+    return folder
+
+
+def machine_code(definition: Callable[..., Any]) -> Callable[..., Any]:
+    """Declare a function that is written as LLVM instructions; only kernels can call it."""
+    return cast("Callable[..., Any]", intrinsic(definition))
+
+
+@machine_code
+def copy_into(_: Any, target: Any, source: Any) -> Any:
+    """target[:len(source)] = source, as one memmove. Both are contiguous and of one type."""
+    if not (target.dtype == source.dtype and target.layout == source.layout == "C"):
+        return None
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        into, out_of = (
+            context.make_array(t)(context, builder, a) for t, a in zip(signature.args, arguments, strict=True)
+        )
+        cgutils.raw_memmove(builder, into.data, out_of.data, out_of.nitems, out_of.itemsize)
+        return context.get_dummy_value()
+
+    return types.void(target, source), generate
+
+
+class _CompileListener(event.Listener):  # type: ignore[misc]
+    """numba holds a global lock while it compiles, and is silent on a cache hit."""
+
+    depth = 0
+
+    def on_start(self, _: Any) -> None:
+        self.depth += 1
+        if self.depth == 1:
+            COMPILING.begin(time.monotonic())
+
+    def on_end(self, _: Any) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            COMPILING.end(time.monotonic())
+
+
+event.register("numba:compile", _CompileListener())

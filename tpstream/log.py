@@ -1,0 +1,18 @@
+"""The library's log. It follows the application's structlog setup, if there is one, and never changes it."""
+
+import sys
+from typing import Any
+
+
+def logger(json: bool | None = None) -> Any:
+    """With `json` given, or with structlog not set up, lines go to standard error."""
+    import structlog  # a tenth of a second that a quiet run need not pay
+
+    if json is None and structlog.is_configured():
+        return structlog.get_logger("tpstream")
+    processors = structlog.processors
+    render = (
+        processors.JSONRenderer(default=str) if json else structlog.dev.ConsoleRenderer(colors=False, sort_keys=False)
+    )
+    chain: list[Any] = [processors.add_log_level, processors.TimeStamper("iso"), render]
+    return structlog.wrap_logger(structlog.PrintLogger(sys.stderr), chain, structlog.make_filtering_bound_logger(0))

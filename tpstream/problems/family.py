@@ -1,0 +1,92 @@
+"""What a family gives the command line, and what its problems share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+
+from ..problem import BaseProblem, Value
+from ..text.source import Source
+
+Instance = TypeVar("Instance")
+#: A solution as the JSON result holds it.
+Answer = dict[str, Any]
+
+
+class Sheet(NamedTuple):
+    """A solution for people and for CSV, under the user's names and units."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
+class Gantt(NamedTuple):
+    machines: Sequence[str]
+    jobs: Sequence[str]
+    #: Machine, job, start and end.
+    bars: Sequence[tuple[int, int, float, float]]
+
+
+class Tour(NamedTuple):
+    """The stops in the order of travel."""
+
+    names: Sequence[str]
+    points: Sequence[tuple[float, float]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Family(Generic[Instance]):
+    """None of this may import numba, or share code with a search."""
+
+    #: A frozen dataclass whose fields go into snapshots. It checks them, raising ValueError, and has a `scale`.
+    instance: type[Instance]
+    read: Callable[[Source], Instance]
+    #: The value of any JSON that claims to be a solution, times `scale`. Raises ValueError with the reason it is not.
+    evaluate: Callable[[Instance, Any], Value]
+    #: What the objective is called.
+    objective: str
+    #: Tiny files that every method can solve, and that between them make `tpstream compile` compile all kernels.
+    samples: tuple[str, ...]
+    sheet: Callable[[Instance, Answer], Sheet]
+    #: The family's usual solution file.
+    solution_file: Callable[[Instance, Answer], str]
+    picture: Callable[[Instance, Answer], Gantt | Tour | None] = lambda instance, answer: None
+    #: A valid solution in the one form that the search gives, with its names.
+    normalise: Callable[[Instance, Answer], Answer] = lambda instance, answer: answer
+
+
+@dataclass(frozen=True, eq=False)
+class BuiltIn(BaseProblem, Generic[Instance]):
+    """Comes first among the bases of a built-in problem. Its snapshots carry the instance."""
+
+    instance: Instance
+    family: ClassVar[str]
+    method: ClassVar[str]
+    #: The family's own `evaluate`, which every incumbent must pass.
+    verifier: ClassVar[Callable[[Any, Any], Value]]
+
+    @property
+    def value_scale(self) -> int:
+        return int(self.instance.scale)  # type: ignore[attr-defined]
+
+    def evaluate(self, x: Any) -> Value:
+        return type(self).verifier(self.instance, x)
+
+
+def whole_numbers(answer: Any, key: str, allowed: range | set[int], what: str) -> list[int]:
+    """The distinct numbers that a claimed solution lists under `key`."""
+    listed = answer.get(key) if isinstance(answer, dict) else None
+    if not isinstance(listed, list):
+        raise ValueError(f'the solution has no list "{key}"')
+    seen = set()
+    for item in listed:
+        if type(item) is not int or item not in allowed:
+            raise ValueError(f"{item!r:.40} is not one of the instance's {what}s")
+        if item in seen:
+            raise ValueError(f"{what} {item} appears twice")
+        seen.add(item)
+    return listed
+
+
+def named(key: str, numbers: list[int], names: Sequence[str]) -> Answer:
+    """A solution that lists things numbered from 0, with their names if the file gave any."""
+    return {key: numbers, "names": [names[number] for number in numbers]} if names else {key: numbers}

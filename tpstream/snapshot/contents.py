@@ -1,0 +1,187 @@
+"""What a snapshot holds: a run's state as frames, and back."""
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
+from itertools import chain
+from math import inf
+from operator import attrgetter
+from typing import Any, BinaryIO
+
+import msgpack
+import numpy as np
+
+from ..engine.base import Engine
+from ..errors import InputError
+from ..events import Result, Step
+from ..problem import Solution
+from .codec import Decoder, encoder
+from .frames import LAST, FrameWriter, read_frames
+
+_FRAME_BYTES = 1 << 18
+_CHECK_WHOLE_BELOW = 256 << 20
+_COUNTERS = ("steps", "generated", "carried", "cursor", "deepest")
+_SCHEDULE = ("portions", "fruitless", "next_portion")
+_SHOWN = [f.name for f in fields(Result) if f.name not in ("solutions", "checkpoint")]
+
+
+@dataclass
+class Extras:
+    """What a snapshot holds besides the engine."""
+
+    #: A built-in family's instance, as pairs of field and value.
+    instance: list[Any] = field(default_factory=list)
+    #: Rows of elapsed seconds, steps, objective, bound, and whether the run was resumed there.
+    history: list[list[Any]] = field(default_factory=list)
+    undelivered: list[Step] = field(default_factory=list)
+
+
+def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engine, extras: Extras) -> None:
+    incumbents, frames, encode = engine.incumbents, FrameWriter(file), encoder()
+    counters = {name: getattr(engine.tally, name) for name in _COUNTERS}
+    counters |= {name: getattr(engine, name) for name in _SCHEDULE}
+    counters |= {"value": engine.best and engine.best.value, "guarantee": incumbents.guarantee}
+    shown = {name: getattr(result, name) for name in _SHOWN}
+    sections: dict[str, Iterable[Any]] = {
+        "head": [identity | {"result": shown, "counters": counters}],
+        "inst": extras.instance,
+        "hist": extras.history,
+        "work": ([name, attrgetter(name)(engine.workspace)] for name in engine.problem.saved_workspace),
+        "sols": (solution.x for solution in incumbents.optima.values()),
+        "domi": engine.entries(),
+        "node": chain(engine.nodes(), *(batch.items for batch in engine.lent.values())),
+        "step": map(list, extras.undelivered),
+    }
+    counts: Counter[str] = Counter()
+    for kind, items in sections.items():
+        for payload in _payloads(map(encode, items)):
+            frames.write(kind, payload)
+            counts[kind] += 1
+    frames.write(LAST, encode({"frames": dict(counts), "nodes": engine.active}))
+
+
+def _payloads(items: Iterable[bytes]) -> Iterator[bytes]:
+    pieces, size = [], 0
+    for item in items:
+        pieces.append(item)
+        size += len(item)
+        if size >= _FRAME_BYTES:
+            yield b"".join(pieces)
+            pieces, size = [], 0
+    if pieces:
+        yield b"".join(pieces)
+
+
+@contextmanager
+def reading(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """Turns whatever is wrong with the file into one line that names it."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            raise InputError("it is not an ordinary file")
+        with open(path, "rb") as file:
+            yield file
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(f"cannot use {path}: {error}") from None
+    except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, msgpack.UnpackException) as error:
+        raise InputError(f"cannot use {path}: its contents are not valid ({type(error).__name__}: {error})") from error
+
+
+def browse(
+    path: str | os.PathLike[str], *kinds: str, home: str | None = None, thorough: bool = True
+) -> tuple[dict[str, Any], dict[str, list[Any]]]:
+    """The header, and the items of the named kinds of frame. If `thorough`, a small file is checked whole."""
+    items: dict[str, list[Any]] = {kind: [] for kind in ("head", *kinds)}
+    with reading(path) as file:
+        only = None if thorough and os.fstat(file.fileno()).st_size < _CHECK_WHOLE_BELOW else frozenset([*items, LAST])
+        for kind, payload in read_frames(file, only):
+            if kind in items:
+                items[kind] += Decoder(home).values(payload)
+        (header,) = items["head"]
+        _require_header(header)
+    return header, items
+
+
+def _require_header(header: Any) -> None:
+    kinds = {"family": str | None, "method": str, "layout": int, "fingerprint": str, "options": dict, "result": dict}
+    for name, kind in kinds.items():
+        if not isinstance(header[name], kind):
+            raise TypeError(f"the header's {name} has the wrong type")
+    if not {"all_optima", "cutoff", "select", "without", "seed"} <= set(header["options"]):
+        raise TypeError("the header lacks an option")
+    Result(**header["result"])
+
+
+def inspect(checkpoint: str | os.PathLike[str]) -> Result:
+    """The result at the last save. The run may still be going on."""
+    header, items = browse(checkpoint, "sols")
+    solutions = items["sols"] if header["options"]["all_optima"] else None
+    return Result(**header["result"], solutions=solutions, checkpoint=os.fspath(checkpoint))
+
+
+def restore(path: str | os.PathLike[str], engine: Engine, between_frames: Callable[[], None]) -> Extras:
+    """Load a snapshot into a fresh engine."""
+    decoder, extras = Decoder(type(engine.problem).__module__), Extras()
+    counts: Counter[str] = Counter()
+    nodes, workspace = 0, {}
+    with reading(path) as file:
+        for kind, payload in read_frames(file):
+            between_frames()
+            items = decoder.values(payload)
+            if kind == "head":
+                (header,) = items
+                _restore_counters(engine, header)
+            elif kind == "hist":
+                extras.history += items
+            elif kind == "work":
+                workspace |= dict(items)
+            elif kind == "sols":
+                for x in items:
+                    engine.offer(Solution(header["counters"]["value"], x))
+            elif kind == "domi" and engine.uses_dominance:
+                engine.admit_entries(items)
+            elif kind == "node":
+                nodes += engine.admit(items)
+            elif kind == "step":
+                extras.undelivered += (Step(*step) for step in items)
+            elif kind == LAST and list(items) != [{"frames": counts, "nodes": nodes}]:
+                raise InputError("it is damaged: it does not hold what its trailer counts")
+            counts[kind] += 1
+        if nodes != header["result"]["active"]:
+            raise InputError("it is damaged: it does not hold the active nodes that its header counts")
+        restore_workspace(engine, workspace)
+    engine.improvements.clear()
+    return extras
+
+
+def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:
+    counters = header["counters"]
+    for name in (*_COUNTERS, *_SCHEDULE):
+        never = name == "next_portion" and counters[name] == inf
+        if not never and not (type(counters[name]) is int and 0 <= counters[name] < 2**62):
+            raise ValueError(f"the counter {name} is out of range")
+        setattr(engine.tally if name in _COUNTERS else engine, name, counters[name])
+    if not counters["deepest"] <= counters["generated"] or counters["cursor"] > counters["deepest"] + 1:
+        raise ValueError("its depths are out of range")
+    engine.update([], counters["guarantee"])
+    if counters["value"] is not None:
+        try:
+            engine.offer(Solution(counters["value"], header["result"]["solution"]))
+        except RuntimeError as error:
+            raise ValueError(error) from error
+
+
+def restore_workspace(engine: Engine, saved: dict[str, Any]) -> None:
+    for name in engine.problem.saved_workspace:
+        own, value = attrgetter(name)(engine.workspace), saved[name]
+        if not isinstance(own, np.ndarray):
+            setattr(engine.workspace, name, value)
+        elif (value.shape, value.dtype) == (own.shape, own.dtype):
+            own[...] = value
+        else:
+            raise ValueError(f"the workspace's {name} has the wrong shape")
+    if not engine.problem.valid_workspace(engine.workspace):
+        raise ValueError("the workspace does not fit the instance")

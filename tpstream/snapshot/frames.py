@@ -1,0 +1,58 @@
+"""The container: a signature, then frames whose checksums are chained so that none can be moved or left out."""
+
+import os
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from ..errors import InputError
+
+VERSION = 1
+SIGNATURE = b"\xa8tpstream"
+#: msgpack for [kind, checksum, payload], with every width fixed so that a size is known before anything is read.
+_FRAME = struct.Struct(">2s4scIcI")
+_MARKS = (b"\x93\xa4", b"\xce", b"\xc6")
+LAST = "tail"
+
+
+class FrameWriter:
+    def __init__(self, file: BinaryIO) -> None:
+        self._file, self._checksum = file, 0
+        file.write(SIGNATURE + bytes([VERSION]))
+
+    def write(self, kind: str, payload: bytes) -> None:
+        self._checksum = zlib.crc32(payload, zlib.crc32(kind.encode(), self._checksum))
+        opening, number, binary = _MARKS
+        self._file.write(_FRAME.pack(opening, kind.encode(), number, self._checksum, binary, len(payload)))
+        self._file.write(payload)
+
+
+def read_frames(file: BinaryIO, only: frozenset[str] | None = None) -> Iterator[tuple[str, bytes]]:
+    """Yields checked frames up to the last. Kinds outside `only` are stepped over unread."""
+    size, start = os.fstat(file.fileno()).st_size, file.read(len(SIGNATURE) + 1)
+    if start[:-1] != SIGNATURE:
+        raise InputError("it is not a tpstream snapshot")
+    if start[-1] != VERSION:
+        raise InputError(f"it has format version {start[-1]}, and this tpstream reads {VERSION}: use a newer tpstream")
+    previous, kind = 0, ""
+    while kind != LAST:
+        place, head = file.tell(), file.read(_FRAME.size)
+        if len(head) < _FRAME.size:
+            raise InputError(f"it is truncated at byte {size}")
+        opening, name, number, checksum, binary, length = _FRAME.unpack(head)
+        kind = name.decode("latin-1")
+        if (opening, number, binary) != _MARKS:
+            raise InputError(f"it is damaged at byte {place}")
+        if length > size - file.tell():
+            raise InputError(f"it is truncated or damaged: the frame at byte {place} runs past the end")
+        if only is None or kind in only:
+            payload = file.read(length)
+            if zlib.crc32(payload, zlib.crc32(name, previous)) != checksum:
+                raise InputError(f"it is damaged: the frame at byte {place} fails its checksum")
+            yield kind, payload
+        else:
+            file.seek(length, os.SEEK_CUR)
+        previous = checksum
+    if file.tell() != size:
+        raise InputError(f"it is damaged: other data follows its end at byte {file.tell()}")
