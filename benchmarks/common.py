@@ -1,0 +1,73 @@
+"""What the benchmarks share: the instances, the stopwatch and Markdown tables."""
+
+import csv
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import tpstream
+from tpstream.clock import now
+from tpstream.problems import family_named, make_problem
+from tpstream.text.source import Source
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Setup:
+    instances: Path
+    pbb: Path | None = None
+
+    @cached_property
+    def _optima(self) -> dict[tuple[str, str], str]:
+        with open(self.instances / "optima.csv") as file:
+            return {(row["file"], row["instance"]): row["optimum"] for row in csv.DictReader(file)}
+
+    def published(self, path: Path, instance: str = "") -> float | None:
+        """The optimum or best known value."""
+        value = self._optima.get((str(path.relative_to(self.instances)), instance))
+        return float(value) if value else None
+
+
+def timed(work: Callable[[], Answer]) -> tuple[Answer, float]:
+    """Wall time, less any spent compiling."""
+    began = now()
+    return work(), now() - began
+
+
+def warm_up(family: str, method: str | None = None) -> None:
+    """Import and load compiled code, as a peer is imported before its clock starts."""
+    for sample in family_named(family).samples:
+        tpstream.solve(make_problem(family, family_named(family).read(Source("sample", sample)), method))
+    time.sleep(0.1)
+
+
+def ours(problem: Any, limit: float | None = None, **keywords: Any) -> tuple[tpstream.Result, float]:
+    return timed(lambda: tpstream.solve(problem, budget=tpstream.Budget(time=limit), **keywords))
+
+
+def require_right(name: str, result: tpstream.Result, optimum: float | None, tolerance: float = 1e-6) -> None:
+    """A fast wrong proof must stop the benchmark."""
+    if optimum is not None and result.status == "optimal":
+        assert result.objective is not None
+        if abs(result.objective - optimum) > tolerance * max(1, abs(optimum)):
+            raise SystemExit(f"{name}: proved {result.objective}, but the published optimum is {optimum}")
+
+
+def table(title: str, *columns: str) -> None:
+    print(f"\n### {title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(_cell, cells)) + " |", flush=True)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.3g}" if abs(value) < 100 else f"{value:,.0f}"
+    return "-" if value is None else str(value)
