@@ -1,7 +1,6 @@
 """What the benchmarks share: the instances, the stopwatch and Markdown tables."""
 
 import csv
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,7 +23,7 @@ class Setup:
     @cached_property
     def _optima(self) -> dict[tuple[str, str], str]:
         with open(self.instances / "optima.csv") as file:
-            return {(row["file"], row["instance"]): row["optimum"] for row in csv.DictReader(file)}
+            return {(f"{row['family']}/{row['file']}", row["instance"]): row["optimum"] for row in csv.DictReader(file)}
 
     def published(self, path: Path, instance: str = "") -> float | None:
         """The optimum or best known value."""
@@ -42,7 +41,6 @@ def warm_up(family: str, method: str | None = None) -> None:
     """Import and load compiled code, as a peer is imported before its clock starts."""
     for sample in family_named(family).samples:
         tpstream.solve(make_problem(family, family_named(family).read(Source("sample", sample)), method))
-    time.sleep(0.1)
 
 
 def ours(problem: Any, limit: float | None = None, **keywords: Any) -> tuple[tpstream.Result, float]:

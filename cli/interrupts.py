@@ -36,7 +36,7 @@ class Interrupts:
         signal.signal(signal.SIGTERM, self._stop)
         if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
             signal.signal(signal.SIGHUP, self._stop)
-        signal.signal(signal.SIGUSR1, lambda *_: self.search and self.search.save())
+        signal.signal(signal.SIGUSR1, lambda *_: self.search.save() if self.search else None)
 
     def __call__(self, event: Event) -> None:
         self.started = True

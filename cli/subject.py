@@ -60,8 +60,8 @@ def read_subject(family: str, file: str, reading: Reading) -> Subject:
 
 def own_subject(what: str, words: list[str]) -> Subject:
     problem, (file, _, name) = load_problem(what, words), what.rpartition(":")
-    built_in = (problem.family, problem.instance) if isinstance(problem, BuiltIn) else (None, None)
-    return Subject(f"{Path(file).stem}-{name}", *built_in, problem, (what, *words), code_digest(file))
+    family, instance = (problem.family, problem.instance) if isinstance(problem, BuiltIn) else (None, None)
+    return Subject(f"{Path(file).stem}-{name}", family, instance, problem, (what, *words), code_digest(file))
 
 
 def saved_subject(checkpoint: str) -> tuple[Subject, dict[str, Any]]:

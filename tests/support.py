@@ -28,11 +28,11 @@ needs_instances = pytest.mark.skipif(not INSTANCES.is_dir(), reason="set TPSTREA
 @cache
 def _optima():
     with open(INSTANCES / "optima.csv") as file:
-        return {(row["file"], row["instance"]): row["optimum"] for row in csv.DictReader(file)}
+        return {(f"{row['family']}/{row['file']}", row["instance"]): row["optimum"] for row in csv.DictReader(file)}
 
 
 def published(file, instance=""):
-    """The published optimum of a file, named from INSTANCES."""
+    """The published optimum of a file, named from INSTANCES, as in jobshop/ft06."""
     return float(_optima()[file, instance])
 
 
@@ -71,7 +71,7 @@ def assert_resumes_exactly(problem, folder, seed=0, most=3000, cuts=4, **keyword
     seen = []
     for cut in [*sorted(chance.randint(0, len(whole)) for _ in range(cuts)), most]:
         count = cut - len(seen)
-        by_leaving = 0 < count and cut < most and chance.random() < 0.5
+        by_leaving = count > 0 and cut < most and chance.random() < 0.5
         budget = tpstream.Budget(steps=most - len(seen) if by_leaving else count)
         steps, result = walk(problem, count if by_leaving else None, budget=budget, checkpoint=path, **keywords)
         seen += steps

@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import replace
 from fractions import Fraction
-from math import inf
+from math import inf, isclose
 from typing import Any
 
 from .clock import now
@@ -63,8 +63,8 @@ class Report:
         if kind != "finished":
             known |= {"solution": None, "solutions": None}
         self.next_progress = now() + PROGRESS_INTERVAL if kind == "progress" else self.next_progress
-        memory = {"memory": self._memory.resident(), "memory_limit": self._memory.limit}
-        return Event(**known | memory | changes, event=kind, sense=self._sense, done=self._done, resumed=self.resumed)
+        known |= {"memory": self._memory.resident(), "memory_limit": self._memory.limit}
+        return Event(**known | changes, event=kind, sense=self._sense, done=self._done, resumed=self.resumed)
 
     def announce(self, kind: str, **changes: Any) -> None:
         event = self.event(kind, **changes)
@@ -78,7 +78,8 @@ class Report:
 
     def _thin(self) -> None:
         """Keep the first row in each of a few hundred spans of time, and the resumes and early rows too."""
-        span, kept = self.history[-1][0] / (_MOST_HISTORY // 4) or 1.0, {}
+        span = self.history[-1][0] / (_MOST_HISTORY // 4) or 1.0
+        kept: dict[object, list[Any]] = {}
         for place, row in enumerate(self.history):
             kept.setdefault(-place if place < 100 else (row[0] // span, row[-1]), row)
         self.history = list(kept.values())
@@ -101,8 +102,7 @@ def _status(engine: Engine) -> str:
     if incumbents.cost == -inf:
         return "unbounded"
     # A guarantee that no solution met was false, and may have eliminated the optimum.
-    if engine.active or incumbents.guarantee < min(incumbents.cost, incumbents.cutoff) - 1e-9 * abs(
-        incumbents.guarantee
-    ):
+    reached = min(incumbents.cost, incumbents.cutoff)
+    if engine.active or (incumbents.guarantee < reached and not isclose(incumbents.guarantee, reached)):
         return "feasible" if engine.best else "unknown"
     return "optimal" if engine.best else "infeasible"

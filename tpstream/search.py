@@ -80,7 +80,7 @@ class Search:
     async def __aexit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
         with anyio.CancelScope(shield=True):
             await self._close(_reason(error))
-            if self._stream and not self._stream.ag_running:
+            if self._stream and not self._stream.ag_running:  # type: ignore[attr-defined]
                 await self._stream.aclose()
             with suppress(Exception if error else ()):  # type: ignore[arg-type]  # do not hide the first error
                 while event := self._last_event():
@@ -146,8 +146,9 @@ class Search:
     async def _close(self, stop: str) -> None:
         assert self._thread
         if not self._closed:
+            reason = (self._run.halted or stop) if stop == "consumer" else stop
             self._run.halt(stop)
-            self._closed = self._thread.submit(self._run.close, self._run.halted if stop == "consumer" else stop)
+            self._closed = self._thread.submit(self._run.close, reason)
             self._thread.shutdown(wait=False)
         elif self._closed.done():
             return

@@ -61,7 +61,7 @@ class JsonLines:
             self._warned = True
 
     def _send(self, pipe: int) -> bool:
-        """Write what the pipe takes without blocking. A line that was begun is always finished. True if it is closed."""
+        """Write what the pipe takes without blocking. A line once begun is always finished. True if it is closed."""
         try:
             while (self._unsent or self._line) and select.select([], [pipe], [], 0)[1]:
                 if not self._unsent:

@@ -41,7 +41,7 @@ def read_shop(source: Source, *, bare_times: bool) -> Shop:
         visits = [row(source, line, machines, "a machine for each operation") for line in lines[jobs:]]
         return _numbered(source, machines, lines[jobs:], visits, times)
     lengths = {len(line.words) for line in lines}
-    by_machine = "processingtimes" in captions or (len(lines), lengths) == (machines, {jobs}) and jobs != 2 * machines
+    by_machine = "processingtimes" in captions or ((len(lines), lengths) == (machines, {jobs}) and jobs != 2 * machines)
     if bare_times and lines and (by_machine or (len(lines), lengths) == (jobs, {machines})):
         return _bare(source, head, lines, jobs, machines, by_machine, certain=bool(captions))
     if "processingtimes" in captions:

@@ -95,7 +95,8 @@ def _describe(kind: type) -> tuple[msgpack.ExtType, Callable[[Any], Iterable[Any
 
 
 def _tagged(value: Any) -> list[Any]:
-    tag, parts = _describe(type(value))
+    kind: type = type(value)
+    tag, parts = _describe(kind)
     return [tag, *parts(value)]
 
 

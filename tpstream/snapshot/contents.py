@@ -126,7 +126,8 @@ def restore(path: str | os.PathLike[str], engine: Engine, between_frames: Callab
     """Load a snapshot into a fresh engine."""
     decoder, extras = Decoder(type(engine.problem).__module__), Extras()
     counts: Counter[str] = Counter()
-    nodes, workspace = 0, {}
+    workspace: dict[str, Any] = {}
+    nodes = 0
     with reading(path) as file:
         for kind, payload in read_frames(file):
             between_frames()

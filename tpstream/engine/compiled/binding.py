@@ -42,7 +42,7 @@ def __getattr__(name: str) -> type:
     """Makes the stand-ins of `portable` on demand, so that numba's cache can find them in any process."""
     if not name.startswith("Data__"):
         raise AttributeError(name)
-    return globals().setdefault(name, namedtuple(name, bytes.fromhex(name[6:]).decode(), module=__name__))  # type: ignore[misc,no-any-return]
+    return globals().setdefault(name, namedtuple(name, bytes.fromhex(name[6:]).decode(), module=__name__))  # type: ignore[no-any-return]
 
 
 def portable(data: Any) -> Any:

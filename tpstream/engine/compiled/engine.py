@@ -101,7 +101,7 @@ class CompiledEngine(Engine):
     def _bind(self) -> None:
         """Compile all that a run can call, so that nothing compiles while a stop or a save is waiting."""
         k, pool, table, brood, records = self._kernels, self._pool, self._table, self._brood, self._records
-        self._tallies = np.frombuffer(self.tally, np.dtype(Tally))
+        self._tallies = np.frombuffer(memoryview(self.tally).cast("B"), np.dtype(Tally))
         tally, packed = self._tallies[0], np.zeros(0, PACKED)
 
         def bind(function: Any, fixed: tuple[Any, ...], *samples: Any) -> Any:

@@ -47,7 +47,10 @@ class Bidirectional(BuiltIn[FlowShop], CompiledProblem):
         by_job, by_machine = self._padded(times), self._padded(times.T)
         job_lanes, machine_lanes = by_machine.shape[1], by_job.shape[1]
         bounds, ends = (np.zeros(size, by_job.dtype) for size in (3 * job_lanes, 2 * by_machine.size))
-        tree = branching.Data(*times.shape, job_lanes, machine_lanes, by_machine.ravel(), by_job.ravel(), bounds, ends)
+        jobs, machines = times.shape
+        tree = branching.Data(
+            jobs, machines, job_lanes, machine_lanes, by_machine.ravel(), by_job.ravel(), bounds, ends
+        )
         return Workspace(tree, greedy.start(times))
 
     def kernel_data(self, workspace: Workspace) -> branching.Data:

@@ -9,8 +9,8 @@ from ..shop_tables import JOB, read_operations
 from .instance import FlowShop
 
 _MACHINE_ROWS = ("machine", "machines", "station", "stage", "machinejob")
-_NOT_MACHINES = ("id", "no", "nr", "index", "total", "sum", "due", "duedate", "deadline", "priority", "note", "notes")
-_NOT_MACHINES += ("comment", "comments", "customer", "quantity", "qty", "release", "weight", "", *JOB)
+_NOT_MACHINES = {"id", "no", "nr", "index", "total", "sum", "due", "duedate", "deadline", "priority", "note", "notes"}
+_NOT_MACHINES |= {"comment", "comments", "customer", "quantity", "qty", "release", "weight", "", *JOB}
 
 
 def read(source: Source) -> FlowShop:
