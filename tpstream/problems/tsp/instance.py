@@ -1,0 +1,70 @@
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...text.numbers import EXACT_LIMIT
+
+MOST_CITIES, MOST_MATRIX_CITIES = 20_000, 5_000
+#: TSPLIB's distance functions, and how many coordinates each takes.
+TSPLIB_METRICS = {"EUC_2D": 2, "MAN_2D": 2, "MAX_2D": 2, "CEIL_2D": 2, "ATT": 2, "GEO": 2}
+TSPLIB_METRICS |= {"EUC_3D": 3, "MAN_3D": 3, "MAX_3D": 3, "XRAY1": 3, "XRAY2": 3}
+#: GLOBE is great circles between latitudes and longitudes in decimal degrees.
+METRICS = TSPLIB_METRICS | {"GLOBE": 2}
+#: In kilometres: TSPLIB's radius, and the mean radius of the earth.
+GEO_RADIUS, GLOBE_RADIUS = 6378.388, 6371.0088
+
+
+def distance_limit(cities: int) -> int:
+    """The longest distance, times the scale, with which tours and bounds stay exact."""
+    return min(10**12, EXACT_LIMIT // 2 // max(cities, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Tsp:
+    #: EXPLICIT, or one of METRICS.
+    metric: str
+    #: The file's own number for each city.
+    numbers: tuple[int, ...]
+    #: A row of coordinates for each city. With a matrix they serve the picture alone, and there may be none.
+    points: NDArray[np.float64]
+    #: From row to column, multiplied by `scale`, with a diagonal of 0. Empty unless the metric is EXPLICIT.
+    matrix: NDArray[np.int64]
+    #: Distances are multiplied by this before they are rounded.
+    scale: int = 1
+    names: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        cities, explicit = len(self.numbers), self.metric == "EXPLICIT"
+        if cities > (MOST_MATRIX_CITIES if explicit else MOST_CITIES) or not 1 <= self.scale <= 10**30:
+            raise ValueError("the number of cities or the scale is out of range")
+        if len(self.index) != cities or len(self.names) not in (0, cities):
+            raise ValueError("the numbers and names do not match the cities")
+        shapes = [(0, 2), (cities, 2), (cities, 3)] if explicit else [(cities, METRICS.get(self.metric))]
+        if self.points.shape not in shapes or self.points.dtype != np.float64 or not np.isfinite(self.points).all():
+            raise ValueError("the coordinates do not match the cities")
+        if self.matrix.shape != (cities * explicit,) * 2 or self.matrix.dtype != np.int64:
+            raise ValueError("the matrix does not match the cities")
+        if self.matrix.min(initial=0) < 0 or self.matrix.diagonal().any() or (self.metric == "GEO" and self.scale > 1):
+            raise ValueError("the distances are out of range")
+        if self.longest > distance_limit(cities):
+            raise ValueError("the distances are too large to add up exactly; use a larger unit")
+
+    @cached_property
+    def index(self) -> dict[int, int]:
+        """Each city's row, by its number."""
+        return {number: city for city, number in enumerate(self.numbers)}
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return bool((self.matrix == self.matrix.T).all())
+
+    @cached_property
+    def longest(self) -> int:
+        """No distance is longer than this."""
+        if self.metric == "EXPLICIT" or not self.numbers:
+            return int(self.matrix.max(initial=0))
+        if self.metric in ("GEO", "GLOBE"):
+            return 20_040 * self.scale
+        return int(float(np.ptp(self.points, axis=0).sum()) * self.scale * (100 if "XRAY" in self.metric else 1)) + 2
