@@ -69,7 +69,6 @@ class Interrupts:
         known = vars(self.search.result if self.search else Result()) | {"stop": stop}
         if self._running.json or self._running.stream:
             answer(dumps(known | ({"event": "finished"} if self._running.stream else {})))
-        say(
-            f"Stopped by {'a signal' if status else 'the time limit'} before the search began. No checkpoint was changed."
-        )
+        cause = "a signal" if status else "the time limit"
+        say(f"Stopped by {cause} before the search began. No checkpoint was changed.")
         os._exit(status)

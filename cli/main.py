@@ -38,7 +38,7 @@ def main() -> None:
 
 
 def _describe(error: Exception) -> str:
-    if isinstance(error, InputError | ProblemError):
+    if isinstance(error, InputError | ProblemError | ConnectionError | ChildProcessError):
         return str(error)
     ours = (str(Path(tpstream.__file__).parent), str(Path(__file__).parent), sys.prefix, sys.base_prefix, "<")
     frames = traceback.extract_tb(error.__traceback__)

@@ -63,6 +63,8 @@ def starting_solution(subject: Subject, problem: BaseProblem, path: str) -> Solu
     x = result["solution"]
     try:
         value = problem.evaluate(x)
+        if family:
+            value = problem.evaluate(x := family.normalise(subject.instance, x))  # which may improve it
     except ValueError as error:
         raise InputError(f"{path}: its solution does not fit this instance: {error}") from None
     if value is None:
@@ -70,4 +72,4 @@ def starting_solution(subject: Subject, problem: BaseProblem, path: str) -> Solu
         raise InputError(
             f"--start needs {type(problem).__name__} to define evaluate(x), so that the solution can be checked"
         )
-    return Solution(value, family.normalise(subject.instance, x) if family else x)
+    return Solution(value, x)

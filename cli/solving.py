@@ -144,9 +144,9 @@ def _run(
         if not running.stream:
             with suppress(OSError) if interrupts.received else ExitStack():  # after SIGHUP there is no terminal
                 answer(dumps(vars(result)) if running.json else summary(result, subject, keywords.get("cutoff")))
-        if (running.json or running.stream) and result.active and result.checkpoint and result.stop != "consumer":
-            if interrupts.received or not running.quiet:
-                say(go_on(result.checkpoint, subject))
+        unsaid = (running.json or running.stream) and (interrupts.received or not running.quiet)
+        if unsaid and result.active and result.checkpoint and result.stop != "consumer":
+            say(go_on(result.checkpoint, subject))
         if output:
             output.write(result)
     if failure:

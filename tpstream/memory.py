@@ -18,7 +18,7 @@ class Memory:
     def __init__(self, limit: int | None) -> None:
         self._process = psutil.Process()
         #: Worker processes, whose memory counts too.
-        self.workers: list[int] = []
+        self.workers: frozenset[int] = frozenset()
         machine = psutil.virtual_memory()
         #: The most that arrays can map without the system refusing.
         self.mappable = machine.total

@@ -59,7 +59,7 @@ class Report:
 
     def event(self, kind: str, **changes: Any) -> Event:
         """Safe from any thread: it reads the last result, not the engine."""
-        known = vars(self.result) | {"elapsed": now() - self._began}
+        known: dict[str, Any] = vars(self.result) | {"elapsed": now() - self._began}
         if kind != "finished":
             known |= {"solution": None, "solutions": None}
         self.next_progress = now() + PROGRESS_INTERVAL if kind == "progress" else self.next_progress

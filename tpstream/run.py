@@ -7,7 +7,7 @@ from collections import deque
 from dataclasses import replace
 from itertools import islice
 from math import inf
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .budget import Budget
 from .clock import now
@@ -25,6 +25,9 @@ from .snapshot.codec import Decoder, encode
 from .snapshot.frames import SIGNATURE
 from .snapshot.schedule import SaveSchedule
 from .snapshot.store import Store
+
+if TYPE_CHECKING:
+    from .parallel.coordinator import Coordinator
 
 _LEAST_SEARCH = 0.1  # so that a run whose start-up ate its time still gets somewhere
 _EXIT_SECONDS_PER_BYTE = 4e-11
@@ -48,7 +51,7 @@ class Run:
         self._closing_seconds = 0.0
         self._engine: Engine | None = None
         self._store: Store | None = None
-        self._coordinator: Any = None
+        self._coordinator: Coordinator | None = None
         self._stride = 1
 
     def time_left(self) -> float:
@@ -95,7 +98,7 @@ class Run:
         if options.workers > 1 or options.cluster is not None:
             from .parallel import coordinate
 
-            self._coordinator = coordinate(engine, options, self.memory)
+            self._coordinator = coordinate(engine, options, self.memory, lambda: 0 if self.halted else self.time_left())
         self._engine = engine
         self.report.refresh(engine, exact=True)
         self.report.announce("started")
@@ -168,7 +171,7 @@ class Run:
             try:
                 self._slice(engine, record)
             finally:
-                self.pending += engine.take_steps() + (self._coordinator.take_steps() if self._coordinator else [])
+                self.pending += (self._coordinator or engine).take_steps()
         self.report.catch_up(engine)
         if not self.stop_reason():
             self.save_if_due()
@@ -181,7 +184,7 @@ class Run:
         fits = True
         try:
             if self._coordinator:
-                self._coordinator.advance(self.step_limit, record)
+                fits = self._coordinator.advance(self.step_limit, record, headroom)
             else:
                 fits = engine.advance(steps, record, headroom)
         except Abandoned:
@@ -234,6 +237,7 @@ class Run:
         try:
             if self._coordinator:
                 self._coordinator.close()
+                self.pending += self._coordinator.take_steps()
             if engine:
                 report.catch_up(engine)
                 unasked = stop == "complete" and isinstance(self.options.checkpoint, DefaultPath)

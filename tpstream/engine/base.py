@@ -32,8 +32,11 @@ class Engine(ABC):
 
     #: Counters: steps; generated (the next node's number); active; far (active nodes outside the gap); carried
     #: (eliminations that no step has reported yet); cursor (the depth that cyclic selection tries next); deepest;
-    #: diving (memory is short: finish each selected node's subtree first, and add nothing to the dominance table).
+    #: diving (memory is short: finish each selected node's subtree first, and add nothing to the dominance table);
+    #: borrowing (the nodes being admitted are a loan, and pass the dominance test).
     tally: Any
+    #: What an active node takes; for Python states, a guess.
+    node_bytes = 1000
 
     def __init__(self, problem: BaseProblem, rules: Rules) -> None:
         self.problem, self.rules = problem, rules
@@ -99,6 +102,9 @@ class Engine(ABC):
     @property
     def active(self) -> int:
         return int(self.tally.active) + sum(batch.size for batch in self.lent.values())
+
+    def nodes_in(self, size: int) -> int:
+        return max(size // self.node_bytes, 1)
 
     def standing(self) -> tuple[Value, float]:
         """A bound on the optimum's cost, and an estimate of the share of the tree that is done."""

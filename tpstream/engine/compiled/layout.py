@@ -36,7 +36,7 @@ class Tally(ctypes.Structure):
     _fields_ = (
         *(
             (name, ctypes.c_int64)
-            for name in ("steps", "generated", "active", "far", "carried", "cursor", "deepest", "diving")
+            for name in ("steps", "generated", "active", "far", "carried", "cursor", "deepest", "diving", "borrowing")
         ),
         # The pool: slots ever used and allowed, the free list, eliminated nodes still in a heap, the lanes in use.
         *(

@@ -19,10 +19,10 @@ def _activate(
         return NONE
     if child.comparable:
         entry = enter(tally, pool, table, brood.keys[place], brood.resources[place], number)
-        if entry < 0:
+        if entry < 0 and not tally.borrowing:
             return NONE
     slot = new_slot(tally, pool)
-    if entry != NONE:
+    if entry > NONE:
         table.entries[entry].slot = slot
     node, rule = pool.nodes[slot], tally.rule
     node.rank = 0.0 if rule == DEPTH else number if rule == BREADTH else child.rank if rule == KEY else child.bound
@@ -79,7 +79,7 @@ def unpack(tally: Any, pool: Pool, table: Table, brood: Brood, packed: Array) ->
         brood.children[place].bound = node.bound
         slot = _activate(tally, pool, table, brood, place, node.number, node.parent, node.depth, node.share)
         if slot != NONE:
-            push(tally, pool, slot, False)
+            push(tally, pool, slot, tally.diving != 0)
     if tally.dead > 1024 + tally.slots // 2:
         rebuild(tally, pool)
 

@@ -31,6 +31,7 @@ class Tally:
     cursor: int = 0
     deepest: int = 0
     diving: bool = False
+    borrowing: bool = False
 
 
 class PlainEngine(Engine):
@@ -165,7 +166,7 @@ class PlainEngine(Engine):
         if not self._survives(bound):
             return False
         tally, entry = self.tally, None
-        if dominance and (entry := self._enter(name, bound, share, *dominance)) is None:
+        if dominance and (entry := self._enter(name, bound, share, *dominance)) is None and not tally.borrowing:
             return False
         if not self._key:
             select = self.rules.select
@@ -243,14 +244,14 @@ class PlainEngine(Engine):
         return map(_item, self._frontier)
 
     def admit(self, items: Iterable[Any], first_new: int = 0, shift: int = 0) -> int:
-        count = 0
-        for name, parent, depth, bound, share, state in items:
+        count, diving = 0, self.tally.diving
+        for name, parent, depth, bound, share, state in reversed(list(items)) if diving else items:
             if not (type(name) is type(parent) is type(depth) is int and 0 <= depth <= self.tally.deepest):
                 raise ValueError("a node's numbers are out of range")
             dominance = self._dominance(state) if self.uses_dominance else None
             child = (0, number(bound, "a bound"), self._key and self._key(state), dominance, state)
             name, parent = (old + shift if old >= first_new else old for old in (name, parent))
-            self._activate(child, name, parent, depth, share, stacked=False)
+            self._activate(child, name, parent, depth, share, stacked=diving)
             count += 1
         return count
 

@@ -1,0 +1,132 @@
+"""The coordinator owns the active set. A lent node stays in `Engine.lent`, and in every snapshot, until its receipt."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future
+from contextlib import suppress
+from itertools import count
+from math import inf
+from queue import Empty, SimpleQueue
+
+from ..engine.base import MOST_RECORDS, Engine
+from ..events import Step
+from ..log import logger
+from ..snapshot.codec import Decoder, encode
+from .loans import Loan, Receipt
+from .pools import Pool
+
+_LEAST_NODES, _MOST_NODES, _MOST_BYTES = 8, 4096, 2 << 20
+_WAIT_SECONDS, _RECALL_SECONDS = 0.01, 0.05
+_HURRY = 10  # loans are so much shorter while some worker has none
+_MOST_LOSSES = 5
+_NEW_NODES_PER_SLICE = 1000
+
+
+class Coordinator:
+    def __init__(self, engine: Engine, pool: Pool, time_left: Callable[[], float]) -> None:
+        self._engine, self._pool, self._time_left = engine, pool, time_left
+        self._decoder = Decoder(type(engine.problem).__module__)
+        self._returned: SimpleQueue[tuple[int, Future[bytes]]] = SimpleQueue()
+        self._numbers = count()
+        #: The steps that each loan may take.
+        self._allowed: dict[int, int] = {}
+        self._records: list[Step] = []
+        self._loan_size, self._losses, self._waiting = _LEAST_NODES, 0, False
+
+    def advance(self, step_limit: float, record: bool, headroom: int) -> bool:
+        """Like `Engine.advance`, until a pause. It returns sooner with steps to deliver, or memory to look at."""
+        engine, tally = self._engine, self._engine.tally
+        crowded = engine.active + _NEW_NODES_PER_SLICE
+        while tally.steps < step_limit and not (any(engine.signal) or engine.outcome() or self._records):
+            if engine.active > crowded:
+                break
+            if not engine.lent and tally.active < 2:  # nothing to share
+                try:
+                    if not engine.advance(1, record, headroom):
+                        return False
+                finally:
+                    self._records += engine.take_steps()
+                continue
+            self._lend(step_limit, record)
+            if (due := engine.next_portion) <= tally.steps:
+                engine.improve()
+                engine.next_portion -= tally.steps - due  # steps come back in heaps; the heuristic keeps its share
+            self._collect(0 if due <= tally.steps else _WAIT_SECONDS)
+        return True
+
+    def take_steps(self) -> list[Step]:
+        records, self._records = self._records, []
+        return records
+
+    def _lend(self, step_limit: float, record: bool) -> None:
+        engine, tally, hands = self._engine, self._engine.tally, self._pool.hands()
+        if not hands and not self._waiting:
+            logger().warning("the cluster has no workers: waiting for one to join")
+        self._waiting = not hands
+        spare = step_limit - tally.steps - sum(self._allowed.values()) if step_limit < inf else 2**62
+        idle = int(min(hands - len(engine.lent), spare))
+        if idle <= 0 or not tally.active or not self._pool.ready():
+            return
+        seconds = min(self._pool.seconds / (_HURRY if tally.active < idle * 4 else 1), self._time_left() / 2)
+        steps = int(min(spare // idle, MOST_RECORDS if record else inf))
+        size = min(self._loan_size, steps, engine.nodes_in(_MOST_BYTES))
+        numbered = {next(self._numbers): batch for batch in engine.deal(min(tally.active, idle * size), idle)}
+        engine.lent |= numbered
+        for number, batch in numbered.items():
+            self._allowed[number] = steps
+            guarantee, diving = engine.incumbents.guarantee, bool(tally.diving)
+            loan = Loan(batch.items, tally.deepest, engine.best, guarantee, steps, seconds, record, diving)
+            future = self._pool.submit(encode(loan))
+            future.add_done_callback(lambda done, number=number: self._returned.put((number, done)))  # type: ignore[misc]
+
+    def _collect(self, seconds: float) -> None:
+        with suppress(Empty):
+            self._settle(*self._returned.get(timeout=seconds))
+            while not self._returned.empty():
+                self._settle(*self._returned.get())
+
+    def _settle(self, number: int, future: Future[bytes]) -> None:
+        engine = self._engine
+        del self._allowed[number]
+        error = CancelledError() if future.cancelled() else future.exception()
+        if error is None:
+            self._losses = 0
+            self._accept(number, *self._decoder.values(future.result()))
+        elif isinstance(error, self._pool.losses):
+            engine.admit(engine.lent[number].items)
+            del engine.lent[number]
+            self._losses += 1
+            if self._losses > _MOST_LOSSES * max(self._pool.hands(), 1):
+                raise ChildProcessError(f"workers keep dying: {error}")
+        else:
+            raise self._pool.explain(error)
+
+    def _accept(self, number: int, receipt: Receipt) -> None:
+        """The loan is struck off last, so that an error here repeats work and loses none."""
+        engine, tally, incumbents = self._engine, self._engine.tally, self._engine.incumbents
+        self._pool.heard_from(receipt.process)
+        candidates = list(filter(None, map(incumbents.vet, receipt.found)))
+        first_step, shift = tally.steps, tally.generated - receipt.first_new
+        tally.generated += receipt.generated
+        tally.deepest = max(tally.deepest, receipt.deepest)
+        engine.admit(receipt.nodes, receipt.first_new, shift)
+        tally.steps += receipt.steps
+        size = engine.lent.pop(number).size
+        engine.update(candidates, receipt.guarantee)
+        # About as many nodes as a worker gets through, so that the order of selection roughly holds.
+        self._loan_size = min(max(receipt.steps if receipt.nodes else 2 * size, _LEAST_NODES), _MOST_NODES)
+        active, objective = engine.active, incumbents.shown(incumbents.cost)
+        for index, (_, node, parent, *rest, _, _) in enumerate(receipt.records, first_step):
+            node, parent = (old + shift if old and old >= receipt.first_new else old for old in (node, parent))
+            self._records.append(Step._make([index, node, parent, *rest, active, objective]))
+
+    def close(self) -> None:
+        """Take what comes back at once. The other loans are in the snapshot, and are searched again."""
+        self._pool.recall()
+        until = time.monotonic() + _RECALL_SECONDS
+        try:
+            with suppress(Exception):  # a failed loan stays lent, and the run is ending anyway
+                while self._allowed and (left := until - time.monotonic()) > 0:
+                    self._collect(left)
+        finally:
+            self._pool.close()

@@ -1,0 +1,81 @@
+"""A worker: an engine of its own, which searches below the nodes of one loan at a time."""
+
+import os
+import time
+from math import inf
+
+from ..engine import make_engine
+from ..snapshot.codec import Decoder, encode
+from ..snapshot.contents import restore_workspace
+from .loans import Loan, Receipt, Setup
+
+_FIRST_NUMBER = 1 << 50  # above every coordinator's number, and still exact as a float
+_ADDRESS_SPACE = 1 << 30
+_GROWTH_BYTES = 4 << 20
+_MOST_ENTRIES = 1 << 20
+_LOOKS_AT_THE_CLOCK = 10
+
+
+class Worker:
+    """With `remembers`, the dominance table outlives a loan. That is sound only if no receipt can go astray."""
+
+    def __init__(self, setup: Setup, remembers: bool, mappable: int = _ADDRESS_SPACE) -> None:
+        self.engine = make_engine(setup.problem, setup.rules, min(mappable, _ADDRESS_SPACE))
+        self._decoder, self._remembers = Decoder(type(setup.problem).__module__), remembers
+        restore_workspace(self.engine, *self._decoder.values(setup.workspace))
+        self.engine.next_portion, self.engine.tally.generated = inf, _FIRST_NUMBER
+        self._stride = 1
+
+    def serve(self, message: bytes) -> bytes:
+        (loan,), engine, tally = self._decoder.values(message), self.engine, self.engine.tally
+        first_new, first_step = tally.generated, tally.steps
+        try:
+            self._borrow(loan)
+            self._search(loan)
+        except BaseException:
+            engine.clear()
+            raise
+        found = [*engine.incumbents.optima.values()] or [solution for solution, *_ in engine.improvements[-1:]]
+        receipt = Receipt(
+            nodes=engine.deal(tally.active, 1)[0].items if tally.active else [],
+            first_new=first_new,
+            generated=tally.generated - first_new,
+            deepest=tally.deepest,
+            steps=tally.steps - first_step,
+            records=[list(step) for step in engine.take_steps()],
+            found=found,
+            guarantee=engine.incumbents.guarantee,
+            process=os.getpid(),
+        )
+        return encode(receipt)
+
+    def _borrow(self, loan: Loan) -> None:
+        engine, tally, incumbents = self.engine, self.engine.tally, self.engine.incumbents
+        if not self._remembers or engine.table_size > _MOST_ENTRIES:
+            engine.clear()
+        if loan.best and incumbents.sign * loan.best.value < incumbents.cost:
+            engine.offer(loan.best)
+        engine.update([], loan.guarantee)
+        engine.improvements.clear()
+        incumbents.optima.clear()
+        # The coordinator may have dropped a rival for one of these nodes, so that rival's entry must not drop it.
+        tally.deepest, tally.diving, tally.borrowing = max(tally.deepest, loan.deepest), loan.diving, True
+        engine.admit(loan.nodes)
+        tally.borrowing = False
+
+    def _search(self, loan: Loan) -> None:
+        """Ends early with a better solution, which the others should hear of, or with many new nodes."""
+        engine, tally = self.engine, self.engine.tally
+        last, until = tally.steps + loan.steps, time.monotonic() + loan.seconds
+        most = tally.active + engine.nodes_in(_GROWTH_BYTES)
+        while tally.steps < last and 0 < tally.active <= most and not (engine.improvements or any(engine.signal)):
+            began, first = time.monotonic(), tally.steps
+            fits = engine.advance(min(self._stride, last - first), loan.record, _GROWTH_BYTES)
+            if not fits and tally.steps == first and not engine.advance(1, loan.record, _ADDRESS_SPACE):
+                self._remembers = False
+                break
+            ended = time.monotonic()
+            quick = ended - began < loan.seconds / _LOOKS_AT_THE_CLOCK
+            self._stride = max(self._stride, 2 * (tally.steps - first)) if quick else (self._stride + 1) // 2
+            if ended >= until or not fits:
+                break

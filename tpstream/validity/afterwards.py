@@ -1,0 +1,61 @@
+"""The conditions that compare nodes from different parts of the tree."""
+
+from itertools import groupby, pairwise
+from math import inf
+from operator import attrgetter
+
+from ..budget import Budget
+from ..engine.plain.dominance import Entry, Table
+from ..engine.rules import SELECTIONS
+from ..search import solve
+from .finding import Broken
+from .walk import Walk, better
+
+
+def check_dominance(walk: Walk) -> None:
+    """No node may dominate one that leads to a better solution than its own best."""
+    table = Table(keep_ties=False)
+    compared = sorted((visit for visit in walk.visits if visit.dominance), key=attrgetter("best"), reverse=True)
+    numbers = {visit: number for number, visit in enumerate(compared)}
+    for _, equals in groupby(compared, attrgetter("best")):
+        entries = {v: Entry(v.dominance[1][0], tuple(v.dominance[1][1:]), numbers[v]) for v in equals}
+        for visit, entry in entries.items():
+            found = table.dominator(visit.dominance[0], entry)
+            if found and better(visit.best, (rival := compared[found.number]).best):
+                reach = "no solution" if rival.best == inf else f"only {walk.shown(rival.best)}"
+                loss = f"it leads to {walk.shown(visit.best)}, but is dominated by {rival.state!r:.200}"
+                raise Broken("E2", f"{loss}, which leads to {reach}", visit)
+        for visit, entry in entries.items():
+            if visit.whole and not table.dominator(visit.dominance[0], entry):
+                table.insert(visit.dominance[0], entry)
+
+
+def check_selection(walk: Walk) -> None:
+    """A key gives a consistent rule if it depends on the state alone, and orders all states."""
+    if not walk.select:
+        return
+    ranked = [visit for visit in walk.visits if visit.rank is not None]
+    for visit in ranked:
+        if (rank := walk.select(visit.state)) != visit.rank:
+            raise Broken("S2", f"its selection key was {visit.rank!r:.80}, and then {rank!r:.80}", visit)
+    try:
+        ranked.sort(key=attrgetter("rank"))
+    except TypeError as error:
+        raise Broken("S2", f"the selection keys cannot be compared: {error}", ranked[0]) from None
+    for one, other in pairwise(ranked):
+        if not (one.rank < other.rank or one.rank == other.rank):
+            raise Broken("S2", f"its selection key {other.rank!r:.80} has no order with {one.rank!r:.80}", other)
+
+
+def check_searches(walk: Walk) -> None:
+    """Real searches use the cutoff and every elimination together. They must do as well as the walk."""
+    root = walk.visits[0]
+    if not root.holder:
+        return
+    sign, budget = 1 if walk.problem.sense == "min" else -1, Budget(steps=walk.most_nodes)
+    for rule in SELECTIONS:
+        result = solve(walk.original, select=rule, budget=budget)
+        cost = inf if result.objective is None else sign * result.objective * walk.problem.value_scale
+        if result.status in ("optimal", "infeasible") and better(root.best, cost):
+            found = f"a search with select={rule} ends at {result.objective}"
+            raise Broken("E2", f"{found}, for elimination loses this solution of {walk.shown(root.best)}", root.holder)

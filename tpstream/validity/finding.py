@@ -1,0 +1,35 @@
+from dataclasses import dataclass
+from typing import Any
+
+_SHOWN_ENDS = 10
+
+
+class Broken(Exception):
+    """Its arguments are the condition, the reason, and the visit where it was seen."""
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """What `check` saw. It is true if no condition is broken."""
+
+    #: 5.1, 5.2, 3.3, E2, S2, B1, condition 3, determinism, mutation, snapshot, solution or error; or None.
+    condition: str | None
+    reason: str
+    #: The states from the root to the place.
+    path: tuple[Any, ...]
+    nodes: int
+    #: False if the walk was cut short.
+    complete: bool
+
+    def __bool__(self) -> bool:
+        return self.condition is None
+
+    def __repr__(self) -> str:
+        if self.condition is None and self.complete:
+            return f"No condition is broken in the whole tree of {self.nodes:,} nodes."
+        if self.condition is None:
+            return f"The walk was cut short. No condition is broken in its {self.nodes:,} nodes; the rest is unchecked."
+        lines = [f"  {depth}: {' '.join(repr(state).split()):.200}" for depth, state in enumerate(self.path)]
+        if len(lines) > 2 * _SHOWN_ENDS:
+            lines[_SHOWN_ENDS:-_SHOWN_ENDS] = ["  ..."]
+        return "\n".join([f"Broken ({self.condition}): {self.reason}.", "The path from the root:", *lines])

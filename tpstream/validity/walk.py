@@ -1,0 +1,228 @@
+"""Visits every node with no elimination, and checks what can be seen on the way."""
+
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from dataclasses import dataclass, field
+from math import inf, isclose
+from operator import attrgetter, le
+from typing import Any
+
+from ..engine.incumbents import number
+from ..engine.plain.engine import PlainEngine
+from ..engine.rules import Rules
+from ..errors import InputError, ProblemError
+from ..problem import BaseProblem, Problem, Value
+from ..snapshot.codec import Decoder, digest, encode
+from ..snapshot.contents import restore_workspace
+from .finding import Broken
+
+_PROBED_NODES = 200
+
+
+@dataclass(eq=False)
+class Visit:
+    """Values are costs, as in the engine."""
+
+    state: Any
+    parent: "Visit | None"
+    depth: int
+    identity: str = ""
+    bound: Value = -inf
+    guarantee: Value = inf
+    rank: Any = None
+    dominance: Any = None
+    #: The visit on the path here, this one included, whose bound is the highest.
+    tightest: "Visit | None" = None
+    #: The least cost of a solution at or below this node, and where that is.
+    best: Value = inf
+    holder: "Visit | None" = None
+    #: Whether all below it was seen.
+    whole: bool = True
+    todo: list[Any] = field(default_factory=list)
+
+    def ancestors(self) -> Iterable["Visit"]:
+        visit = self.parent
+        while visit:
+            yield visit
+            visit = visit.parent
+
+    def path(self) -> tuple[Any, ...]:
+        return tuple(visit.state for visit in reversed([self, *self.ancestors()]))
+
+
+def better(cost: Value, other: Value) -> bool:
+    inexact = isinstance(cost, float) or isinstance(other, float)
+    return cost < other and not (inexact and isclose(cost, other, abs_tol=1e-9))
+
+
+class Walk:
+    def __init__(
+        self,
+        problem: BaseProblem,
+        nodes: int,
+        depth: int,
+        select: Callable[[Any], Any] | None,
+        solutions: Callable[[Any], Iterable[Any]] | None,
+    ) -> None:
+        self.original, self.select, self.most_nodes = problem, select, nodes
+        self._deepest, self._solutions, self._may_probe = depth, solutions, True
+        if not isinstance(problem, Problem):
+            from ..compiled import CompiledProblem
+            from ..engine.compiled.adapter import as_plain
+
+            # A kernel without bounds checks must not be given a state that the engine would keep from it.
+            assert isinstance(problem, CompiledProblem)
+            self._may_probe = getattr(problem.branch, "targetoptions", {"boundscheck": True}).get("boundscheck", False)
+            problem = as_plain(problem)
+        self.problem: Problem[Any] = problem
+        self._context = PlainEngine(problem, Rules(without=frozenset(["bound"])))
+        self._incumbents, self._decoder = self._context.incumbents, Decoder(type(self.original).__module__)
+        self.visits: list[Visit] = []
+        self.cut_short = False
+
+    def shown(self, cost: Value) -> str:
+        return "infinite" if (value := self._incumbents.shown(cost)) is None else str(value)
+
+    def run(self) -> None:
+        visit: Visit | None = self._visit(self.problem.root(), None)
+        while visit:
+            if visit.todo and len(self.visits) < self.most_nodes:
+                visit = self._visit(visit.todo.pop(), visit)
+                continue
+            if visit.todo:
+                visit.whole, self.cut_short = False, True
+            if visit.whole and better(visit.guarantee, visit.best):
+                raise Broken("5.2", f"no solution within it reaches its guarantee {self.shown(visit.guarantee)}", visit)
+            if parent := visit.parent:
+                parent.whole &= visit.whole
+                if visit.best < parent.best:
+                    parent.best, parent.holder = visit.best, visit.holder
+            visit = parent
+
+    def _visit(self, state: Any, parent: Visit | None) -> Visit:
+        visit = Visit(state, parent, parent.depth + 1 if parent else 0)
+        self.visits.append(visit)
+        try:
+            copy = self._through_snapshot(visit, state)
+            visit.identity = digest(state)
+            self._examine(visit, copy)
+        except Broken:
+            raise
+        except Exception as error:
+            raise Broken("error", f"{type(error).__name__}: {error}", visit) from error
+        if digest(state) != visit.identity:
+            visit.state = copy
+            raise Broken("mutation", "a method changed the state that it was given", visit)
+        return visit
+
+    def _through_snapshot(self, visit: Visit, value: Any) -> Any:
+        try:
+            (copy,) = self._decoder.values(encode(value))
+        except InputError as error:
+            raise Broken("snapshot", str(error), visit) from None
+        return copy
+
+    def _examine(self, visit: Visit, copy: Any) -> None:
+        problem, state, sign = self.problem, visit.state, self._incumbents.sign
+        visit.bound = sign * number(problem.bound(state), "a bound")
+        above = visit.parent and visit.parent.tightest
+        visit.tightest = above if above and above.bound >= visit.bound else visit
+        if visit.bound == inf:
+            return self._probe(visit, "E2", "its bound says that it holds no solution")
+        self._take_solution(visit)
+        if (promised := problem.guarantee(state)) is not None:
+            visit.guarantee = sign * promised
+        if problem.trivial(state):
+            return self._probe(visit, "3.3", "it is called trivial")
+        visit.dominance = problem.dominance(state)
+        visit.rank = self.select and self.select(state)
+        if self._ends_here(visit):
+            visit.whole = False
+        else:
+            visit.todo = self._children(visit, copy)
+            self._require_covered(visit)
+
+    def _take_solution(self, visit: Visit) -> None:
+        try:
+            solution = self.problem.solution(visit.state)
+            candidate = None if solution is None else self._incumbents.vet(solution)
+        except ProblemError as error:
+            raise Broken("solution", str(error), visit) from None
+        if candidate and (tightest := visit.tightest):
+            self._through_snapshot(visit, candidate.solution)
+            visit.best, visit.holder = candidate.cost, visit
+            if better(candidate.cost, tightest.bound):
+                claim = f"the bound {self.shown(tightest.bound)} at depth {tightest.depth}"
+                raise Broken("5.1", f"{claim} cuts off a solution of value {self.shown(candidate.cost)}", visit)
+
+    def _probe(self, visit: Visit, condition: str, claim: str) -> None:
+        """Look below a node that the engine never branches. Its methods need not work there, so errors pass."""
+        waiting = [visit] if self._may_probe else []
+        for below in waiting:
+            try:
+                solution = self.problem.solution(below.state)
+                candidate = None if solution is None else self._incumbents.vet(solution)
+                if candidate and better(candidate.cost, visit.best):
+                    found = f"there is a solution of value {self.shown(candidate.cost)} within it"
+                    raise Broken(condition, f"at depth {visit.depth} {claim}, but {found}", below)
+                if len(waiting) < _PROBED_NODES:
+                    waiting += (Visit(child, below, below.depth + 1) for child in self._expand(below.state)[0])
+            except Broken:
+                raise
+            except Exception:
+                continue
+
+    def _ends_here(self, visit: Visit) -> bool:
+        """Whether elimination would end a path that branching alone does not."""
+        for above in visit.ancestors():
+            keyed = visit.dominance and above.dominance and above.dominance[0] == visit.dominance[0]
+            if keyed and all(map(le, above.dominance[1], visit.dominance[1])):
+                self.cut_short |= above.identity != visit.identity
+                return True
+            if above.identity == visit.identity:
+                raise Broken("condition 3", f"branching returns to the state at depth {above.depth}", visit)
+        if visit.depth <= self._deepest:
+            return False
+        if not any(above.best <= visit.tightest.bound for above in visit.ancestors()):  # type: ignore[union-attr]
+            raise Broken("condition 3", f"branching passes the depth limit of {self._deepest}", visit)
+        self.cut_short = True
+        return True
+
+    def _expand(self, state: Any) -> tuple[list[Any], list[bytes]]:
+        """The children, and each as it was when it was yielded."""
+        pairs = [(child, encode(child)) for child in self.problem.expand(state, self._context)]
+        return [child for child, _ in pairs], [encoded for _, encoded in pairs]
+
+    def _children(self, visit: Visit, copy: Any) -> list[Any]:
+        context = self._context
+        saved = deepcopy({name: attrgetter(name)(context.workspace) for name in self.problem.saved_workspace})
+
+        def again(state: Any) -> list[str]:
+            restore_workspace(context, deepcopy(saved))
+            return list(map(digest, self._expand(state)[0]))
+
+        try:
+            children, as_yielded = self._expand(visit.state)
+        except InputError as error:
+            raise Broken("snapshot", f"in one of its children, {error}", visit) from None
+        if digest(visit.state) != visit.identity or as_yielded != list(map(encode, children)):
+            visit.state = copy
+            raise Broken("mutation", "branch changed this state, or a child after yielding it", visit)
+        expected = list(map(digest, children))
+        try:
+            survives = again(copy) == expected
+        except Exception:
+            survives = False
+        if not survives and any(again(visit.state) != expected for _ in range(20)):
+            raise Broken("determinism", "branch gave other children when it was asked again", visit)
+        if not survives:
+            raise Broken("snapshot", "the state has other children once it has been saved and loaded", visit)
+        return children
+
+    def _require_covered(self, visit: Visit) -> None:
+        if self._solutions:
+            own = self.problem.solution(visit.state)
+            kept = {digest(x) for child in visit.todo for x in self._solutions(child)} | {own and digest(own.x)}
+            for x in self._solutions(visit.state):
+                if digest(x) not in kept:
+                    raise Broken("B1", f"its solution {x!r:.200} is in none of its children", visit)
