@@ -1,0 +1,89 @@
+"""The knapsack's search: the paper's example 4, dynamic programming by layers with a bound test."""
+
+from functools import cached_property
+from math import inf
+
+import numpy as np
+
+from ...compiled import CompiledProblem
+from ...problem import Context, Solution
+from ..family import Answer, BuiltIn, named
+from . import branching
+from .branching import BITS, WORD
+from .exchange import exchange
+from .instance import Knapsack
+from .relaxation import ROUNDING, Array, Core, core_of, prices
+from .verify import profit
+
+
+class ExpandingCore(BuiltIn[Knapsack], CompiledProblem):
+    family, method, verifier = "knapsack", "dp", profit
+    sense, default_select, layered_dominance = "max", "breadth", True
+    branch = staticmethod(branching.branch)
+    bound = staticmethod(branching.bound)
+    value = staticmethod(branching.value)
+    trivial = staticmethod(branching.trivial)
+    dominance = staticmethod(branching.dominance)
+    valid = staticmethod(branching.valid)
+
+    @property
+    def dominance_shape(self) -> tuple[int, int]:
+        return 1, 2
+
+    @cached_property
+    def _core(self) -> Core:
+        return core_of(self.instance)
+
+    @cached_property
+    def _turns(self) -> Array:
+        return np.argsort(abs(np.arange(len(self._core.items)) - self._core.split + 0.25), kind="stable")
+
+    def workspace(self) -> branching.Data:
+        core, turns = self._core, self._turns
+        greedy = turns < core.split
+        priced, gains = np.zeros((2, 3)), np.full((len(turns) + 1, 2), -inf)
+        for more in False, True:
+            if found := prices(core, more):
+                reduced = (core.profits - found.weight * core.weights - found.item)[turns]
+                gain = np.append(np.maximum(np.where(greedy, -reduced, reduced), 0)[::-1].cumsum()[::-1], 0)
+                size = core.profits.sum() + found.weight * core.weights.sum() + abs(found.item) * (len(turns) + 1)
+                gains[:, int(more)] = gain + ROUNDING * (size + len(turns) * gain)
+                priced[int(more)] = *found, core.split + more
+        profits, weights, decided = (np.append(0, numbers.cumsum()) for numbers in (core.profits, core.weights, greedy))
+        ratios = np.append(core.profits / np.maximum(core.weights, 1), 0)
+        rounding = ROUNDING * float(profits[-1])
+        return branching.Data(turns, core.split - decided, profits, weights, ratios, priced, gains, rounding)
+
+    def root(self) -> Array:
+        core = self._core
+        gained, room = core.profits[: core.split].sum(), core.capacity - core.weights[: core.split].sum()
+        words = [0] * (len(core.items) // WORD + 1)
+        return np.array([0, core.certain_profit + gained, room, core.split, True, *words], np.int64)
+
+    def decode(self, state: Array) -> Answer:
+        taken = np.arange(len(self._turns)) < self._core.split
+        flips = state[BITS:, None] >> np.arange(WORD) & 1
+        taken[self._turns] ^= flips.ravel()[: len(taken)] == 1
+        return self._answer(taken)
+
+    def _answer(self, taken: Array) -> Answer:
+        items = np.sort(np.concatenate([self._core.certain, self._core.items[taken]]))
+        return named("items", items.tolist(), self.instance.names)
+
+    def improve(self, context: Context) -> Solution | None:
+        core = self._core
+        taken = np.arange(len(core.items)) < core.split
+        if context.best:
+            chosen = np.zeros(len(self.instance.profits), bool)
+            chosen[context.best.x["items"]] = True
+            if core.weights[chosen[core.items]].sum() <= core.capacity:  # a given start may lack a certain item
+                taken = chosen[core.items]
+        found = exchange(core, taken, context.seed)
+        gained = core.certain_profit + int(core.profits[found].sum())
+        return Solution(gained, self._answer(found)) if context.wants(gained) else None
+
+    def improve_interval(self, portions: int, fruitless: int) -> int:
+        return (500 + len(self.instance.profits) // 4) << min(fruitless // 8, 7)
+
+
+problem = ExpandingCore

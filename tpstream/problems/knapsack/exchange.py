@@ -1,0 +1,36 @@
+"""The heuristic: the best of all four million ways to take or leave 22 items, by meeting in the middle."""
+
+import numpy as np
+
+from .relaxation import Array, Core
+
+_HALF = 11
+
+
+def exchange(core: Core, taken: Array, seed: int) -> Array:
+    """A solution no worse than `taken`, a mask over the core. Items near the split are chosen most often."""
+    chance, size = np.random.default_rng(seed), len(taken)
+    spread = size ** chance.random()
+    nearness = abs(np.arange(size) - core.split) + spread * chance.exponential(size=size)
+    ranked = np.argsort(nearness, kind="stable")
+    halves = ranked[taken[ranked]][:_HALF], ranked[~taken[ranked]][:_HALF]
+    found = taken.copy()
+    found[halves[0]] = False
+    room = core.capacity - core.weights[found].sum()
+    (profits, weights), (other_profits, other_weights) = (_subsets(core, half) for half in halves)
+    by_weight = np.argsort(other_weights, kind="stable")
+    fitting = np.searchsorted(other_weights[by_weight], room - weights, "right")
+    totals = np.where(fitting > 0, profits + np.maximum.accumulate(other_profits[by_weight])[fitting - 1], -1)
+    first = totals.argmax()
+    second = by_weight[other_profits[by_weight[: fitting[first]]].argmax()]
+    for half, subset in zip(halves, (first, second), strict=True):
+        found[half] = subset >> np.arange(len(half)) & 1
+    return found
+
+
+def _subsets(core: Core, items: Array) -> Array:
+    """The profit and weight of each subset, by its bits."""
+    sums = np.zeros((2, 1 << len(items)), np.int64)
+    for bit, item in enumerate(np.array([core.profits[items], core.weights[items]]).T):
+        sums[:, 1 << bit : 2 << bit] = sums[:, : 1 << bit] + item[:, None]
+    return sums

@@ -1,0 +1,86 @@
+"""The search for a tour with time windows: the paper's example 4, over the set of nodes visited and the last one."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...compiled import CompiledProblem
+from ...problem import Context, Solution
+from ..chance import generator
+from ..family import Answer, BuiltIn
+from . import branching, relocation
+from .branching import LENGTH, NODE_BITS, NODES_PER_WORD, OPEN, WORD
+from .instance import Deliveries
+from .network import Array, Network, network_of
+from .verify import travel
+
+_PORTION = 2000  # places tried: about 2 ms
+
+
+class Workspace(NamedTuple):
+    tree: branching.Data
+    relocation: relocation.Relocation
+
+
+class Paths(BuiltIn[Deliveries], CompiledProblem):
+    family, method, verifier = "tsptw", "dp", travel
+    default_select, layered_dominance = "breadth", True
+    saved_workspace = ("relocation.tours", "relocation.marks")
+    branch = staticmethod(branching.branch)
+    bound = staticmethod(branching.bound)
+    value = staticmethod(branching.value)
+    trivial = staticmethod(branching.trivial)
+    dominance = staticmethod(branching.dominance)
+    valid = staticmethod(branching.valid)
+
+    @property
+    def max_children(self) -> int:
+        return len(self.instance.times)
+
+    @property
+    def dominance_shape(self) -> tuple[int, int]:
+        return 1 + self._words, 2
+
+    @property
+    def _words(self) -> int:
+        return len(self.instance.times) // WORD + 1
+
+    @cached_property
+    def _network(self) -> Network:
+        return network_of(self.instance)
+
+    def workspace(self) -> Workspace:
+        _, times, shortest, earliest, latest, surplus, _ = self._network
+        quickest, waiting = times.min(axis=0), np.zeros(len(times), np.int64)
+        tree = branching.Data(times, shortest, earliest, latest, surplus, quickest, self._words, waiting)
+        return Workspace(tree, relocation.start(self.instance))
+
+    def kernel_data(self, workspace: Workspace) -> branching.Data:
+        return workspace.tree
+
+    def valid_workspace(self, workspace: Workspace) -> bool:
+        return relocation.is_sound(workspace.relocation)
+
+    def root(self) -> Array:
+        nodes = len(self.instance.times)
+        customers = np.frombuffer(((1 << nodes) - 2).to_bytes(8 * self._words, "little"), "<i8")
+        path = [0] * (nodes // NODES_PER_WORD + 1)
+        return np.array([self._network.least, self._network.earliest[0], 0, 0, *customers, *path], np.int64)
+
+    def decode(self, state: Array) -> Answer:
+        packed = state[OPEN + self._words :, None] >> NODE_BITS * np.arange(NODES_PER_WORD)
+        return {"tour": [0, *self._network.names[packed.ravel()[: state[LENGTH]] % (1 << NODE_BITS)].tolist()]}
+
+    def improve(self, context: Context) -> Solution | None:
+        state = context.workspace.relocation
+        relocation.work(state, generator(context.seed), _PORTION)
+        if (cost := state.marks[relocation.BEST]) == relocation.UNKNOWN:
+            return None
+        return Solution(int(cost), {"tour": state.tours[relocation.BEST, :-1].tolist()})
+
+    def improve_interval(self, portions: int, fruitless: int) -> int:
+        return min(500 + 200 * fruitless, 100_000)
+
+
+problem = Paths
