@@ -1,0 +1,17 @@
+"""Linear programs in which some or all variables are integers."""
+
+from ..family import Family
+from .instance import Program
+from .read import read
+from .verify import normalise, objective, sheet, solution_file
+
+FAMILY = Family(
+    instance=Program,
+    read=read,
+    evaluate=objective,
+    objective="objective",
+    samples=("min: +2 x1 +3 x2 -4 x3;\n+3 x1 +2 x2 -2 x3 >= 2;\n",),
+    sheet=sheet,
+    solution_file=solution_file,
+    normalise=normalise,
+)

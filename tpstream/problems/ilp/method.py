@@ -1,0 +1,35 @@
+"""What the four methods have in common."""
+
+from collections.abc import Iterable
+
+from ...errors import InputError
+from ..family import Answer, BuiltIn
+from .instance import Program
+from .verify import objective
+
+
+class Method(BuiltIn[Program]):
+    family, verifier = "ilp", objective
+
+    @property
+    def sense(self) -> str:  # type: ignore[override]
+        return "max" if self.instance.maximise else "min"
+
+    @property
+    def sign(self) -> int:
+        """A value times this is a cost, of which less is better."""
+        return -1 if self.instance.maximise else 1
+
+    def refusal(self, reason: str, instead: str = "hybrid or --method lp") -> InputError:
+        return InputError(f"the method {self.method} cannot take this model: {reason}; use --method {instead}")
+
+
+def answer_of(program: Program, x: Iterable[int | float]) -> Answer:
+    return {"values": {name: value for name, value in zip(program.names, x, strict=True) if value}}
+
+
+def why_inexact(program: Program) -> str | None:
+    """What keeps a program from being a matter of whole numbers alone."""
+    if not program.integer.all():
+        return f"{program.names[int(program.integer.argmin())]} is continuous"
+    return None if program.whole_objective else "its costs have too many digits to add up exactly"
