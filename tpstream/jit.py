@@ -19,6 +19,7 @@ from .clock import COMPILING
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).resolve().parent
+_SHARED_KERNELS = ("jit.py", "problems/chance.py", "problems/lanes.py")
 _decorating = threading.Lock()
 
 
@@ -56,7 +57,7 @@ def _cache_folder(source: Path) -> Path:
     """numba misses edits to a callee in another file, so the folder is named for all that a kernel may call."""
     home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     if source.is_relative_to(_PACKAGE):
-        owner, sources = source.parent, [*source.parent.glob("*.py"), Path(__file__), _PACKAGE / "problems/chance.py"]
+        owner, sources = source.parent, [*source.parent.glob("*.py"), *(_PACKAGE / name for name in _SHARED_KERNELS)]
     else:
         owner, sources = source, [source]
     edition = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())

@@ -11,7 +11,7 @@ from ..family import Answer, BuiltIn, named
 from . import branching, greedy
 from .branching import BOUND, EITHER, END_FREE, ROWS, SIDE, Array
 from .instance import FlowShop
-from .lanes import BYTES
+from ..lanes import BYTES
 from .verify import makespan
 
 _PORTION = 500_000  # cells of Taillard's tables: about 2 ms

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...jit import bare, copy_into, inline
-from .lanes import BYTES, add, larger, load, spread, store, subtract
+from ..lanes import BYTES, each, larger, load, spread, store
 
 Array = NDArray[Any]
 BOUND, FIRST_FREE, END_FREE, SIDE, AFTER, ROWS = range(6)
@@ -45,17 +45,13 @@ def _bound_children(data: Data, state: Array) -> None:
         front_end = back_end = front_bound = back_bound = spread(state, 0)
         for early in range(machines):
             late = machines - 1 - early
-            start = larger(front_end, spread(state, state[front + early]))
-            front_bound = larger(
-                front_bound, add(start, add(spread(state, state[left + early]), spread(state, state[back + early])))
-            )
-            front_end = add(start, load(times, early * pitch + job))
+            start = larger(front_end, each(state, front + early))
+            front_bound = larger(front_bound, start + (each(state, left + early) + each(state, back + early)))
+            front_end = start + load(times, early * pitch + job)
             store(data.ends, early * pitch + job, front_end)
-            start = larger(back_end, spread(state, state[back + late]))
-            back_bound = larger(
-                back_bound, add(start, add(spread(state, state[left + late]), spread(state, state[front + late])))
-            )
-            back_end = add(start, load(times, late * pitch + job))
+            start = larger(back_end, each(state, back + late))
+            back_bound = larger(back_bound, start + (each(state, left + late) + each(state, front + late)))
+            back_end = start + load(times, late * pitch + job)
             store(data.ends, (machines + late) * pitch + job, back_end)
         store(data.bounds, job, front_bound)
         store(data.bounds, pitch + job, back_bound)
@@ -89,7 +85,7 @@ def _place(data: Data, state: Array, child: Array, side: int, place: int) -> Non
         row[np.uint64(machine)] = ends[np.uint64(machine * data.job_lanes)]
     for machine in range(0, lanes, BYTES // state.itemsize):
         left = ROWS + 2 * lanes + machine
-        store(child, left, subtract(load(state, left), load(data.by_job, job * lanes + machine)))
+        store(child, left, load(state, left) - load(data.by_job, job * lanes + machine))
 
 
 @inline

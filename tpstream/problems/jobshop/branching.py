@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jit import bare, copy_into, inline
-from .lanes import BYTES
+from ..lanes import BYTES
 from .routes import HEAD, NONE, TAIL, Array
 from .windows import *
 from .windows import Floor

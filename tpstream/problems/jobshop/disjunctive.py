@@ -9,7 +9,7 @@ from ...problem import Context, Solution
 from ..family import Answer, BuiltIn
 from . import active, branching, elite, routes, windows
 from .instance import JobShop
-from .lanes import BYTES
+from ..lanes import BYTES
 from .routes import *
 from .verify import makespan
 from .windows import *

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...jit import bare, inline
-from .lanes import BYTES, bits, each, larger, largest, load, lowest_bit, spread, store
+from ..lanes import BYTES, bits, each, larger, largest, load, lowest_bit, spread, store
 from .routes import HEAD, NONE, TAIL, Array
 
 BOUND, LIMIT, KIND, ARCS = range(4)

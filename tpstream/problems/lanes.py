@@ -11,7 +11,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from ...jit import machine_code
+from ..jit import machine_code
 
 BYTES = 32
 
