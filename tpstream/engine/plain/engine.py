@@ -14,7 +14,7 @@ from ..base import ABORT, PAUSE, Batch, Engine
 from ..incumbents import Candidate, number
 from ..rules import Rules
 from .dominance import Entry, Table
-from .frontier import BOUND, SHARE, Frontier, Node
+from .frontier import BOUND, ENTRY, SHARE, Frontier, Node
 
 #: A child that passed the bound test: its place among its siblings, bound, user's rank, dominance, state.
 Child = tuple[int, Value, Any, tuple[Any, Value, tuple[Value, ...]] | None, Any]
@@ -75,15 +75,18 @@ class PlainEngine(Engine):
             node = frontier.peek(tally.cursor)  # step 2
             _, negated, bound, parent, depth, share, state, _ = node
             count, kept, candidates, guarantee = self._examine(expand(state, self), bound)  # step 3 (i)
-            self._take(node)
-            tally.steps += 1
-            news = candidates or guarantee < inf
-            if news:
-                self.update(candidates, guarantee)  # step 3 (ii)
-            if self.forgets_layers and depth >= tally.deepest:
-                self._table.clear()
-            if count:
-                self._grow(kept, count, -negated, depth + 1, share / count)  # steps 3 (iii) and 4
+            try:
+                self._take(node)
+                tally.steps += 1
+                if news := candidates or guarantee < inf:
+                    self.update(candidates, guarantee)  # step 3 (ii)
+                if self.forgets_layers and depth >= tally.deepest:
+                    self._table.clear()
+                if count:
+                    self._grow(kept, count, -negated, depth + 1, share / count)  # steps 3 (iii) and 4
+            except BaseException:
+                self._put_back(node)
+                raise
             if record:
                 origin, objective = None if parent == NO_PARENT else parent, shown(self.incumbents.cost)
                 self._records.append(
@@ -154,12 +157,12 @@ class PlainEngine(Engine):
         tally = self.tally
         stacked = self.rules.select == "depth" or tally.diving
         first, added = tally.generated, 0
-        for child in kept:
-            added += self._activate(child, first + child[0], parent, depth, share, stacked)
         tally.generated += count
-        tally.carried += count - added
         if depth > tally.deepest:
             tally.deepest = depth
+        for child in kept:
+            added += self._activate(child, first + child[0], parent, depth, share, stacked)
+        tally.carried += count - added
 
     def _activate(self, child: Child, name: int, parent: int, depth: int, share: float, stacked: bool) -> bool:
         _, bound, rank, dominance, state = child
@@ -204,6 +207,11 @@ class PlainEngine(Engine):
         _, _, bound, _, depth, share, _, entry = node
         self.tally.cursor = depth + 1
         self._deactivate(bound, share, entry)
+
+    def _put_back(self, node: Node) -> None:
+        """After keys that do not compare, or a lack of memory, broke a step half way. Work is repeated, not lost."""
+        self._frontier.stack.append((*node[:ENTRY], None))
+        self.tally.active = sum(1 for _ in self._frontier)
 
     def _deactivate(self, bound: Value, share: float, entry: Entry | None) -> None:
         self.tally.active -= 1

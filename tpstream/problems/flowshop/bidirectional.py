@@ -8,10 +8,10 @@ from ...compiled import CompiledProblem
 from ...problem import Context, Solution
 from ..chance import generator
 from ..family import Answer, BuiltIn, named
+from ..lanes import BYTES
 from . import branching, greedy
 from .branching import BOUND, EITHER, END_FREE, ROWS, SIDE, Array
 from .instance import FlowShop
-from ..lanes import BYTES
 from .verify import makespan
 
 _PORTION = 500_000  # cells of Taillard's tables: about 2 ms

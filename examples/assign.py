@@ -1,0 +1,60 @@
+"""A compiled problem: give each worker one task, at the least total cost.
+
+tpstream solve examples/assign.py:sample 12
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import tpstream
+
+PLACED, COST, TASKS = range(3)  # a state: the workers placed, their cost, then the tasks with theirs first
+
+
+@dataclass(frozen=True)
+class Assign(tpstream.CompiledProblem):
+    costs: np.ndarray  # by worker and task
+
+    @property
+    def max_children(self):
+        return len(self.costs)
+
+    def workspace(self):
+        return (self.costs,)
+
+    def root(self):
+        return np.array([0, 0, *range(len(self.costs))])
+
+    @staticmethod
+    def branch(data, state, cutoff, children):
+        (costs,), worker = data, state[PLACED]
+        for count, place in enumerate(range(TASKS + worker, len(state))):
+            child = children[count]
+            child[:] = state
+            child[TASKS + worker], child[place] = state[place], state[TASKS + worker]
+            child[PLACED] += 1
+            child[COST] += costs[worker, state[place]]
+        return len(costs) - worker
+
+    @staticmethod
+    def bound(data, state):
+        (costs,), total = data, state[COST]
+        for worker in range(state[PLACED], len(costs)):
+            total += min([costs[worker, task] for task in state[TASKS + state[PLACED] :]])
+        return total
+
+    @staticmethod
+    def value(data, state):
+        return state[COST] if state[PLACED] == len(data[0]) else np.nan
+
+    def decode(self, state):
+        return state[TASKS:].tolist()
+
+
+def sample(size: int = 12, seed: int = 0) -> Assign:
+    return Assign(np.random.default_rng(seed).integers(1, 100, (size, size)))
+
+
+if __name__ == "__main__":
+    print(tpstream.solve(sample()))
