@@ -1,4 +1,5 @@
-import os
+"""Branch-and-bound on the order of pairs of operations, with tabu search for incumbents."""
+
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,14 +8,17 @@ import numpy as np
 from ...compiled import CompiledProblem
 from ...problem import Context, Solution
 from ..family import Answer, BuiltIn
-from . import active, branching, elite, routes, windows
+from . import active, branching, elite, ladder, scores
+from .floor import WINDOWS, Plan, lay_out
 from .instance import JobShop
-from ..lanes import BYTES
-from .routes import *
+from .routes import Array, dispatch
 from .verify import makespan
-from .windows import *
 
-KNOBS = np.array([4, 10, 10, 0.05, 60, 0.05, 3, 2, 0, 1, 0, 4, 0.1, 99, 0,0,0,0,0,0,0,0], float)
+#: The effort of one portion of tabu search, for each operation and at most.
+_EFFORT, _MOST_EFFORT = 30_000, 8_000_000
+#: Roughly how much of that effort takes as long as a step does, for each unit of `_breadth`.
+_STEP_EFFORT = 150
+
 
 class Workspace(NamedTuple):
     tree: branching.Data
@@ -27,40 +31,66 @@ class Disjunctive(BuiltIn[JobShop], CompiledProblem):
     bound = staticmethod(branching.bound)
     value = staticmethod(branching.value)
     trivial = staticmethod(branching.trivial)
+    valid = staticmethod(branching.valid)
+    saved_workspace = ("tree.scores.weights", "tree.pace", *(f"elite.{name}" for name in elite.SAVED))
 
-    def workspace(self):
-        shop = self.instance
-        first = dispatch(shop)
-        horizon = int((first + shop.times).max(initial=0))
-        dtype = np.int16
-        width = 16
-        counts = np.bincount(shop.machines, minlength=len(shop.machine_names))
-        padded = -(-counts // width) * width
-        firsts = padded.cumsum() - padded
-        order = np.lexsort((shop.times, shop.machines))
-        slot = np.empty(len(order), np.int64)
-        slot[order] = np.arange(len(order)) + np.repeat(firsts - (counts.cumsum() - counts), counts)
-        slots = int(padded.sum())
-        def lay(v, fill=0, dt=dtype):
-            out = np.full((*v.shape[:-1], slots), fill, dt); out[..., slot] = v; return out
-        floor = Floor(slots, firsts, counts, lay(shop.machines, 0, np.uint32), lay(shop.times), lay(np.append(slot, NONE)[neighbours(shop)[::-1]], NONE, np.int32),
-            np.concatenate([np.arange(width), 1 << np.arange(width)]).astype(dtype), np.zeros((2, padded.max() // width, slots), np.uint16), np.zeros(padded.max(), dtype), np.zeros(4096, dtype), np.zeros(4), KNOBS, np.ones(slots))
-        m = lay(margins(shop))
-        root = np.concatenate([np.zeros(WINDOWS), m.ravel(), np.ones(len(counts)), np.zeros(2 * slots)]).astype(dtype)
-        root[BOUND], root[LIMIT] = simple_bound(shop), horizon
-        self.__dict__["_root"], self.__dict__["_slot"] = root, slot
-        tree = branching.Data(floor, m[TAIL], np.full((2, slots), 10.), np.array([0, 0, 0.005, 0]), np.zeros((4, len(root)), dtype), np.zeros((256, 2), np.int64), np.zeros(256), np.zeros((2, slots)), np.ones((slots, 32)))
-        self.__dict__["tree"] = tree
-        return Workspace(tree, elite.start(shop, first))
+    @cached_property
+    def _dispatched(self) -> Array:
+        return dispatch(self.instance)
 
-    def kernel_data(self, workspace):
+    @cached_property
+    def _horizon(self) -> int:
+        return int((self._dispatched + self.instance.times).max(initial=0))
+
+    @cached_property
+    def _plan(self) -> Plan:
+        return lay_out(self.instance, self._horizon)
+
+    def workspace(self) -> Workspace:
+        floor, root, _ = lay_out(self.instance, self._horizon)  # afresh, since it holds scratch space
+        nodes = np.tile(root, (3, 1))
+        tree = branching.Data(floor, scores.start(floor.slots), ladder.start(), self._horizon, nodes)
+        return Workspace(tree, elite.start(self.instance, self._dispatched))
+
+    def kernel_data(self, workspace: Workspace) -> branching.Data:
         return workspace.tree
 
-    def root(self):
-        return self._root
+    def valid_workspace(self, workspace: Workspace) -> bool:
+        tree = workspace.tree
+        return scores.is_sound(tree.scores) and ladder.is_sound(tree.pace) and elite.is_sound(workspace.elite)
 
-    def decode(self, state):
-        return self.instance.answer(state[WINDOWS + self._slot].tolist())
+    def root(self) -> Array:
+        return self._plan.root.copy()
+
+    def decode(self, state: Array) -> Answer:
+        return self.instance.answer(state[WINDOWS + self._plan.slots].tolist())
+
+    @cached_property
+    def _effort(self) -> int:
+        return min(_EFFORT * len(self.instance.times), _MOST_EFFORT)
+
+    @cached_property
+    def _breadth(self) -> int:
+        """The work of visiting every machine once."""
+        counts = np.bincount(self.instance.machines)
+        return max(int((counts * (1 + counts // 16)).sum()), 1)
+
+    def improve(self, context: Context) -> Solution | None:
+        if not len(self.instance.times):
+            return None
+        span, starts = elite.work(context.workspace.elite, context.seed, self._effort)
+        if context.best and context.best.value <= span:
+            return None
+        return Solution(span, self.instance.answer(starts.tolist()))
+
+    def improve_interval(self, portions: int, fruitless: int) -> int:
+        """The tree's share of the time grows as the tabu search dries up, and sooner where a proof is in reach."""
+        patience = (len(self.instance.times) / 100) ** 5
+        share = min(0.25 + fruitless / (1 + patience), 4)
+        return max(int(share * self._effort / (_STEP_EFFORT * self._breadth)), 1)
+
+    def for_all_optima(self) -> active.Active:
+        return active.problem(self.instance)
 
 
 problem = Disjunctive

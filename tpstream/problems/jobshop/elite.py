@@ -1,4 +1,4 @@
-"""A few good schedules, from whose blends the tabu search starts again and again."""
+"""A few good schedules, from whose blends the tabu search starts again and again: a form of path relinking."""
 
 from random import Random
 from typing import NamedTuple
@@ -8,12 +8,14 @@ import numpy as np
 from ..chance import generator
 from . import tabu
 from .instance import JobShop
-from .routes import Array, margins
+from .routes import HEAD, Array, margins
 from .tabu import SPAN, STALE, UNKNOWN
 
-import os
-K = [float(x) for x in os.environ.get("TK", "8,4000,4,0.02,0.2").split(",")]
-_MEMBERS = int(K[0])
+K = dict(members=8, patience=20, tenure=4, near=0.02, spread=3, stall=40, grow=2)
+SAVED = ("walk.order", "walk.best", "walk.marks", "starts", "spans", "progress")
+#: `progress`: how often the pool has been emptied, and the walks since it last took a better schedule.
+_ERA, _IDLE = range(2)
+_LAST_ERA = 6
 
 
 class Elite(NamedTuple):
@@ -22,46 +24,56 @@ class Elite(NamedTuple):
     #: Each member's start times and makespan, which is UNKNOWN for a vacancy.
     starts: Array
     spans: Array
+    progress: Array
 
 
 def start(shop: JobShop, first: Array) -> Elite:
     walk = tabu.start(shop)
     tabu.begin(walk, first)
-    return Elite(shop, walk, np.zeros((_MEMBERS, len(first)), np.int64), np.full(_MEMBERS, UNKNOWN))
+    starts = np.zeros((K["members"], len(first)), np.int64)
+    return Elite(shop, walk, starts, np.full(K["members"], UNKNOWN), np.zeros(2, np.int64))
+
+
+def is_sound(elite: Elite) -> bool:
+    return tabu.is_sound(elite.walk) and 0 <= elite.progress[_ERA] <= _LAST_ERA
 
 
 def work(elite: Elite, seed: int, effort: int) -> tuple[int, Array]:
     """Returns the best makespan that this portion saw, and its start times."""
     shop, walk, random, chance = elite.shop, elite.walk, generator(seed), Random(seed)
-    lasts = (shop.firsts[1:][shop.lengths > 0] - 1).astype(np.uint32)
-    patience, tenure = int(K[1] * len(shop.times) / 200), int(K[2]) + len(lasts) // len(shop.machine_names)
+    tenure = K["tenure"] + len(walk.lasts) // len(shop.machine_names)
     best = UNKNOWN, walk.best
     while effort > 0:
-        effort = tabu.search(walk, lasts, random, effort, patience, tenure)
+        patience = int(K["patience"] * len(shop.times) * K["grow"] ** int(elite.progress[_ERA]))
+        effort = tabu.search(walk, random, effort, patience, tenure)
         if walk.marks[SPAN] < best[0]:
             best = int(walk.marks[SPAN]), walk.best.copy()
         if walk.marks[STALE] >= patience:
-            admit(elite, int(walk.marks[SPAN]), walk.best)
+            _admit(elite, int(walk.marks[SPAN]), walk.best)
             tabu.begin(walk, _offspring(elite, chance))
             effort -= 50_000 + 50 * len(shop.times)
     return best
 
 
-def admit(elite: Elite, span: int, starts: Array) -> None:
+def _admit(elite: Elite, span: int, starts: Array) -> None:
     """A schedule competes with a member that is much like it, or else with the worst."""
     distances = np.abs(elite.starts - starts).mean(axis=1)
     distances[elite.spans == UNKNOWN] = np.inf
-    rival = distances.argmin() if distances.min() <= K[3] * span else elite.spans.argmax()
+    rival = distances.argmin() if distances.min() <= K["near"] * span else elite.spans.argmax()
+    elite.progress[_IDLE] = 0 if span < elite.spans.min() else elite.progress[_IDLE] + 1
     if span <= elite.spans[rival]:
         elite.starts[rival], elite.spans[rival] = starts, span
+    if elite.progress[_IDLE] > K["stall"]:
+        elite.spans[:], elite.progress[:] = UNKNOWN, (min(elite.progress[_ERA] + 1, _LAST_ERA), 0)
 
 
 def _offspring(elite: Elite, chance: Random) -> Array:
     shop = elite.shop
-    def by_job(low, high):
+
+    def by_job(low: float, high: float) -> Array:
         return np.repeat([low + (high - low) * chance.random() for _ in shop.lengths], shop.lengths)
+
     if (elite.spans == UNKNOWN).any():
-        return (margins(shop)[0] + by_job(0, elite.spans.min() / 2)).astype(np.int64)
-    one, other = elite.starts[chance.sample(range(_MEMBERS), 2)]
-    share = by_job(0.5 - K[4], 0.5 + K[4])
-    return (share * one + (1 - share) * other).astype(np.int64)
+        return margins(shop)[HEAD] + by_job(0, elite.walk.marks[SPAN] / 2)
+    one, other = elite.starts[chance.sample(range(K["members"]), 2)]
+    return one + (other - one) * by_job(0.5 - K["spread"] / 16, 0.5 + K["spread"] / 16)

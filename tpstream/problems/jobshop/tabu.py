@@ -17,7 +17,6 @@ from .routes import HEAD, NONE, TAIL, Array, neighbours
 SPAN, STALE = range(2)
 UNKNOWN = 2**62
 _MEMORY = 1 << 14
-_NOTHING = np.uint32(0)
 
 
 class Tabu(NamedTuple):
@@ -25,6 +24,8 @@ class Tabu(NamedTuple):
     machines: Array
     #: By side, then operation: its neighbour in its job.
     in_job: Array
+    #: The last operation of each job that has any.
+    lasts: Array
     #: The present schedule, and the start times of the best since `begin`.
     order: Array
     best: Array
@@ -35,10 +36,9 @@ class Tabu(NamedTuple):
     #: By operation: its index in `order`, and whether a move carries it along.
     places: Array
     carried: Array
-    #: Lists of operations and of numbers.
+    #: Lists of operations.
     path: Array
     spare: Array
-    trial: Array
     #: By hash of an ordered pair: the last move at which it may not come back.
     banned: Array
 
@@ -54,6 +54,7 @@ def start(shop: JobShop) -> Tabu:
         times=np.append(shop.times, 0),
         machines=np.append(shop.machines, NONE),
         in_job=in_job.astype(np.uint32),
+        lasts=(shop.firsts[1:][shop.lengths > 0] - 1).astype(np.uint32),
         order=np.arange(count, dtype=np.uint32),
         best=np.zeros(count, np.int64),
         marks=np.array([UNKNOWN, 0]),
@@ -63,14 +64,14 @@ def start(shop: JobShop) -> Tabu:
         carried=np.zeros(count + 1, bool),
         path=operations(),
         spare=np.zeros(count + len(shop.machine_names), np.uint32),
-        trial=np.zeros(count, np.int64),
         banned=np.zeros(_MEMORY, np.int32),
     )
 
 
 def begin(tabu: Tabu, starts: Array) -> None:
-    """Go on from the order of these start times, which need only rise along each job."""
-    tabu.order[:] = np.argsort(2 * starts + (tabu.times[:-1] > 0), kind="stable")
+    """Go on from the order of these start times. They only say whose turn it is, so any numbers will do."""
+    turns = np.searchsorted(tabu.lasts, np.lexsort((tabu.times[:-1] > 0, starts)))
+    tabu.order[np.argsort(turns, kind="stable")] = np.arange(len(turns))
     tabu.marks[:] = UNKNOWN, 0
 
 
@@ -102,10 +103,10 @@ def _measure(tabu: Tabu, first: int, last: int) -> None:
 
 
 @inline
-def _critical_path(tabu: Tabu, random: Generator, lasts: Array) -> tuple[int, int]:
+def _critical_path(tabu: Tabu, random: Generator) -> tuple[int, int]:
     """Write a random one into `path`, from its end to its beginning. Returns the makespan and the path's length."""
-    reach, operation, span, ties = tabu.reach[HEAD], lasts[0], 0, 0
-    for last in lasts:
+    reach, operation, span, ties = tabu.reach[HEAD], tabu.lasts[0], 0, 0
+    for last in tabu.lasts:
         if reach[last] >= span:
             ties, span = ties + 1 if reach[last] == span else 1, reach[last]
             if ties == 1 or not below(random, ties):
@@ -207,7 +208,7 @@ def _move(tabu: Tabu, side: int, mover: int, target: int) -> tuple[int, int]:
 
 
 @bare
-def search(tabu: Tabu, lasts: Array, random: Generator, effort: int, patience: int, tenure: int) -> int:
+def search(tabu: Tabu, random: Generator, effort: int, patience: int, tenure: int) -> int:
     """Move until the effort is spent, or `patience` moves have found nothing. Returns the effort that is left."""
     marks, path, count = tabu.marks, tabu.path, len(tabu.order)
     _link(tabu)
@@ -215,7 +216,7 @@ def search(tabu: Tabu, lasts: Array, random: Generator, effort: int, patience: i
     first, last, move = np.int64(0), count - 1, 0
     while effort > 0 and marks[STALE] < patience:
         _measure(tabu, first, last)
-        span, length = _critical_path(tabu, random, lasts)
+        span, length = _critical_path(tabu, random)
         marks[STALE], move = marks[STALE] + 1, move + 1
         if span < marks[SPAN]:
             marks[SPAN], marks[STALE] = span, 0
