@@ -59,17 +59,17 @@ def _note_tour(costs: Costs, graph: Graph, state: Array, leaf: Array, level: int
     if level < leaf[LEVEL]:
         copy_into(leaf, state)
         leaf[LEVEL], leaf[STAGE] = level, TOUR
-        for place in graph.tree[: graph.sizes[0].groups if graph.sizes[0].ends else 0]:
+        for place in graph.tree[: graph.sizes[0].groups]:
             force(costs, leaf, np.int64(graph.edges[place].one), np.int64(graph.edges[place].other))
 
 
 @bare
 def _tighten(costs: Costs, graph: Graph, state: Array, leaf: Array, limit: int, trials: int, tune: Array) -> int:
-    """Load a state and, if its edges can be listed, raise its level. One with nothing left to search gets NO_TREE."""
+    """Load a state and, if its edges can be listed, raise its level. One without a tour gets NO_TREE."""
     kind = load(costs, graph, state)
     if kind == CLOSED:
-        _note_tour(costs, graph, state, leaf, graph.sizes[0].forced_cost)
-    if kind in (EMPTY, CLOSED):
+        state[LEVEL], state[STAGE] = graph.sizes[0].forced_cost, TOUR
+    elif kind == EMPTY:
         state[LEVEL] = NO_TREE
     elif kind == LISTED and trials:
         level = ascend(graph, state, limit, min(trials, _EFFORT // graph.sizes[0].edges), tune)
@@ -173,14 +173,20 @@ def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
     count = 0
     if node[LEVEL] <= limit:
         gained = node[LEVEL] - state[LEVEL] > headroom(graph, node[LEVEL], limit) * tune[10 if state[STAGE] == ROOT else 11]
-        if gained or node[PATIENCE]:
+        if kind == CLOSED:
+            count = 1
+            copy_into(children[0], node)
+        elif gained or node[PATIENCE]:
             node[PATIENCE] -= not gained
             count = int(kind == CROWDED or fix_edges(costs, graph, node, limit - graph.sizes[0].level))
             copy_into(children[0], node)
         elif kind == CROWDED or fix_edges(costs, graph, node, limit - graph.sizes[0].level):
             if kind == LISTED:
-                _tighten(costs, graph, node, leaf, limit, int(tune[15]), tune)
-            if node[LEVEL] <= limit:
+                kind = _tighten(costs, graph, node, leaf, limit, int(tune[15]), tune)
+            if kind == CLOSED:
+                count = 1
+                copy_into(children[0], node)
+            elif node[LEVEL] <= limit:
                 _split(data, kind == LISTED, limit, children)
                 count = 2
     if leaf[LEVEL] <= limit:
