@@ -21,7 +21,7 @@ from .options import DefaultPath, Options
 from .problem import BaseProblem
 from .report import Report
 from .snapshot import contents, identity
-from .snapshot.codec import Decoder, encode
+from .snapshot.codec import Decoder, encode, encode_strictly
 from .snapshot.frames import SIGNATURE
 from .snapshot.schedule import SaveSchedule
 from .snapshot.store import Store
@@ -137,9 +137,9 @@ class Run:
     def _probe(self, engine: Engine) -> None:
         """Find out now, not at the first save, if states or solutions cannot be saved."""
         if self._store:
-            sample = [*islice(engine.nodes(), 64 if engine.tally.steps <= _PROBED_STEPS else 0), engine.best]
+            nodes = list(islice(engine.nodes(), 16 if engine.tally.steps <= _PROBED_STEPS else 0))
             try:
-                deque(Decoder(type(self.problem).__module__).values(encode(sample)), 0)
+                deque(Decoder(type(self.problem).__module__).values(encode_strictly(nodes) + encode(engine.best)), 0)
             except InputError as error:
                 raise InputError(
                     f"a state or solution of {type(self.problem).__name__} is unfit for a snapshot: {error}"

@@ -35,7 +35,7 @@ VALUES = [
     Record((Pair(1, Record(())), Colour.RED), Fraction(-1, 3)),
     np.arange(6, dtype=np.int16).reshape(2, 3).T,
     (np.float32(1.5), np.int64(3), np.zeros(0, bool)),
-    (Counter("aab"), deque([1], 3), range(2, 9, 3), bytearray(b"a"), 1j),
+    (Counter("aab"), deque([1], 3), range(2, 9, 3), 1j),
 ]
 
 
@@ -74,7 +74,7 @@ def test_a_long_linked_list_needs_no_recursion():
         assert head == link
 
 
-@pytest.mark.parametrize("cargo", [object(), lambda: 0, np.array([None])])
+@pytest.mark.parametrize("cargo", [object(), lambda: 0, np.array([None]), bytearray(2)])
 def test_a_state_that_cannot_be_saved_fails_before_the_first_step(cargo, tmp_path):
     events = []
     with pytest.raises(tpstream.InputError, match="unfit for a snapshot"):

@@ -60,7 +60,6 @@ _KINDS: dict[type, _Kind] = {
     Decimal: _Kind("Decimal", lambda v: [str(v)], lambda p: Decimal(*p)),
     complex: _Kind("complex", attrgetter("real", "imag"), lambda p: complex(*p)),
     range: _Kind("range", attrgetter("start", "stop", "step"), lambda p: range(*p)),
-    bytearray: _Kind("bytearray", lambda v: [bytes(v)], lambda p: bytearray(memoryview(p[0]))),
     deque: _Kind("deque", lambda v: [v.maxlen, *v], lambda p: deque(p[1:], p[0])),
     array: _Kind("array", lambda v: [v.typecode, *v], lambda p: array(p[0], p[1:])),
     np.ndarray: _Kind("ndarray", _array_parts, _build_array),
@@ -149,6 +148,12 @@ def encoder() -> Callable[[Any], bytes]:
 
 def encode(value: Any) -> bytes:
     return encoder()(value)
+
+
+def encode_strictly(value: Any) -> bytes:
+    """Slower, but it refuses a bytearray, which msgpack would turn into bytes without a word."""
+    packed: bytes = msgpack.packb(_flattened(value), unicode_errors="surrogatepass")
+    return packed
 
 
 class Decoder:

@@ -12,7 +12,7 @@ from ..engine.plain.engine import PlainEngine
 from ..engine.rules import Rules
 from ..errors import InputError, ProblemError
 from ..problem import BaseProblem, Problem, Value
-from ..snapshot.codec import Decoder, digest, encode
+from ..snapshot.codec import Decoder, digest, encode, encode_strictly
 from ..snapshot.contents import restore_workspace
 from .finding import Broken
 
@@ -117,7 +117,7 @@ class Walk:
 
     def _through_snapshot(self, visit: Visit, value: Any) -> Any:
         try:
-            (copy,) = self._decoder.values(encode(value))
+            (copy,) = self._decoder.values(encode_strictly(value))
         except InputError as error:
             raise Broken("snapshot", str(error), visit) from None
         return copy

@@ -62,6 +62,12 @@ def _jitted(function: Any) -> Any:
     return function if numba.extending.is_jitted(function) else kernel(function)
 
 
+@cache
+def _entries_for(*signatures: Any) -> dict[Any, Callable[..., Any]]:
+    """The engine's entry points for kernels of these types. Finding them again would take most of a short search."""
+    return {}
+
+
 def root_of(problem: CompiledProblem) -> Array:
     root = np.array(problem.root())
     if root.ndim != 1 or not len(root) or root.dtype.kind not in "iuf":
@@ -74,6 +80,7 @@ class Kernels:
 
     def __init__(self, problem: CompiledProblem, workspace: Any, root: Array, key: Any = None) -> None:
         self._types: dict[Any, Any] = {}
+        self._signatures: list[Any] = []
         self.data = portable(problem.kernel_data(workspace))
         try:
             data = numba.typeof(self.data)
@@ -95,6 +102,7 @@ class Kernels:
         self.valid = bind("valid", _yes)
         self.dominance = bind("dominance", _not_comparable, words, words)
         self.key = self._compile("select", key or _no_rank, state)
+        self._entries = _entries_for(*self._signatures)
 
     def _compile(self, name: str, function: Any, *arguments: Any) -> Any:
         try:
@@ -107,11 +115,13 @@ class Kernels:
         if not isinstance(signature.return_type, types.Number | types.Boolean):
             raise ProblemError(f"the kernel {name} must always return a number, not {signature.return_type}")
         self._types[compiled] = types.FunctionType(signature)
+        self._signatures.append(signature)
         return compiled
 
     def specialise(self, function: Any, *arguments: Any) -> Callable[..., Any]:
         """Compile `function` for arguments like these, and return it without numba's dispatch, which is slow."""
-        kinds = tuple(self._types[a] if numba.extending.is_jitted(a) else numba.typeof(a) for a in arguments)
-        function.compile(kinds)
-        entry: Callable[..., Any] = function.overloads[kinds].entry_point
-        return entry
+        if function not in self._entries:
+            kinds = tuple(self._types[a] if numba.extending.is_jitted(a) else numba.typeof(a) for a in arguments)
+            function.compile(kinds)
+            self._entries[function] = function.overloads[kinds].entry_point
+        return self._entries[function]

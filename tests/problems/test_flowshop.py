@@ -1,0 +1,124 @@
+import random
+from itertools import permutations
+
+import numpy as np
+import pytest
+from support import INSTANCES, RULES, assert_engines_agree, assert_resumes_exactly, needs_instances, published, read
+
+import tpstream
+from tpstream import Budget, solve
+from tpstream.engine.compiled.adapter import as_plain
+from tpstream.engine.plain.engine import PlainEngine
+from tpstream.engine.rules import Rules
+from tpstream.problems import make_problem
+from tpstream.problems.flowshop.branching import EITHER, SIDE
+from tpstream.problems.flowshop.instance import FlowShop
+from tpstream.problems.flowshop.taillard import generate
+
+TA001 = generate(20, 5, 873654221)
+
+
+def span(times, order):
+    ends = [0] * (times.shape[1] + 1)
+    for job in order:
+        for machine, time in enumerate(times[job].tolist(), 1):
+            ends[machine] = max(ends[machine], ends[machine - 1]) + time
+    return ends[-1]
+
+
+def test_against_brute_force():
+    for seed in range(120):
+        chance = np.random.default_rng(seed)
+        times = chance.integers(0, [2, 9, 99, 10**6][seed % 4], (chance.integers(7), chance.integers(6)))
+        spans = {order: span(times, order) for order in permutations(range(len(times)))}
+        best, problem, rule = min(spans.values()), make_problem("flowshop", FlowShop(times)), RULES[seed // 4 % 4]
+        result = solve(problem, select=rule)
+        assert (result.status, result.objective, spans[tuple(result.solution["order"])]) == ("optimal", best, best)
+        found = [tuple(x["order"]) for x in solve(problem, select=rule, all_optima=True).solutions]
+        assert sorted(found) == [order for order in spans if spans[order] == best]
+        assert solve(problem, cutoff=best - 1).status == "infeasible"
+
+
+def test_children_past_the_first_32_are_not_lost():
+    problem = make_problem("flowshop", generate(70, 3, 1))
+    plain = as_plain(problem)
+    context, waiting, children = PlainEngine(plain, Rules()), [plain.root()], []
+    while waiting:
+        for child in plain.expand(waiting.pop(), context):
+            (children if child[SIDE] == EITHER else waiting).append(child)
+    assert len(children) == len({child.tobytes() for child in children}) == 70
+
+
+def test_johnsons_rule_needs_no_step():
+    result = solve(make_problem("flowshop", generate(500, 2, 5)))
+    assert (result.status, result.steps) == ("optimal", 0)
+
+
+def test_taillards_first_instance_from_its_seed():
+    assert TA001.times[:5, 0].tolist() == [54, 83, 15, 71, 77]
+    result = solve(make_problem("flowshop", TA001))
+    assert (result.status, result.objective) == ("optimal", 1278)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_resume_and_both_engines(rule, tmp_path):
+    problem = make_problem("flowshop", generate(14, 12, 3))
+    assert_resumes_exactly(problem, tmp_path, select=rule)
+    assert_engines_agree(problem, most=500, select=rule)
+    assert tpstream.check(make_problem("flowshop", generate(5, 4, 3)))
+
+
+def test_a_short_run_on_a_large_shop_beats_a_random_order():
+    shop = generate(200, 20, 7)
+    result = solve(make_problem("flowshop", shop), budget=Budget(steps=1))
+    assert result.bound <= result.objective < 0.93 * span(shop.times, random.Random(0).sample(range(200), 200))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "3 2\n0 1 1 4\n0 2 1 5\n0 3 1 6",
+        "3 2\n1 1 2 4\n1 2 2 5\n1 3 2 6",
+        "number of jobs, number of machines, seed, upper, lower :\n3 2 77 1 1\nprocessing times :\n1 2 3\n4 5 6",
+        "Job,Saw,Drill\nA,1,4\nB,2,5\nC,3,6",
+        "Week 7\n\nSaw;Job;Drill;Notes\n1,0;A;4;rush\n2;B;5\n3;C;6\n",
+        "machine\tA\tB\tC\nSaw\t1\t2\t3\nDrill\t4\t5\t6",
+        "job,machine,duration\nA,Saw,1\nA,Drill,4\nB,Saw,2\nB,Drill,5\nC,Saw,3\nC,Drill,6",
+    ],
+)
+def test_layouts(text):
+    assert read("flowshop", text).times.tolist() == [[1, 4], [2, 5], [3, 6]]
+
+
+@pytest.mark.parametrize(
+    ("text", "phrase"),
+    [
+        ("2 2\n0 1 1 2\n1 3 0 4", "line 3: .*solve the file as jobshop"),
+        ("2 2\n0 1 1 2\n0 3 1", "line 3: expected 4 numbers"),
+        ("2 2\n0 1 1 2\n0 3 1 -4", "line 3: .*not negative"),
+        ("2 2\n0 1 1 NaN\n0 3 1 4", "line 2: expected a number"),
+        ("900 900\n0 1", "promises 900 rows"),
+        ("99999999 5\n0 1", "past the limit"),
+        ("instance a\n1 1\n0 1\ninstance b\n1 1\n0 2", r"--instance: 1 \(a\), 2 \(b\)"),
+    ],
+)
+def test_refusals(text, phrase):
+    with pytest.raises(tpstream.InputError, match=phrase):
+        read("flowshop", text)
+
+
+@needs_instances
+@pytest.mark.parametrize("number", [*range(1, 15), 31, 32, 41])
+def test_published_optima(number):
+    file = f"flowshop/tfs{number:03}.txt"
+    result = solve(tpstream.load("flowshop", INSTANCES / file))
+    assert (result.status, result.objective) == ("optimal", published(file))
+
+
+@needs_instances
+def test_every_public_layout():
+    folder = INSTANCES / "flowshop"
+    for file, instance in ("tfs001.txt", None), ("tai20_5.txt", 1):
+        assert (tpstream.load("flowshop", folder / file, instance=instance).instance.times == TA001.times).all()
+    assert solve(tpstream.load("flowshop", folder / "flowshop1.txt", instance="car1")).objective == 7038
+    assert solve(tpstream.load("flowshop", folder / "VFR10_5_1_Gap.txt")).objective == 695

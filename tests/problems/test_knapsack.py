@@ -1,0 +1,100 @@
+import csv
+
+import numpy as np
+import pytest
+from support import INSTANCES, RULES, assert_engines_agree, assert_resumes_exactly, needs_instances, problem_from, read
+
+import tpstream
+from tpstream import solve
+from tpstream.problems import make_problem
+from tpstream.problems.knapsack.instance import Knapsack
+
+
+def random_sack(seed, size, top):
+    chance = np.random.default_rng(seed)
+    weights = chance.integers(0, top, size)
+    profits = [chance.integers(0, top, size), weights, weights + top // 10, np.maximum(weights - top // 10, 0)][
+        seed % 4
+    ]
+    return Knapsack(profits, weights, int(chance.integers(weights.sum() + 2)))
+
+
+def test_against_brute_force():
+    for seed in range(150):
+        sack = random_sack(seed, seed % 11, [3, 20, 10**10][seed % 3])
+        masks = np.arange(1 << len(sack.profits))[:, None] >> np.arange(len(sack.profits)) & 1
+        values = np.where(masks @ sack.weights <= sack.capacity, masks @ sack.profits, -1)
+        options = {"select": RULES[seed // 4 % 4], "without": [[], ["bound"], ["dominance"]][seed // 16 % 3]}
+        result = solve(make_problem("knapsack", sack), all_optima=True, **options)
+        optima = [np.flatnonzero(mask).tolist() for mask in masks[values == values.max()]]
+        assert sorted(x["items"] for x in result.solutions) == sorted(optima)
+        assert solve(make_problem("knapsack", sack), **options).objective == values.max()
+
+
+def test_against_bellmans_table():
+    for seed in range(60):
+        sack = random_sack(seed, 90, 400)
+        best = np.zeros(sack.capacity + 1, np.int64)
+        for profit, weight in zip(sack.profits, sack.weights, strict=True):
+            best[weight:] = np.maximum(best[weight:], best[: max(len(best) - weight, 0)] + profit)
+        problem = make_problem("knapsack", sack)
+        assert solve(problem).objective == best[-1]
+        alone = type("Alone", (type(problem),), {"improve": lambda self, context: None})(sack)
+        assert solve(alone).objective == best[-1]
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_resume_and_both_engines(rule, tmp_path):
+    problem = make_problem("knapsack", random_sack(2, 80, 10**7))
+    assert len(assert_resumes_exactly(problem, tmp_path, select=rule)) > 500
+    assert_engines_agree(problem, most=1000, select=rule)
+    assert tpstream.check(make_problem("knapsack", random_sack(1, 9, 50)))
+
+
+def test_decimals_are_exact():
+    result = solve(problem_from("knapsack", "name,value,weight\na,0.1,0.1\nb,0.2,0.2\nc,0.25,0.3", capacity="0.3"))
+    assert (result.objective, result.solution) == (0.3, {"items": [0, 1], "names": ["a", "b"]})
+
+
+@pytest.mark.parametrize(
+    ("text", "capacity"),
+    [
+        ("3 9\n5 4\n6 5\n7 6", None),
+        ("3 9\n5 4\n6 5\n7 6\n1 1 0", None),
+        ("\n3\n9\n\n5 4\n6 5\n7 6", None),
+        ("3\n0 5 4\n1 6 5\n2 7 6\n9", None),
+        ("one\nn 3\nc 9\nz 999\ntime 0.00\n1,5,4,0\n2,6,5,0\n3,7,6,1\n-----", None),
+        ("Weight (kg);Item;colour;PROFIT\n4;a;red;5\n5;b;;6,0\n6;c;;7", "9"),
+    ],
+)
+def test_layouts(text, capacity):
+    sack = read("knapsack", text, capacity=capacity)
+    assert (sack.profits.tolist(), sack.weights.tolist(), sack.capacity) == ([5, 6, 7], [4, 5, 6], 9)
+
+
+@pytest.mark.parametrize(
+    ("text", "phrase"),
+    [
+        ("name,value,weight\na,1,1", "--capacity"),
+        ("900000 9\n5 4", "900000"),
+        ("1 9\n5 -4", "line 2"),
+        (f"2 9\n{2**53} 1\n1 1", "too large"),
+    ],
+)
+def test_refusals(text, phrase):
+    with pytest.raises(tpstream.InputError, match=phrase):
+        read("knapsack", text)
+
+
+@needs_instances
+def test_published_optima():
+    with open(INSTANCES / "optima.csv") as file:
+        rows = [row for row in csv.DictReader(file) if row["family"] == "knapsack" and row["optimum"]]
+    rows = [row for place, row in enumerate(rows) if not row["instance"] or place % 10 == 0]
+    rows = [row for row in rows if "jooken" not in row["file"] or "_g_2_" in row["file"]]
+    assert len(rows) > 60
+    for row in rows:
+        result = solve(
+            tpstream.load("knapsack", INSTANCES / "knapsack" / row["file"], instance=row["instance"] or None)
+        )
+        assert (result.status, result.objective) == ("optimal", pytest.approx(float(row["optimum"]), abs=1e-3)), row
