@@ -294,22 +294,22 @@ def test_runs_too_short_for_highs_still_get_somewhere(tmp_path, monkeypatch):
     problem, path = make_problem("ilp", knapsacks(6, count=8), "hybrid"), tmp_path / "run.tps"
     expected, results = tpstream.solve(problem), []
 
-    def interrupted(solver, polls, stopping):
+    def interrupted(solver, portion, stopping):
         search.stop()
         assert stopping()
 
     monkeypatch.setattr(mip.MipSolver, "advance", interrupted)
-    for _ in range(4):
+    for _ in range(3):
         search = tpstream.Search(problem, checkpoint=path)
         results.append(tpstream.search.drain(search))
-    assert [result.status for result in results] == ["unknown"] * 3 + ["optimal"]
+    assert [result.status for result in results] == ["unknown"] * 2 + ["optimal"]
     assert results[-1].objective == expected.objective
 
 
 def test_a_waiting_solver_ends_once_it_is_dropped():
     before = set(threading.enumerate())
     solver = mip.MipSolver(Model(knapsacks(7)))
-    assert not solver.advance(5, lambda: False).ended
+    assert not solver.advance(range(1, 5), lambda: False).ended
     (thread,) = set(threading.enumerate()) - before
     del solver
     thread.join(60)
@@ -337,7 +337,7 @@ def test_cuts_form_a_chain_whose_bound_only_tightens():
         ("additive", "min\n x\nst\n x >= 1\ngeneral\n x", "more than two values.*--method cuts"),
         ("additive", "min\n x\nst\n 1e14 x + 1e-9 y >= 1\nbinary\n x y", "64 bits; use --method cuts"),
         ("cuts", "min\n x\nst\n x <= 1e17\ngeneral\n x", "too large to be read exactly"),
-        ("cuts", "min\n 9 x + 0.1234567890123456 y\nst\nbinary\n x y", "too many digits"),
+        ("cuts", "min\n 99 x + 0.1234567890123457 y\nst\nbinary\n x y", "too many digits"),
     ],
 )
 def test_a_refusal_names_the_reason_and_another_method(method, text, message):

@@ -17,7 +17,6 @@ _WORK = 1_200_000
 _FEWEST_POLLS, _MOST_POLLS = 120, 2500
 #: It gets up to this many times as long while it is clearly doing better than the LP tree would.
 _EXTENSION = 32
-_MOST_INTERRUPTIONS = 3
 #: Past this size of a number, HiGHS's tolerance of 1e-6 on an integer variable can hide a whole unit.
 _TRUSTED_SIZE = 1e6
 
@@ -25,7 +24,8 @@ _TRUSTED_SIZE = 1e6
 class Opening(NamedTuple):
     """The whole problem, while HiGHS works on it."""
 
-    polls: int = 0
+    #: The polls that HiGHS has had; None before the plain relaxation has been tried.
+    polls: int | None = None
     level: float = -inf
     #: The level of the plain relaxation, and of the best solution that HiGHS has given.
     relaxed: float = -inf
@@ -35,9 +35,19 @@ class Opening(NamedTuple):
 class HybridWorkspace(Workspace):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
-        #: The runs in a row that ended within the present step of the opening.
-        self.interruptions = 0
+        #: HiGHS's polls when a run last ended while it worked, and whether that run was mostly a repetition.
+        self.stopped_at: int | None = None
+        self.stalled = False
         self.solver: MipSolver | None = None
+
+    def is_sound(self) -> bool:
+        return super().is_sound() and isinstance(self.stopped_at, int | None)
+
+    def note_stop(self, polls: int) -> None:
+        """The one mark that the clock leaves on a search. Without it, short runs could repeat HiGHS's work forever."""
+        self.stalled = self.stopped_at is not None and polls <= 1.5 * self.stopped_at
+        self.stopped_at = polls
+        self.dismiss_solver()
 
     def dismiss_solver(self) -> None:
         if self.solver:
@@ -49,7 +59,7 @@ class Hybrid(LpTree):
     """A chain of `Opening` states leads to the root of the LP tree."""
 
     method = "hybrid"
-    saved_workspace = (*Workspace.SAVED, "interruptions")
+    saved_workspace = (*Workspace.SAVED, "stopped_at", "stalled")
 
     def workspace(self) -> HybridWorkspace:
         return HybridWorkspace(self.model)
@@ -61,20 +71,18 @@ class Hybrid(LpTree):
         if not isinstance(state, Opening):
             return super().expand(state, context)
         workspace: HybridWorkspace = context.workspace
-        if not state.polls:
+        if state.polls is None:
             return self._relax(workspace)
-        if workspace.interruptions >= _MOST_INTERRUPTIONS:
+        if workspace.stalled:
             logger().warning("these runs are too short for HiGHS to get further at the root; going on without it")
             return [packed(self.model.box, level=state.level)]
-        if workspace.solver is None or workspace.solver.polls >= state.polls:
+        if workspace.solver is None or workspace.solver.polls > state.polls:
             workspace.solver = MipSolver(self.model)
-        progress = workspace.solver.advance(state.polls, context.stopping)
+        first = state.polls + 1
+        progress = workspace.solver.advance(range(first, first + 2 + first // 8), context.stopping)
         if progress is None:
-            # The one mark that the clock leaves on a search. Without it, short runs could repeat this step forever.
-            workspace.interruptions += 1
-            workspace.dismiss_solver()
+            workspace.note_stop(state.polls)
             context.abandon()
-        workspace.interruptions = 0
         children = self._after(state, progress, context)
         if not any(isinstance(child, Opening) for child in children):
             workspace.dismiss_solver()
@@ -89,7 +97,7 @@ class Hybrid(LpTree):
         outcome = lp.solve(box, inf, lp.portion)
         if outcome.verdict not in (Verdict.SOLVED, Verdict.UNFINISHED):
             return [packed(self.model.box)]
-        return [Opening(4, outcome.level, outcome.level)]
+        return [Opening(0, outcome.level, outcome.level)]
 
     def _after(self, state: Opening, progress: Progress, context: Context) -> list[Any]:
         model, lp = self.model, context.workspace.relaxation
@@ -109,23 +117,23 @@ class Hybrid(LpTree):
         # HiGHS's bound is subject to its tolerances, and must not be rounded up past the optimum.
         claimed = progress.level * (1 - 1e-7 if progress.level > 0 else 1 + 1e-7) - 1e-5 if trusted else -inf
         state = Opening(
-            polls=state.polls + max(state.polls // 2, 4),
+            polls=progress.polls,
             level=max(state.level, claimed),
             relaxed=state.relaxed,
             found=model.level(solution.value) if solution else state.found,
         )
-        goes_on = not progress.ended and self._deserves_more(state)
+        goes_on = not progress.ended and progress.polls <= self._allowance(state)
         return [state if goes_on else packed(model.box, level=state.level), *found]
 
     def _trusts_highs(self) -> bool:
         model = self.model
         return bool(model.step >= 2**-10 and abs(model.coefficients).max(initial=0) < _TRUSTED_SIZE)
 
-    def _deserves_more(self, state: Opening) -> bool:
+    def _allowance(self, state: Opening) -> int:
         """The tree has neither presolve nor cuts, so HiGHS goes on where those have closed half of the gap."""
         share = min(max(_WORK // (len(self.model.coefficients) + 1), _FEWEST_POLLS), _MOST_POLLS)
         ahead = state.found == inf or state.level - state.relaxed >= state.found - state.level
-        return state.polls <= share * (_EXTENSION if ahead else 1)
+        return share * (_EXTENSION if ahead else 1)
 
 
 problem = Hybrid

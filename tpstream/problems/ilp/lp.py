@@ -62,9 +62,7 @@ class LpTree(Method, Problem[Any]):
             return self._found(node, model.solution(box[: model.size]))
         lp = workspace.costless_relaxation if node.unbounded else workspace.relaxation
         lp.restart(basis)
-        # A restart loses some of the simplex method's progress, so portions grow until one must be enough.
-        iterations = lp.portion * (1 + node.attempts // 16)
-        outcome = lp.solve(box, limit, iterations)
+        outcome = _solve(lp, box, limit, node.attempts, context)
         if node.move and outcome.verdict is not Verdict.UNFINISHED:
             branching.learn(workspace.gains, node.move, node.parent_level, outcome.level)
         level = -inf if node.unbounded else max(node.level, outcome.level)
@@ -103,7 +101,7 @@ class LpTree(Method, Problem[Any]):
                 return found
             sides = branching.split_anywhere(model, box, x, outcome.level)
             if not sides:
-                return found or self._last_point(parent)
+                return found or self._last_point(node, box)
         kept = [side for side in sides if side.level <= limit and side.level < inf]
         return [*_children(parent, kept, outcome.level), *found]
 
@@ -115,11 +113,16 @@ class LpTree(Method, Problem[Any]):
             return []
         return [Solution(-self.sign * inf, solution.x) if node.unbounded else solution]
 
-    def _last_point(self, node: Node) -> list[Any]:
-        """Every integer variable is fixed, and the verifier has rejected the LP's point."""
-        if len(self.model.integers) < self.model.size:
+    def _last_point(self, node: Node, box: Floats) -> list[Any]:
+        """Every integer variable is fixed, and the verifier has rejected the LP's point.
+
+        A fixed variable that is basic may be off by HiGHS's tolerance, which a large coefficient magnifies. Without
+        a basis to start from, it never becomes basic.
+        """
+        afresh = packed(box, b"", node.level, node.unbounded)
+        if afresh.box == node.box and not node.basis:
             raise _unsolvable()
-        return [node]
+        return [afresh]
 
     def improve(self, context: Context) -> Solution | None:
         return dive(context.workspace, self.model.limit(context), context.best, Random(context.seed))
@@ -137,6 +140,18 @@ class LpTree(Method, Problem[Any]):
 
 class LpTreeWithTies(LpTree):
     keeps_ties = True
+
+
+def _solve(lp: Relaxation, box: Floats, limit: float, attempts: int, context: Context) -> Outcome:
+    """A restart loses some of the simplex method's progress, so the steps of a long solve take ever more portions."""
+    outcome = lp.solve(box, limit, lp.portion)
+    for _ in range(attempts // 2):
+        if outcome.verdict is not Verdict.UNFINISHED:
+            break
+        if context.stopping():
+            context.abandon()
+        outcome = lp.solve(box, limit, lp.portion)
+    return outcome
 
 
 def _children(parent: Node, sides: list[Side], parent_level: float) -> list[Any]:

@@ -95,7 +95,7 @@ class Model:
     def highs(self, costs: Floats, integral: bool, **options: Any) -> Any:
         """A silent solver that holds this model."""
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, setting in {"output_flag": False, "small_matrix_value": 1e-12, **options}.items():
+        for name, setting in {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12, **options}.items():
             highs.setOptionValue(name, setting)
         program, size = self.program, self.size
         sizes = size, len(self.row_lower), len(self.coefficients)
