@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from ..log import logger
 from ..text.numbers import Exact, count, is_numeric, row
 from ..text.source import Line, Source
 
@@ -51,8 +52,20 @@ def read_shop(source: Source, *, bare_times: bool) -> Shop:
     for line in lines:
         length = len(line.words)
         pairs.append(row(source, line, 2 * machines if bare_times or length % 2 else length, what))
+    _question_odd_row(source, lines, machines)
     shop = _numbered(source, machines, lines, [p[::2] for p in pairs], [p[1::2] for p in pairs])
     return shop if machines else Shop(0, [Route(head.number, [], [])] * jobs)
+
+
+def _question_odd_row(source: Source, lines: list[Line], machines: int) -> None:
+    """Jobs may differ in length, but a single one that does is more likely damaged."""
+    odd = [line for line in lines if len(line.words) != 2 * machines]
+    if len(odd) != 1 or len(lines) < 3:
+        return
+    found = f"every other job has {machines} operations, but this one has {len(odd[0].words) // 2}"
+    if len(odd[0].words) < 2 * machines and odd[0].number > source.text.count("\n"):
+        raise source.error(odd[0], f"{found}, so the file looks cut off; if the job is complete, end its line")
+    logger().warning(str(source.error(odd[0], found)))
 
 
 def _bare(

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..text.source import Source
-from ..text.table import find_table
+from ..text.table import Table, find_table
 from .shop_files import MOST_JOBS, MOST_MACHINES, MOST_OPERATIONS, Route, Shop
 
 JOB = ("job", "jobname", "jobid", "jobno", "jobnumber", "workorder", "order", "orderid", "product", "part", "name")
@@ -48,13 +48,8 @@ def read_operations(source: Source) -> NamedShop | None:
         )
     if not routes:
         raise source.error(table.header.line, "expected rows of operations under the header, found none")
-    for names in routes, machines:
-        spellings = {" ".join(name.lower().split()): name for name in names}
-        for name in (name for name in names if spellings[" ".join(name.lower().split())] != name):
-            other = spellings[" ".join(name.lower().split())]
-            raise source.error(
-                None, f"{name!r} and {other!r} differ only in case or spacing; spell them alike, or further apart"
-            )
+    _require_one_spelling(table, job_names)
+    _require_one_spelling(table, machine_names)
     rows, position = table.rows, table.column(_POSITION)
     if position is not None and all(row.cell(position).isdecimal() for row in rows):
         rows = sorted(rows, key=lambda row: table.number(row, position, "a step"))
@@ -63,3 +58,12 @@ def read_operations(source: Source) -> NamedShop | None:
         route.machines.append(machines[row.cell(machine_column)])
         route.times.append(table.number(row, time_column, "a duration"))
     return NamedShop(Shop(len(machines), list(routes.values())), tuple(routes), tuple(machines))
+
+
+def _require_one_spelling(table: Table, names: tuple[str, ...]) -> None:
+    spellings: dict[str, str] = {}
+    for name, row in zip(names, table.rows, strict=True):
+        if (other := spellings.setdefault(" ".join(name.lower().split()), name)) != name:
+            raise table.source.error(
+                row.line, f"{other!r} and {name!r} differ only in case or spacing; spell them alike, or further apart"
+            )

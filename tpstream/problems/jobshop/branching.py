@@ -83,7 +83,7 @@ def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
         return 0
     copy_into(node, state)
     _lower_limit(floor.slots, node, int(min(cutoff, node[LIMIT])))
-    height = ladder.next_rung(data.pace, node) if node[KIND] == LADDER and cutoff < inf else 0
+    height = ladder.next_rung(data.pace, node) if node[KIND] == LADDER and cutoff <= data.horizon else 0
     node[KIND] = OPEN
     if height:
         copy_into(children[0], node)

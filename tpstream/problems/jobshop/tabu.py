@@ -78,7 +78,9 @@ def begin(tabu: Tabu, starts: Array) -> None:
 def is_sound(tabu: Tabu) -> bool:
     count = len(tabu.order)
     places = np.append(np.argsort(tabu.order), count)
-    return bool((np.sort(tabu.order) == np.arange(count)).all() and (places[:-1] < places[tabu.in_job[TAIL, :-1]]).all())
+    return bool(
+        (np.sort(tabu.order) == np.arange(count)).all() and (places[:-1] < places[tabu.in_job[TAIL, :-1]]).all()
+    )
 
 
 @inline
