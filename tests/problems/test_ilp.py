@@ -187,6 +187,7 @@ def test_awkward_integer_programs(method, text, status, objective):
         ("min\n x\nst\nbounds\n x >= 1.5", "optimal", 1.5),
         ("max\n x\nst\n 3 k = 1\ngeneral\n k", "infeasible", None),
         ("min\n x + 100 y\nst\n x - 1e9 y <= 0\n x + z >= 1\n z <= 0.5\nbinary\n y", "optimal", 100.5),
+        ("min\n x + 100 y\nst\n x - 1e9 y <= 0\nbounds\n 0.5 <= x <= 7\nbinary\n y", "optimal", 100.5),
         ("min\n 100 y + 50 z\nst\n x - 1e10 y <= 0\n x + z >= 3\nbinary\n y", "optimal", 100),
     ],
 )
@@ -231,6 +232,37 @@ def test_the_hybrid_resumes_exactly_across_the_handover(tmp_path, monkeypatch):
     problem = make_problem("ilp", knapsacks(2, continuous=[0]), "hybrid")
     assert len(assert_resumes_exactly(problem, tmp_path, most=30, cuts=8)) == 30
     assert tpstream.solve(problem).objective == tpstream.solve(make_problem("ilp", problem.instance, "lp")).objective
+
+
+def test_a_solution_from_highs_ends_the_portion():
+    solver = mip.MipSolver(Model(knapsacks(7)))
+    progress = solver.advance(range(1, 10**6), lambda: False)
+    solver.dismiss()
+    assert progress.x is not None
+    assert not progress.ended
+
+
+def test_tightened_rows_allow_the_same_whole_points():
+    changed = 0
+    for seed in range(300):
+        instance, values = random_case(seed, binary=True)
+        model = Model(instance)
+        changed += (abs(model.coefficients) < abs(instance.coefficients)).any()
+        matrix = np.zeros((len(model.row_lower), model.size))
+        matrix[instance.rows, instance.columns] = model.coefficients
+        points = list(itertools.product(*map(range, instance.lower.astype(int), instance.upper.astype(int) + 1)))
+        sums = np.array(points) @ matrix.T
+        allowed = ((model.row_lower - 1e-9 <= sums) & (sums <= model.row_upper + 1e-9)).all(axis=1)
+        assert list(itertools.compress(points, allowed)) == list(values)
+    assert changed > 20
+
+
+def test_two_workers_prove_the_same_optimum(monkeypatch):
+    monkeypatch.setattr(hybrid, "_MOST_POLLS", 0)
+    instance = knapsacks(10, count=18)
+    expected = tpstream.solve(make_problem("ilp", instance, "additive")).objective
+    result = tpstream.solve(make_problem("ilp", instance, "hybrid"), workers=2)
+    assert (result.status, result.objective) == ("optimal", expected)
 
 
 def test_long_solves_are_spread_over_steps(tmp_path, monkeypatch):
@@ -356,7 +388,7 @@ def test_all_optima_of_a_mixed_program_are_refused():
     [
         *(("additive", f"mps/{name}.mps") for name in ("p0033", "bm23", "stein15", "stein27")),
         ("additive", "opb/p0033.opb"),
-        *(("lp", f"mps/{name}.mps") for name in ("p0033", "flugpl", "p0201")),
+        *(("lp", f"mps/{name}.mps") for name in ("p0033", "flugpl", "bm23")),
         *(("hybrid", f"mps/{name}.mps") for name in ("egout", "gt2", "p0548", "rgn")),
         ("hybrid", "lp/MANN_a9.clq.lp"),
         ("hybrid", "mps/bm23.mps.gz"),

@@ -1,6 +1,8 @@
 """The readers, the verifier and the solution file."""
 
 import gzip
+import random
+from contextlib import suppress
 from math import inf
 
 import pytest
@@ -162,6 +164,21 @@ def test_opb():
 def test_bad_files_are_refused_with_the_cause(text, message):
     with pytest.raises(InputError, match=message):
         read("ilp", text)
+
+
+def damaged(text, chance):
+    pieces = [*text.split(" "), "\n", "-", "1e999", "nan", "é", "*", ":", "9" * 400, "RANGES\n", ">=", "inf", "\t"]
+    for _ in range(chance.randint(1, 3)):
+        start = chance.randrange(len(text) + 1)
+        text = text[:start] + chance.choice(["", *pieces]) + text[start + chance.choice([0, 0, 1, 5, 30]) :]
+    return text
+
+
+@pytest.mark.parametrize("text", [mps("OBJSENSE\n MAX\nOBJNAME cost\n"), LP, "min: +2 x1 -3 ~x2;\n+1 x1 +1 x2 >= 1;\n"])
+def test_any_text_gives_a_program_or_a_clean_error(text):
+    for seed in range(150):
+        with capture_logs(), suppress(InputError):
+            read("ilp", damaged(text, random.Random(seed)))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Reliability branching: pseudo-costs choose the variable, and trial LPs stand in for those not yet learned."""
 
-from math import inf
+from heapq import nlargest
+from math import inf, prod
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,9 @@ from .nodes import Move, moves_around
 from .relaxation import Outcome, Relaxation
 
 TOTAL, COUNT = range(2)
-_RELIABLE = 2
+_RELIABLE = 4
+#: The average of all pseudo-costs counts in each as this many observations.
+_PRIOR = 1e-3
 _MOST_TRIALS = 8
 _TRIAL_ITERATIONS = 50
 _INTEGRALITY = 1e-7
@@ -41,31 +44,31 @@ def learn(gains: Floats, move: Move, before: float, after: float) -> None:
 
 def expected_rises(gains: Floats, columns: Indices, x: Floats) -> tuple[Floats, Floats]:
     """Down and up. A variable that has not been tried is taken to be like the others."""
-    average = (gains[TOTAL].sum() + 1e-3) / (gains[COUNT].sum() + 1)
-    total, count = gains[:, [columns + len(x), columns]]
-    down, up = np.where(count > 0, total / np.maximum(count, 1), average)
+    total, count = gains.sum(axis=1).tolist()
+    rates = (gains[TOTAL] + _PRIOR * (total + 1e-3) / (count + 1)) / (gains[COUNT] + _PRIOR)
     above = x[columns] % 1
-    return down * above, up * (1 - above)
+    return rates[columns + len(x)] * above, rates[columns] * (1 - above)
 
 
 def choose(
     lp: Relaxation, gains: Floats, box: Floats, basis: bytes, parent: Outcome, columns: Indices, limit: float
 ) -> list[Side]:
     """The two sides of the best of these columns, the more promising last."""
-    x, least = parent.x, 1e-6
+    # Where the level does not move, the variable that weighs most in the rows is the likeliest to empty a box.
+    x, least = parent.x, 1e-6 * lp.model.weights[columns]
     down, up = expected_rises(gains, columns, x)
     scores = np.maximum(down, least) * np.maximum(up, least)
     untried = np.minimum(gains[COUNT, columns], gains[COUNT, columns + len(x)]) < _RELIABLE
-    order = np.argsort(-scores, kind="stable")
+    candidates = untried.nonzero()[0].tolist() if len(columns) > 1 else []
     tried: dict[int, list[Side]] = {}
-    for rank in order[untried[order]][:_MOST_TRIALS].tolist() if len(columns) > 1 else ():
+    for rank in nlargest(_MOST_TRIALS, candidates, key=scores.__getitem__):
         if lp.spent > lp.portion:
             break
         moves = moves_around(int(columns[rank]), float(x[columns[rank]]), len(x))
         tried[rank] = sides = [_trial(lp, gains, box, basis, parent.level, move, limit) for move in moves]
         if any(side.level > limit or side.level == inf for side in sides):
             return sides
-        scores[rank] = max(sides[0].level - parent.level, least) * max(sides[1].level - parent.level, least)
+        scores[rank] = prod(max(side.level - parent.level, least[rank]) for side in sides)
     best = int(scores.argmax())
     moves = moves_around(int(columns[best]), float(x[columns[best]]), len(x))
     return tried.get(best) or [Side(move, parent.level) for move in moves]
@@ -76,7 +79,7 @@ def _trial(lp: Relaxation, gains: Floats, box: Floats, basis: bytes, level: floa
     narrowed[move.place] = move.edge
     lp.return_to(basis)
     reached = lp.solve(narrowed, limit, _TRIAL_ITERATIONS).level
-    learn(gains, move, level, reached)
+    learn(gains, move, level, min(reached, limit))
     return Side(move._replace(distance=0.0), max(level, reached))  # there is nothing more to learn from this move
 
 

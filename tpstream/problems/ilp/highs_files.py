@@ -23,7 +23,7 @@ def warn_about(source: Source, names: Sequence[str], remark: str) -> None:
 
 
 def read_with_highs(source: Source, text: str, suffix: str) -> Program:
-    """`text` stands for the source's own, line for line."""
+    """`text` stands for the source's own; in the LP format, line for line."""
     import highspy
 
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]

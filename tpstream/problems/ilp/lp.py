@@ -57,6 +57,8 @@ class LpTree(Method, Problem[Any]):
         limit = inf if node.unbounded else model.limit(context)
         box, basis = node.unpacked()
         if node.level > limit or not workspace.propagator.tighten(box, limit):
+            if node.move:
+                branching.learn(workspace.gains, node.move, node.parent_level, limit)
             return []
         if len(model.integers) == model.size and np.array_equal(box[: model.size], -box[model.size :]):
             return self._found(node, model.solution(box[: model.size]))
@@ -64,7 +66,7 @@ class LpTree(Method, Problem[Any]):
         lp.restart(basis)
         outcome = _solve(lp, box, limit, node.attempts, context)
         if node.move and outcome.verdict is not Verdict.UNFINISHED:
-            branching.learn(workspace.gains, node.move, node.parent_level, outcome.level)
+            branching.learn(workspace.gains, node.move, node.parent_level, min(outcome.level, limit))
         level = -inf if node.unbounded else max(node.level, outcome.level)
         match outcome.verdict:
             case Verdict.EMPTY:

@@ -4,7 +4,6 @@ A *level* is a value of this model's objective. A *box* holds the lower bounds a
 that every tightening raises an entry.
 """
 
-from fractions import Fraction
 from math import ceil, floor, frexp, gcd, inf, isinf
 from typing import Any
 
@@ -14,6 +13,7 @@ import numpy as np
 from ...problem import Context, Solution, Value
 from .instance import Floats, Program
 from .method import answer_of
+from .tightening import tightened
 from .verify import TOLERANCE, objective
 
 #: Objectives that are not whole are told apart only by more than TOLERANCE plus this share of their size.
@@ -33,8 +33,12 @@ class Model:
         self._scale_objective()
         # HiGHS's tolerances are absolute, so rows of small coefficients are scaled up, by exact powers of 2.
         factors = np.ldexp(1.0, np.maximum(1 - np.frexp(program.row_sizes)[1], 0))
-        self.coefficients = program.coefficients * factors[program.rows]
-        self.row_lower, self.row_upper = (side * factors for side in _rounded_sides(program))
+        rows = tightened(program, self.box)
+        self.coefficients = rows.coefficients * factors[program.rows]
+        self.row_lower, self.row_upper = rows.lower * factors, rows.upper * factors
+        shares = np.bincount(program.columns, abs(program.coefficients) / program.row_sizes[program.rows], self.size)
+        #: How much each variable counts in the rows, from 1 to 2.
+        self.weights = 1 + shares / shares.max(initial=1)
 
     def _scale_objective(self) -> None:
         program, whole = self.program, self.program.whole_objective
@@ -74,7 +78,7 @@ class Model:
         if not self.grain:
             level = self.level(cutoff)
             return level + self.tolerance(level) * (1 if context.wants(cutoff) else -1)
-        grains = floor(self.sign * (Fraction(cutoff) - Fraction(self._offset)) / self.grain)
+        grains = (floor(self.sign * cutoff) - self.sign * int(self._offset)) // self.grain
         if not context.wants(self._offset + self.sign * self.grain * grains):
             grains -= self._resolution
         return (grains + TOLERANCE) * self.step
@@ -104,21 +108,3 @@ class Model:
         matrix = program.starts.astype(np.int32), program.columns.astype(np.int32), self.coefficients
         highs.passModel(*sizes, *form, costs, *bounds, *matrix, (program.integer & integral).astype(np.int32))
         return highs
-
-
-def _rounded_sides(program: Program) -> tuple[Floats, Floats]:
-    """A row of whole coefficients on integer variables can only be a multiple of their greatest common divisor."""
-    rows, coefficients, count = program.rows, program.coefficients, len(program.row_names)
-    broken = (coefficients != coefficients.round()) | ~program.integer[program.columns]
-    divisors = np.zeros(count, np.int64)
-    np.gcd.at(divisors, rows, coefficients.astype(np.int64))
-    whole = (np.bincount(rows, broken, count) == 0) & (divisors > 0)
-
-    def rounded_up(sides: Floats) -> Floats:
-        fit = whole & (abs(sides) < 2**52)
-        least = np.ceil(sides[fit] - TOLERANCE).astype(np.int64)
-        rounded = sides.copy()
-        rounded[fit] = least + -least % divisors[fit]
-        return rounded
-
-    return rounded_up(program.row_lower), -rounded_up(-program.row_upper)

@@ -1,7 +1,8 @@
 """MPS, free or fixed. HiGHS reads the numbers; this settles what it would get wrong or assume in silence."""
 
-from collections import defaultdict
+import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,92 +12,120 @@ from .highs_files import read_with_highs, warn_about
 from .instance import Program
 
 _WITH_ARGUMENT = {"NAME", "OBJSENSE", "OBJNAME"}
+_PREAMBLE = {"", *_WITH_ARGUMENT}
 _LINEAR = {"ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", *_WITH_ARGUMENT}
 _UNSUPPORTED = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "GENCONS"}
 _UNSUPPORTED |= {"PWLOBJ", "LAZYCONS", "USERCUTS", "DELAYEDROWS", "MODELCUTS"}
 _SENSES = {stem + ending: stem == "MAX" for stem in ("MIN", "MAX") for ending in ("", "IMIZE", "IMISE", "IMUM")}
-#: Each section's lines. A header's own argument counts as one.
-Sections = dict[str, list[Line]]
+_COMMENT = re.compile(r"\n[ \t]*(?:\*.*|[,;\"][,;\" \t]*(?=\n))")
+#: The lines that may be headers: a single word, or a section's name and more. Python sees no others, for speed.
+_CANDIDATE = re.compile(
+    rf"\n([ \t]*+)(\S++(?=[ \t]*+\n)|(?:{'|'.join(sorted(_WITH_ARGUMENT | _UNSUPPORTED))})(?=[ \t]))(.*)", re.IGNORECASE
+)
+_ODD_MARKER = re.compile(r"'MARKER'[ \t]++(?!'INT(?:ORG|END)')(\S+)")
+_SENSE_COMMENT = re.compile(r"^[ \t]*\*SENSE:MAX", re.IGNORECASE | re.MULTILINE)  # PuLP's way
+
+
+class Section(NamedTuple):
+    #: The header's line, and all that follows its name up to the next header.
+    line: int = 0
+    text: str = ""
+
+    @property
+    def lines(self) -> list[Line]:
+        stripped = enumerate(map(str.strip, self.text.split("\n")), self.line)
+        return [Line(number, text) for number, text in stripped if text]
 
 
 def read_mps(source: Source) -> Program:
-    text = source.text.split("\n")
-    sections = _sections(source, text)
-    _put_objective_first(source, sections, text)
-    program = replace(read_with_highs(source, "\n".join(text), "mps"), maximise=_maximises(source, sections))
-    return _settle_bounds(source, sections["BOUNDS"], program)
+    sections = _sections(source)
+    _require_whole(source, sections)
+    sections["ROWS"] = _objective_first(source, sections["ROWS"], sections.get("OBJNAME", Section()))
+    maximise = _maximises(source, sections.get("OBJSENSE"))
+    # HiGHS misreads some forms of the preamble, so it gets a plain one.
+    text = "\n".join(["NAME", *(name + section.text for name, section in sections.items() if name not in _PREAMBLE)])
+    program = replace(read_with_highs(source, text, "mps"), maximise=maximise)
+    return _settle_bounds(source, sections.get("BOUNDS", Section()), program)
 
 
-def _sections(source: Source, text: list[str]) -> Sections:
-    """Also blanks out, in `text`, what HiGHS must not see."""
-    sections: Sections = defaultdict(list)
-    current = "NAME"
-    for line in source.lines:
-        if line.text.startswith("*"):
-            text[line.number - 1] = ""
-            continue
-        first, *others = line.text.split()
-        word, at_margin = first.upper(), not text[line.number - 1][0].isspace()
-        if word in _UNSUPPORTED and (not others or (at_margin and len(others) == 1)):
-            raise source.error(line, f"the section {word} is not supported; expected only linear rows and bounds")
-        in_preamble = current in _WITH_ARGUMENT
-        if word in _LINEAR and (not others or (word in _WITH_ARGUMENT and (in_preamble or len(others) == 1))):
-            if current == "ENDATA" or word in sections:
-                raise source.error(line, f"expected one model with each section once, found a further {word}")
-            current = word
-            sections[word] = [Line(line.number, " ".join(others))] if others else []
-        elif not others and not in_preamble and current != "ENDATA":
-            raise source.error(line, f"expected a section's name or a line of {current}, found {first[:40]!r}")
-        elif current == "COLUMNS" and "'MARKER'" in others and others[-1] not in ("'INTORG'", "'INTEND'"):
-            raise source.error(line, f"expected the marker 'INTORG' or 'INTEND', found {others[-1][:40]}")
-        else:
-            sections[current].append(line)
-        if current in _WITH_ARGUMENT:
-            text[line.number - 1] = "NAME" if word == "NAME" else ""
+def _sections(source: Source) -> dict[str, Section]:
+    """In the file's order, without comments. The first has no name, and is line 0 and all before any header."""
+    text = _COMMENT.sub("\n", f"\n{source.text}\n")
+    sections: dict[str, Section] = {}
+    current, first_line, start, line, counted = "", 0, 0, 0, 0
+    for match in _CANDIDATE.finditer(text):
+        line, counted = line + text.count("\n", counted, match.end()), match.end()
+        if name := _header(source, line, match, current):
+            if current == "ENDATA" or name == current or name in sections:
+                raise source.error(line, f"expected one model with each section once, found a further {name}")
+            sections[current] = Section(first_line, text[start : match.start()])
+            current, first_line, start = name, line, match.end(2)
+    return sections | {current: Section(first_line, text[start:])}
+
+
+def _header(source: Source, line: int, match: re.Match[str], current: str) -> str | None:
+    """A variable or a row may be named like a section."""
+    word, arguments, at_margin = match[2].upper(), len(match[3].split()), not match[1]
+    if word in _UNSUPPORTED and (not arguments or (at_margin and arguments == 1)):
+        raise source.error(line, f"the section {word} is not supported; expected only linear rows and bounds")
+    if word in _LINEAR and (arguments <= 1 or current in _PREAMBLE):
+        return word
+    if not arguments and current not in _PREAMBLE and current != "ENDATA":
+        raise source.error(line, f"expected a section's name or a line of {current}, found {match[2][:40]!r}")
+    return None
+
+
+def _require_whole(source: Source, sections: dict[str, Section]) -> None:
     for required in "ENDATA", "ROWS", "COLUMNS":
         if required not in sections:
-            raise source.error(source.lines[-1], f"expected {required} before the end; is the file cut short?")
-    if rest := sections["ENDATA"]:
+            last = source.text.rstrip().count("\n") + 1
+            raise source.error(last, f"expected {required} before the end; is the file cut short?")
+    columns = sections["COLUMNS"]
+    if marker := _ODD_MARKER.search(columns.text):
+        line = columns.line + columns.text.count("\n", 0, marker.start())
+        raise source.error(line, f"expected the marker 'INTORG' or 'INTEND', found {marker[1][:40]}")
+    if rest := sections["ENDATA"].lines:
         logger().warning(str(source.error(rest[0], "what follows ENDATA is ignored")))
-    return sections
 
 
-def _maximises(source: Source, sections: Sections) -> bool:
-    if "OBJSENSE" in sections:
-        word = " ".join(line.text for line in sections["OBJSENSE"])
+def _maximises(source: Source, sense: Section | None) -> bool:
+    if sense:
+        word = " ".join(sense.text.split())
         if word.upper() not in _SENSES:
-            line = next(iter(sections["OBJSENSE"]), None)
+            line = next(iter(sense.lines), sense.line)
             raise source.error(line, f"expected MIN or MAX after OBJSENSE, found {word[:40]!r}")
         return _SENSES[word.upper()]
-    for line in source.lines[:20]:
-        if line.text.upper().startswith("*SENSE:MAX"):  # PuLP's way
-            logger().warning(str(source.error(line, "there is no OBJSENSE, but this comment says to maximise")))
-            return True
-    return False
+    if comment := _SENSE_COMMENT.search(source.text, 0, 2000):
+        line = source.text.count("\n", 0, comment.end()) + 1
+        logger().warning(str(source.error(line, "there is no OBJSENSE, but this comment says to maximise")))
+    return bool(comment)
 
 
-def _put_objective_first(source: Source, sections: Sections, text: list[str]) -> None:
+def _objective_first(source: Source, rows: Section, objective: Section) -> Section:
     """HiGHS takes the first N row, whichever OBJNAME names."""
-    free_rows = {line.text[1:].strip(): line.number - 1 for line in sections["ROWS"] if line.text[0] in "Nn"}
-    for line in sections["OBJNAME"]:
-        if line.text not in free_rows:
-            raise source.error(line, f"expected the name of an N row after OBJNAME, found {line.text[:40]!r}")
-        first, named = min(free_rows.values()), free_rows[line.text]
-        text[first], text[named] = text[named], text[first]
+    if not objective.lines:
+        return rows
+    wanted, text = objective.lines[0], rows.text.split("\n")
+    free_rows = {line.text[1:].strip(): line.number - rows.line for line in rows.lines if line.text[0] in "Nn"}
+    if wanted.text not in free_rows:
+        raise source.error(wanted, f"expected the name of an N row after OBJNAME, found {wanted.text[:40]!r}")
+    first, named = min(free_rows.values()), free_rows[wanted.text]
+    text[first], text[named] = text[named], text[first]
+    return rows._replace(text="\n".join(text))
 
 
-def _settle_bounds(source: Source, bounds: list[Line], program: Program) -> Program:
+def _settle_bounds(source: Source, bounds: Section, program: Program) -> Program:
     """Writers differ on these two cases. We follow CPLEX, and say so."""
-    bounded, from_below = np.zeros((2, len(program.names)), bool)
-    for line in bounds:
-        kind, *words = line.text.split()
+    columns: tuple[list[int], list[int]] = [], []
+    for kind, *words in filter(None, map(str.split, bounds.text.split("\n"))):
         # The set's name is optional, and in the fixed layout a name may hold blanks.
         named = words[:-1] if kind.upper() in ("UP", "LO", "FX", "UI", "LI") else words[:2]
         for name in (" ".join(named[1:]), " ".join(words[1:]), *named[:1]):
             if (column := program.places.get(name)) is not None:
-                bounded[column] = True
-                from_below[column] |= kind.upper() not in ("UP", "UI")
+                columns[kind.upper() in ("UP", "UI")].append(column)
                 break
+    from_below, from_above = (np.isin(np.arange(len(program.names)), listed) for listed in columns)
+    bounded = from_below | from_above
     binary = program.integer & ~bounded & (program.upper == 1)
     negative = bounded & ~from_below & (program.upper < 0) & (program.lower == 0)
     for marked, remark in (

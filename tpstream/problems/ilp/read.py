@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...text.source import Source
+from ...text.source import Line, Source
 from .cplex import read_cplex
 from .highs_files import warn_about
 from .instance import Program
@@ -15,12 +15,14 @@ from .opb import read_opb
 _MPS = re.compile(r"(NAME|ROWS|OBJSENSE|OBJNAME)(\s|$)", re.IGNORECASE)
 _OPB = re.compile(r"(min|max|soft)\s*:|[-+]?\s*\d", re.IGNORECASE)
 _CPLEX = re.compile(r"(m(in|ax)(imi[sz]e|imum)?|subject to|such that|st|s\.t\.)(\s|\\|$)", re.IGNORECASE)
-_REMARK = re.compile(r"^[ \t]*(#|//).*", re.MULTILINE)
+_CONTENT = re.compile(r'^[ \t]*+[^\s*\\,;"].*', re.MULTILINE)
+_REMARK = re.compile(r"\n[ \t]*+(#|//).*")
 
 
 def read(source: Source) -> Program:
-    source = source.choose([("", replace(source, text=_REMARK.sub("", source.text)))])
-    first = next((line for line in source.lines if not line.text.startswith(("*", "\\"))), None)
+    source = source.choose([("", replace(source, text=_REMARK.sub("\n", "\n" + source.text)[1:]))])
+    start = _CONTENT.search(source.text)
+    first = start and Line(source.text.count("\n", 0, start.end()) + 1, start[0].strip())
     if first and _MPS.match(first.text):
         program = read_mps(source)
     elif _OPB.match(first.text) if first else "#variable=" in source.text:

@@ -10,11 +10,11 @@ from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus, HighsStatus
 from ...problem import Solution
 from .instance import Floats
 from .model import Model
+from .proof import Prover
 
 _STATUSES = np.array([HighsBasisStatus.kLower, HighsBasisStatus.kBasic, HighsBasisStatus.kUpper], object)
 _AT_LOWER, _BASIC, _AT_UPPER = range(3)
 _DEVEX = 1  # exact steepest-edge weights would have to be computed anew from every stored basis
-_ROUNDING = 2.0**-49
 _DUAL_TOLERANCE, _RAY_TOLERANCE = 2e-7, 1e-11
 #: About 40 ms of simplex iterations, each counted as the rows and columns plus a share of the coefficients.
 _WORK = 3_000_000
@@ -42,12 +42,11 @@ class Outcome(NamedTuple):
 
 class Relaxation:
     def __init__(self, model: Model, costs: Floats) -> None:
-        self._model, self._costs = model, costs
+        self.model, self._costs = model, costs
         self._highs = model.highs(costs, False, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
         self._all = np.arange(model.size, dtype=np.int32)
-        self._has_lower, self._has_upper = model.row_lower > -inf, model.row_upper < inf
-        self._row_lower = np.where(self._has_lower, model.row_lower, 0)
-        self._row_upper = np.where(self._has_upper, model.row_upper, 0)
+        self._has_lower = model.row_lower > -inf
+        self._prover = Prover(model)
         self._unpacked: tuple[bytes, Any] = b"", None
         #: The iterations that fit in a step.
         self.portion = portion(model)
@@ -65,14 +64,14 @@ class Relaxation:
             return
         if basis != self._unpacked[0]:
             statuses, unpacked = _STATUSES[np.frombuffer(basis, np.uint8)].tolist(), HighsBasis()
-            unpacked.col_status, unpacked.row_status = statuses[: self._model.size], statuses[self._model.size :]
+            unpacked.col_status, unpacked.row_status = statuses[: self.model.size], statuses[self.model.size :]
             unpacked.valid, unpacked.alien = True, False
             self._unpacked = basis, unpacked
         self._highs.setBasis(self._unpacked[1])
 
     def basis(self, box: Floats, x: Floats) -> bytes:
         """Of the last solve: a byte for each variable, then for each row. Empty if there is none."""
-        model = self._model
+        model = self.model
         if not len(model.coefficients) or not len(x):
             return b""
         status, basic = self._highs.getBasicVariables()
@@ -84,7 +83,7 @@ class Relaxation:
 
     def solve(self, box: Floats, limit: float, iterations: int) -> Outcome:
         """Go on from the present basis. If that fails, start afresh."""
-        size = self._model.size
+        size = self.model.size
         self._highs.changeColsBounds(size, self._all, box[:size], -box[size:])
         self._highs.setOptionValue("simplex_iteration_limit", min(iterations, 2**31 - 1))
         outcome = self._attempt(box, limit, limit + 1e-6 * (1 + abs(limit)))
@@ -95,7 +94,7 @@ class Relaxation:
 
     def completion(self, box: Floats, x: Floats, iterations: int) -> Solution | None:
         """Round the integer variables, and give the continuous ones their best values for those."""
-        model = self._model
+        model = self.model
         if len(model.integers) < model.size:
             fixed, whole = box.copy(), x[model.integers].round()
             fixed[model.integers], fixed[model.integers + model.size] = whole, -whole
@@ -116,9 +115,9 @@ class Relaxation:
             return Outcome(Verdict.UNBOUNDED)
         solution = highs.getSolution()
         x, multipliers = np.array(solution.col_value), np.array(solution.row_dual)
-        if (len(x), len(multipliers)) != (self._model.size, len(self._row_lower)) or not np.isfinite(x).all():
+        if (len(x), len(multipliers)) != (self.model.size, len(self._has_lower)) or not np.isfinite(x).all():
             return Outcome(Verdict.FAILED)
-        level, reduced_costs = self._proved_level(self._costs, multipliers, box, x, _DUAL_TOLERANCE)
+        level, reduced_costs = self._prover.level(self._costs, multipliers, box, x, _DUAL_TOLERANCE)
         if level > limit:
             return Outcome(Verdict.EMPTY, level)
         if status == HighsModelStatus.kOptimal and level > -inf:
@@ -128,34 +127,11 @@ class Relaxation:
     def _ray_proves_empty(self, box: Floats) -> bool:
         if not self._highs.getDualRayExist()[1]:
             return False
-        ray, nothing = np.array(self._highs.getDualRay()[2]), np.zeros(self._model.size)
+        ray, nothing = np.array(self._highs.getDualRay()[2]), np.zeros(self.model.size)
         largest = abs(ray).max(initial=0)
         return bool(
-            0 < largest < inf and self._proved_level(nothing, ray / largest, box, nothing, _RAY_TOLERANCE)[0] > 0
+            0 < largest < inf and self._prover.level(nothing, ray / largest, box, nothing, _RAY_TOLERANCE)[0] > 0
         )
-
-    def _proved_level(
-        self, costs: Floats, multipliers: Floats, box: Floats, x: Floats, tolerance: float
-    ) -> tuple[float, Floats]:
-        """The Lagrangian bound, which holds for any multipliers, less its rounding error; and the reduced costs.
-
-        A reduced cost within the tolerance counts as 0 where its variable has no bound to move to.
-        """
-        model, program, size = self._model, self._model.program, self._model.size
-        positive = multipliers > 0
-        multipliers = np.where(np.where(positive, self._has_lower, self._has_upper), multipliers, 0)
-        from_rows = multipliers * np.where(positive, self._row_lower, self._row_upper)
-        terms = model.coefficients * multipliers[program.rows]
-        reduced_costs = costs - np.bincount(program.columns, terms, size)
-        noise = _ROUNDING * (abs(costs) + np.bincount(program.columns, abs(terms), size))
-        cheapest = np.where(reduced_costs > 0, box[:size], -box[size:])
-        negligible = abs(reduced_costs) <= noise + tolerance * np.isinf(cheapest)
-        cheapest = np.where(negligible, x, cheapest)
-        if not np.isfinite(cheapest).all():
-            return -inf, reduced_costs
-        error = (noise * abs(cheapest)).sum() + _ROUNDING * abs(from_rows).sum()
-        level = float(from_rows.sum() + (reduced_costs * cheapest).sum() - error)
-        return level if level < inf else -inf, np.where(negligible, 0, reduced_costs)
 
 
 def portion(model: Model) -> int:
