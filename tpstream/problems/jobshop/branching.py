@@ -40,9 +40,9 @@ def _try(data: Data, node: Array, child: Array, earlier: np.uint64, later: np.ui
     copy_into(child, node)
     arcs.add(floor, child, earlier, later)
     floor.meter[GAIN] = 0
-    arcs.toggle(floor, child, node[ARCS])
+    arcs.toggle(floor, child, np.int64(node[ARCS]))
     gain = inf if settle(floor, child) == FAILED else floor.meter[GAIN]
-    arcs.toggle(floor, child, node[ARCS])
+    arcs.toggle(floor, child, np.int64(node[ARCS]))
     learn(floor, data.scores, node, earlier, later, gain)
     return gain
 
@@ -83,6 +83,7 @@ def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
         return 0
     copy_into(node, state)
     _lower_limit(floor.slots, node, int(min(cutoff, node[LIMIT])))
+    # Without a cutoff all schedules are to be visited, and rungs would only repeat them.
     height = ladder.next_rung(data.pace, node) if node[KIND] == LADDER and cutoff <= data.horizon else 0
     node[KIND] = OPEN
     if height:
@@ -93,9 +94,9 @@ def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
         return 2
     floor.meter[WORK] = 0
     arcs.make_room(floor, node)
-    arcs.toggle(floor, node, 0)
+    arcs.toggle(floor, node, np.int64(0))
     count = _look_ahead(data, node, children)
-    arcs.toggle(floor, node, 0)
+    arcs.toggle(floor, node, np.int64(0))
     data.pace[ladder.TOTAL] += floor.meter[WORK]
     return count
 

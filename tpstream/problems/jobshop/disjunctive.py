@@ -15,9 +15,9 @@ from .routes import Array, dispatch
 from .verify import makespan
 
 #: The effort of one portion of tabu search, for each operation and at most.
-_EFFORT, _MOST_EFFORT = 30_000, 8_000_000
+_EFFORT, _MOST_EFFORT = 15_000, 5_000_000
 #: Roughly how much of that effort takes as long as a step does, for each unit of `_breadth`.
-_STEP_EFFORT = 150
+_STEP_EFFORT = 80
 
 
 class Workspace(NamedTuple):

@@ -11,11 +11,15 @@ from .instance import JobShop
 from .routes import HEAD, Array, margins
 from .tabu import SPAN, STALE, UNKNOWN
 
-K = dict(members=8, patience=20, tenure=4, near=0.02, spread=3, stall=40, grow=2)
+_MEMBERS = 16
+#: A walk ends after so many fruitless moves for each operation. This doubles with each era.
+_PATIENCE = 4
+#: Schedules are alike if their start times differ on average by this share of the makespan.
+_ALIKE = 0.005
 SAVED = ("walk.order", "walk.best", "walk.marks", "starts", "spans", "progress")
-#: `progress`: how often the pool has been emptied, and the walks since it last took a better schedule.
+#: `progress`: how often the pool has been emptied, and the walks since one beat all its members.
 _ERA, _IDLE = range(2)
-_LAST_ERA = 6
+_LAST_ERA, _MOST_IDLE = 6, 100
 
 
 class Elite(NamedTuple):
@@ -30,8 +34,8 @@ class Elite(NamedTuple):
 def start(shop: JobShop, first: Array) -> Elite:
     walk = tabu.start(shop)
     tabu.begin(walk, first)
-    starts = np.zeros((K["members"], len(first)), np.int64)
-    return Elite(shop, walk, starts, np.full(K["members"], UNKNOWN), np.zeros(2, np.int64))
+    starts = np.zeros((_MEMBERS, len(first)), np.int64)
+    return Elite(shop, walk, starts, np.full(_MEMBERS, UNKNOWN), np.zeros(2, np.int64))
 
 
 def is_sound(elite: Elite) -> bool:
@@ -41,17 +45,17 @@ def is_sound(elite: Elite) -> bool:
 def work(elite: Elite, seed: int, effort: int) -> tuple[int, Array]:
     """Returns the best makespan that this portion saw, and its start times."""
     shop, walk, random, chance = elite.shop, elite.walk, generator(seed), Random(seed)
-    tenure = K["tenure"] + len(walk.lasts) // len(shop.machine_names)
+    tenure = 3 + len(walk.lasts) // len(shop.machine_names)
     best = UNKNOWN, walk.best
     while effort > 0:
-        patience = int(K["patience"] * len(shop.times) * K["grow"] ** int(elite.progress[_ERA]))
+        patience = _PATIENCE * len(shop.times) << int(elite.progress[_ERA])
         effort = tabu.search(walk, random, effort, patience, tenure)
         if walk.marks[SPAN] < best[0]:
             best = int(walk.marks[SPAN]), walk.best.copy()
         if walk.marks[STALE] >= patience:
             _admit(elite, int(walk.marks[SPAN]), walk.best)
             tabu.begin(walk, _offspring(elite, chance))
-            effort -= 50_000 + 50 * len(shop.times)
+            effort -= 50_000 + 50 * len(shop.times)  # what a restart costs
     return best
 
 
@@ -59,21 +63,24 @@ def _admit(elite: Elite, span: int, starts: Array) -> None:
     """A schedule competes with a member that is much like it, or else with the worst."""
     distances = np.abs(elite.starts - starts).mean(axis=1)
     distances[elite.spans == UNKNOWN] = np.inf
-    rival = distances.argmin() if distances.min() <= K["near"] * span else elite.spans.argmax()
+    rival = distances.argmin() if distances.min() <= _ALIKE * span else elite.spans.argmax()
     elite.progress[_IDLE] = 0 if span < elite.spans.min() else elite.progress[_IDLE] + 1
     if span <= elite.spans[rival]:
         elite.starts[rival], elite.spans[rival] = starts, span
-    if elite.progress[_IDLE] > K["stall"]:
+    if elite.progress[_IDLE] > _MOST_IDLE:
         elite.spans[:], elite.progress[:] = UNKNOWN, (min(elite.progress[_ERA] + 1, _LAST_ERA), 0)
 
 
 def _offspring(elite: Elite, chance: Random) -> Array:
+    """Start times between those of two members, or those of jobs released at random while the pool has room."""
     shop = elite.shop
 
     def by_job(low: float, high: float) -> Array:
         return np.repeat([low + (high - low) * chance.random() for _ in shop.lengths], shop.lengths)
 
     if (elite.spans == UNKNOWN).any():
-        return margins(shop)[HEAD] + by_job(0, elite.walk.marks[SPAN] / 2)
-    one, other = elite.starts[chance.sample(range(K["members"]), 2)]
-    return one + (other - one) * by_job(0.5 - K["spread"] / 16, 0.5 + K["spread"] / 16)
+        starts: Array = margins(shop)[HEAD] + by_job(0, elite.walk.marks[SPAN] / 2)
+    else:
+        one, other = elite.starts[chance.sample(range(_MEMBERS), 2)]
+        starts = one + (other - one) * by_job(0.3, 0.7)
+    return starts

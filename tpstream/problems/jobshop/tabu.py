@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import bare, copy_into, inline
+from ...jit import bare, inline
 from ..chance import Generator, below
 from .instance import JobShop
 from .routes import HEAD, NONE, TAIL, Array, neighbours
@@ -17,6 +17,8 @@ from .routes import HEAD, NONE, TAIL, Array, neighbours
 SPAN, STALE = range(2)
 UNKNOWN = 2**62
 _MEMORY = 1 << 14
+#: Trying every move in a block takes quadratic time, so a very long one is left early.
+_MOST_BLOCK_WORK = 200_000
 
 
 class Tabu(NamedTuple):
@@ -181,7 +183,7 @@ def _choose(tabu: Tabu, random: Generator, length: int, move: int) -> tuple[int,
                             ties, best = ties + 1 if span == best else 1, span
                             if ties == 1 or not below(random, ties):
                                 chosen = origin, goal
-            if work > 200_000:
+            if work > _MOST_BLOCK_WORK:
                 break
         first = last + 1
     return chosen[0], chosen[1], work
