@@ -75,6 +75,10 @@ def test_objective_constants_ranges_and_a_named_objective():
     assert read("ilp", mps("OBJNAME\n other\n", " N other\n", " x other 9\n")).costs.tolist() == [9, 0]
 
 
+def test_a_later_bound_can_make_a_variable_whole():
+    assert read("ilp", mps(tail="BOUNDS\n UP b y 1\n BV b y\n")).integer.all()
+
+
 def test_fixed_fields_may_hold_blanks():
     lines = [
         "NAME",
@@ -95,6 +99,9 @@ def test_fixed_fields_may_hold_blanks():
         (mps(tail="BOUNDS\n PL b x\n"), (0, inf), ""),
         (mps(tail="BOUNDS\n LO b x 2\n"), (2, inf), ""),
         (mps(tail="BOUNDS\n UP x 1\n"), (0, 1), ""),
+        (mps(tail="BOUNDS\n FR b x\n UP b x 3D0\n"), (-inf, 3), ""),
+        (mps(tail="BOUNDS\n BV b x 1\n FX b x 0\n"), (0, 0), ""),
+        (mps(tail="BOUNDS\n LO b x -1e30\n UP b x 1\n UP b x 2\n"), (-inf, 2), ""),
         (mps(tail="BOUNDS\n UP b x -2\n"), (-inf, -2), "unbounded below"),
         (mps(tail="BOUNDS\n LO b x 0\n UP b x -2\n"), (0, -2), "no solution"),
         (mps(tail="BOUNDS\n UP b x 5\n UP b typo 1\n"), (0, 5), "(typo) with no cost and in no row"),
@@ -144,6 +151,8 @@ def test_opb():
         (mps(tail="SOS\n S1 SOS s 1\n x 1\n"), "SOS is not supported"),
         (mps(tail="BOUND\n UP b x 5\n"), "line 12: expected a section's name"),
         (mps(tail="BOUNDS\n SC b y 5\n"), "y is semi-continuous"),
+        (mps().replace("1.5 need 1", "1.5 need"), "line 9: expected a number at the end"),
+        (LP.replace("1.5 y", "1,5y"), "line 2: expected a decimal point"),
         (LP.replace("End", ""), "expected `end`"),
         (LP.replace(">= 4", ">= 4 z"), "line 4: .*move the variables"),
         (LP.replace("1.5 y", "[ y^2 ] / 2"), "line 2: its objective is quadratic"),

@@ -11,6 +11,7 @@ from .highs_files import read_with_highs, warn_about
 from .instance import Program
 
 _COMMENT = re.compile(r"\\.*")
+_DECIMAL_COMMA = re.compile(r"(?<![^-+<>=:\s])\d++,\d+(?=[A-Za-z_]|\s)")
 _SECTION = re.compile(
     r"""^[ \t]*(?:(?P<rows>subject[ \t]+to|such[ \t]+that|st\.?|s\.t\.) | (?P<binaries>bin|binary|binaries)
     | bounds? | gen | generals? | integers? | semi | semis | semi-continuous | sos | end)(?=\s|$)(?![ \t]*[:<>=])""",
@@ -25,6 +26,9 @@ _TOKEN = re.compile(
 
 def read_cplex(source: Source) -> Program:
     text = _COMMENT.sub("", source.text)
+    if comma := _DECIMAL_COMMA.search(text):  # HiGHS would take the comma for the start of a name
+        line = text.count("\n", 0, comma.start()) + 1
+        raise source.error(line, f"expected a decimal point, found {comma[0][:40]!r}")
     headers = list(_SECTION.finditer(text))
     pieces, binaries = [text[: headers[0].start()] if headers else text], []
     for header, following in zip(headers, [*headers[1:], None], strict=False):

@@ -14,6 +14,8 @@ from ...text.source import Source
 from .instance import Program
 
 _MOST_WARNINGS = 12
+#: Warnings about what `mps_bounds` puts right.
+_SETTLED = re.compile(r"BOUNDS section(:| has duplicate)")
 
 
 def warn_about(source: Source, names: Sequence[str], remark: str) -> None:
@@ -47,7 +49,7 @@ def read_with_highs(source: Source, text: str, suffix: str) -> Program:
         raise source.error(None, f"HiGHS cannot read it: {error}") from None
     finally:
         highs.clearCallbacks()
-    warnings = [message for message in said if message.startswith("WARNING")]
+    warnings = [message for message in said if message.startswith("WARNING") and not _SETTLED.search(message)]
     # With a name used twice, HiGHS goes on with some other model.
     faults = [message for message in warnings if "have the same name" in message or "with spaces" in message]
     if failed or any("same name" in fault for fault in faults):

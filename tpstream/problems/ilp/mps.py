@@ -4,12 +4,11 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from ...log import logger
 from ...text.source import Line, Source
-from .highs_files import read_with_highs, warn_about
+from .highs_files import read_with_highs
 from .instance import Program
+from .mps_bounds import with_bounds
 
 _WITH_ARGUMENT = {"NAME", "OBJSENSE", "OBJNAME"}
 _PREAMBLE = {"", *_WITH_ARGUMENT}
@@ -22,7 +21,13 @@ _COMMENT = re.compile(r"\n[ \t]*(?:\*.*|[,;\"][,;\" \t]*(?=\n))")
 _CANDIDATE = re.compile(
     rf"\n([ \t]*+)(\S++(?=[ \t]*+\n)|(?:{'|'.join(sorted(_WITH_ARGUMENT | _UNSUPPORTED))})(?=[ \t]))(.*)", re.IGNORECASE
 )
-_ODD_MARKER = re.compile(r"'MARKER'[ \t]++(?!'INT(?:ORG|END)')(\S+)")
+#: What HiGHS would skip in silence among the columns.
+_SLIPS = {
+    "the marker 'INTORG' or 'INTEND'": re.compile(r"'MARKER'[ \t]++(?!'INT(?:ORG|END)')(\S+)"),
+    "a number at the end of the line": re.compile(
+        r"\n[ \t]*+(?:(?:\S++[ \t]++){2})?\S++[ \t]++([^-+.\d\s$*']\S*+)[ \t]*+(?![^\n])"
+    ),
+}
 _SENSE_COMMENT = re.compile(r"^[ \t]*\*SENSE:MAX", re.IGNORECASE | re.MULTILINE)  # PuLP's way
 
 
@@ -45,7 +50,7 @@ def read_mps(source: Source) -> Program:
     # HiGHS misreads some forms of the preamble, so it gets a plain one.
     text = "\n".join(["NAME", *(name + section.text for name, section in sections.items() if name not in _PREAMBLE)])
     program = replace(read_with_highs(source, text, "mps"), maximise=maximise)
-    return _settle_bounds(source, sections.get("BOUNDS", Section()), program)
+    return with_bounds(source, sections.get("BOUNDS", Section()).lines, program)
 
 
 def _sections(source: Source) -> dict[str, Section]:
@@ -81,9 +86,10 @@ def _require_whole(source: Source, sections: dict[str, Section]) -> None:
             last = source.text.rstrip().count("\n") + 1
             raise source.error(last, f"expected {required} before the end; is the file cut short?")
     columns = sections["COLUMNS"]
-    if marker := _ODD_MARKER.search(columns.text):
-        line = columns.line + columns.text.count("\n", 0, marker.start())
-        raise source.error(line, f"expected the marker 'INTORG' or 'INTEND', found {marker[1][:40]}")
+    for expected, pattern in _SLIPS.items():
+        if slip := pattern.search(columns.text):
+            line = columns.line + columns.text.count("\n", 0, slip.end())
+            raise source.error(line, f"expected {expected}, found {slip[1][:40]}")
     if rest := sections["ENDATA"].lines:
         logger().warning(str(source.error(rest[0], "what follows ENDATA is ignored")))
 
@@ -112,25 +118,3 @@ def _objective_first(source: Source, rows: Section, objective: Section) -> Secti
     first, named = min(free_rows.values()), free_rows[wanted.text]
     text[first], text[named] = text[named], text[first]
     return rows._replace(text="\n".join(text))
-
-
-def _settle_bounds(source: Source, bounds: Section, program: Program) -> Program:
-    """Writers differ on these two cases. We follow CPLEX, and say so."""
-    columns: tuple[list[int], list[int]] = [], []
-    for kind, *words in filter(None, map(str.split, bounds.text.split("\n"))):
-        # The set's name is optional, and in the fixed layout a name may hold blanks.
-        named = words[:-1] if kind.upper() in ("UP", "LO", "FX", "UI", "LI") else words[:2]
-        for name in (" ".join(named[1:]), " ".join(words[1:]), *named[:1]):
-            if (column := program.places.get(name)) is not None:
-                columns[kind.upper() in ("UP", "UI")].append(column)
-                break
-    from_below, from_above = (np.isin(np.arange(len(program.names)), listed) for listed in columns)
-    bounded = from_below | from_above
-    binary = program.integer & ~bounded & (program.upper == 1)
-    negative = bounded & ~from_below & (program.upper < 0) & (program.lower == 0)
-    for marked, remark in (
-        (binary, "marked as integer with no bounds: taken as 0-1; give a PL bound for no upper limit"),
-        (negative, "with a negative upper bound and no lower: taken as unbounded below"),
-    ):
-        warn_about(source, [program.names[column] for column in np.flatnonzero(marked)], remark)
-    return replace(program, lower=np.where(negative, -np.inf, program.lower))
