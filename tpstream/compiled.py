@@ -46,6 +46,13 @@ class CompiledProblem(BaseProblem):
     def root(self) -> NDArray[Any]:
         """The whole problem, as a one-dimensional array."""
 
+    def watching(self, workspace: Any, stopping: NDArray[Any]) -> Any:
+        """The workspace, given a one-byte array that is set while the run waits to stop.
+
+        A long `branch` may then return -1, having left the saved workspace as it was. It is called again on resume.
+        """
+        return workspace
+
     def kernel_data(self, workspace: Any) -> Any:
         """The part of the workspace that the kernels receive. Every call copies its fields, so fewer are faster."""
         return workspace

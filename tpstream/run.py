@@ -66,6 +66,8 @@ class Run:
         if self._engine:
             if self.time_left() <= 0:
                 self.halted = self.halted or "time"
+            elif self.memory.headroom(diving=True) <= 0:  # one long step can take much
+                self.halted = self.halted or "memory"
             self._engine.signal[:] = True, self.halted is not None
 
     def open(self) -> None:

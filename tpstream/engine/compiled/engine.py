@@ -12,7 +12,7 @@ from ...compiled import CompiledProblem
 from ...errors import ProblemError
 from ...events import Step
 from ...problem import BaseProblem, Value
-from ..base import MOST_RECORDS, Batch, Engine
+from ..base import ABORT, MOST_RECORDS, Batch, Engine
 from ..incumbents import Candidate
 from ..rules import SELECTIONS, Rules
 from . import dominance, frontier, loop, steps
@@ -46,6 +46,7 @@ class CompiledEngine(Engine):
     def __init__(self, problem: BaseProblem, rules: Rules, memory: int) -> None:
         assert isinstance(problem, CompiledProblem)
         super().__init__(problem, rules)
+        self.workspace = problem.watching(self.workspace, np.frombuffer(self.signal, "u1")[ABORT:])
         self._root = root_of(problem)
         self._kernels = Kernels(problem, self.workspace, self._root, rules.select if callable(rules.select) else None)
         self.tally = Tally(

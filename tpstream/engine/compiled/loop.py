@@ -57,7 +57,7 @@ def advance(
         floor = pool.bounds[tally.selected]
         tally.count = branch(data, states[tally.selected], sign * tally.bar, children)
         if not 0 <= tally.count <= len(children):
-            return BAD_COUNT
+            return PAUSED if tally.count == -1 and signal[ABORT] else BAD_COUNT
         found, tally.promised = False, inf
         for place in range(tally.count):
             if signal[ABORT] and tally.abortable:
