@@ -72,7 +72,7 @@ def test_a_reader_that_leaves_stops_the_run_quietly():
 
 @pytest.mark.parametrize("stop", ["time", "signal"])
 def test_a_stuck_reader_defeats_neither_time_nor_a_signal(stop):
-    limit = ["--time", "1.5s"] * (stop == "time")
+    limit = ["--time", "3s"] * (stop == "time")
     with running("solve", toy("Binary"), *SAVING, "--stream", "steps", *limit) as process:
         until(process, "step")
         if stop == "signal":

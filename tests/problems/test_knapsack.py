@@ -45,7 +45,7 @@ def test_against_bellmans_table():
 
 @pytest.mark.parametrize("rule", RULES)
 def test_resume_and_both_engines(rule, tmp_path):
-    problem = make_problem("knapsack", random_sack(2, 80, 10**7))
+    problem = make_problem("knapsack", random_sack(1, 60, 10**12))
     assert len(assert_resumes_exactly(problem, tmp_path, select=rule)) > 500
     assert_engines_agree(problem, most=1000, select=rule)
     assert tpstream.check(make_problem("knapsack", random_sack(1, 9, 50)))

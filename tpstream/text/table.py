@@ -75,8 +75,16 @@ def find_table(source: Source, columns: Mapping[str, Sequence[str]]) -> Table | 
         for _, header in zip(range(_TITLE_ROWS), rows, strict=False):
             headings = set(map(heading, header.cells))
             if len(header.cells) > 1 and all(headings.intersection(synonyms) for synonyms in columns.values()):
-                return _table(source, delimiter, header, list(rows))
+                body = list(rows)
+                # A sentence can hold the same words, but no row of its width follows it.
+                if delimiter == " " and not (body and _is_row_under(header, body[0])):
+                    break
+                return _table(source, delimiter, header, body)
     return None
+
+
+def _is_row_under(header: Row, row: Row) -> bool:
+    return len(row.cells) == len(header.cells) and any(map(is_number, row.cells))
 
 
 def find_grid(source: Source) -> Table | None:

@@ -1,0 +1,30 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+DEMO = checkpoints/demo
+
+.PHONY: demo test lint
+
+# Taillard's instance ta017, rebuilt from its published seed: stopped after three seconds, then resumed to the proof.
+demo: $(VENV)/.installed
+	@mkdir -p $(DEMO)
+	$(BIN)/python -m tpstream.problems.flowshop.taillard 20 10 1533140110 > $(DEMO)/ta017.txt
+	$(BIN)/tpstream solve flowshop $(DEMO)/ta017.txt --checkpoint $(DEMO)/ta017.tps --fresh --time 3s
+	$(BIN)/tpstream resume $(DEMO)/ta017.tps
+
+test: $(VENV)/.developing
+	$(BIN)/pytest -n 2
+
+lint: $(VENV)/.developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.developing: $(VENV)/.installed
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	@touch $@

@@ -1,0 +1,104 @@
+"""What every later release must keep: the names that programs use, and the snapshots that they wrote."""
+
+import inspect
+import shutil
+from dataclasses import fields
+
+import pytest
+from support import ROOT, timeless
+from toys import Plain
+from tpstream_cli.commands import app
+from typer.main import get_command
+
+import tpstream
+from tpstream.options import Keywords, Options
+from tpstream.problems import METHODS
+
+FROZEN = ROOT / "checkpoints/v1"
+RESULT = "status stop objective bound gap steps active elapsed solution solutions checkpoint"
+SHARED = (
+    "sense default_select state_layout saved_workspace layered_dominance value_scale workspace valid_workspace improve "
+    "improve_interval evaluate for_all_optima fingerprint root bound trivial guarantee dominance"
+)
+RUNNING = (
+    "time memory gap steps target on-memory select without seed start workers cluster checkpoint-every json stream "
+    "events output quiet log-json"
+)
+READING = "instance capacity encoding"
+
+
+def public(kind):
+    return {name for name in dir(kind) if not name.startswith("_")}
+
+
+def test_the_exported_names():
+    names = "Budget CompiledProblem Context EarlyStop Event InputError JsonLines Log Problem ProblemError Result Search"
+    assert tpstream.__all__ == f"{names} Solution Step check inspect kernel load solve".split()
+    assert all(getattr(tpstream, name).__name__ == name for name in tpstream.__all__)
+
+
+def test_fields_and_methods():
+    assert [field.name for field in fields(tpstream.Result)] == RESULT.split()
+    assert {field.name for field in fields(tpstream.Event)} == {
+        *f"{RESULT} event sense memory memory_limit done resumed".split()
+    }
+    assert " ".join(tpstream.Step._fields) == "index node parent depth bound children eliminated active objective"
+    assert public(tpstream.Budget) == {"time", "memory", "gap", "steps", "target"}
+    assert public(tpstream.Search) == {"events", "steps", "result", "stop", "save"}
+    assert public(tpstream.Context) == {"workspace", "best", "cutoff", "seed", "wants", "stopping", "abandon"}
+    assert public(tpstream.Problem) == {*f"{SHARED} branch expand solution optima".split()}
+    compiled = f"{SHARED} valid max_children dominance_shape kernel_data watching decode"
+    assert public(tpstream.CompiledProblem) == {*compiled.split()}
+
+
+def test_arguments():
+    keywords = "select budget checkpoint checkpoint_every fresh all_optima cutoff incumbent without seed on_memory"
+    assert [field.name for field in fields(Options)] == list(Keywords.__annotations__)
+    assert " ".join(Keywords.__annotations__) == f"{keywords} workers cluster"
+    for function, arguments in {
+        tpstream.load: "family path method instance capacity encoding",
+        tpstream.check: "problem nodes depth select solutions",
+        tpstream.inspect: "checkpoint",
+        tpstream.EarlyStop: "target stall when",
+        tpstream.JsonLines: "target steps",
+        tpstream.Log: "every json",
+    }.items():
+        assert " ".join(inspect.signature(function).parameters) == arguments
+
+
+def test_flags():
+    flags = {
+        name: {flag[2:] for option in command.params for flag in option.opts if flag.startswith("--")}
+        for name, command in get_command(app).commands.items()
+    }
+    promised = {
+        "solve": f"{RUNNING} {READING} method all cutoff checkpoint no-checkpoint fresh",
+        "resume": f"{RUNNING} problem",
+        "inspect": "json output",
+        "verify": READING,
+        "check": f"{READING} method nodes depth",
+        "plot": "output",
+        "compile": "",
+    }
+    assert flags == {name: set(words.split()) for name, words in promised.items()}
+
+
+@pytest.mark.parametrize("name", [f"{family}-{method}" for family in METHODS for method in METHODS[family]])
+def test_a_frozen_snapshot_of_each_method_resumes(name):
+    """The optimum comes from a fresh search of the instance that the snapshot carries."""
+    from tpstream_cli.subject import saved_subject
+
+    shutil.copy(FROZEN / f"{name}.tps", "run.tps")
+    before, (subject, header) = tpstream.inspect("run.tps"), saved_subject("run.tps")
+    assert before.active and before.steps and f"{header['family']}-{header['method']}" == name
+    problem = subject.problem(header["method"])
+    resumed = tpstream.solve(problem, checkpoint="run.tps")
+    assert (resumed.status, resumed.objective) == ("optimal", pytest.approx(tpstream.solve(problem).objective))
+
+
+def test_a_frozen_snapshot_of_a_plain_problem_resumes_exactly():
+    shutil.copy(FROZEN / "plain.tps", "run.tps")
+    problem = Plain((3, 1, 2, 3, 2, 1, 3, 2, 1, 2), (2, 1, 2, 3, 1, 1, 2, 3, 2, 2), 9)
+    assert tpstream.inspect("run.tps").solutions
+    resumed = tpstream.solve(problem, checkpoint="run.tps", all_optima=True)
+    assert timeless(resumed) == timeless(tpstream.solve(problem, all_optima=True))
