@@ -152,7 +152,8 @@ def test_the_tree_agrees_with_enumeration_at_every_width(seed):
     for unit in 1, 1000, 10**10:
         shop = square(seed, 6, 5, times, unit)
         for cutoff in None, (optimum + seed // 8) * unit:  # only a cutoff gives the tree its rungs
-            assert_optimal(shop, tpstream.solve(TreeOnly(shop), select=RULES[seed // 2 % 4], cutoff=cutoff), optimum * unit)
+            result = tpstream.solve(TreeOnly(shop), select=RULES[seed // 2 % 4], cutoff=cutoff)
+            assert_optimal(shop, result, optimum * unit)
 
 
 def test_a_machine_may_span_several_vectors():

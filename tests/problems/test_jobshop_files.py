@@ -128,6 +128,13 @@ def test_the_verifier_says_what_is_wrong(starts, message):
         makespan(read("jobshop", TABLE), {"starts": starts})
 
 
+def test_a_float_stands_for_the_decimal_next_to_it():
+    shop = read("jobshop", "1 1\n0 0.1 0 0.2 0 0.1\n")
+    assert makespan(shop, {"starts": [[0, 0.1, 0.1 + 0.2]]}) == 4
+    with pytest.raises(ValueError, match="starts before"):
+        makespan(shop, {"starts": [[0, 0.1, 0.2999999]]})
+
+
 def test_an_operation_of_length_zero_may_not_interrupt_another():
     shop = read("jobshop", "2 1\n0 2\n0 0\n")
     assert [makespan(shop, {"starts": [[0], [start]]}) for start in (0, 2)] == [2, 2]

@@ -1,5 +1,7 @@
 """The orders that branching has decided, as a list in the state and as bits for the one-machine rules."""
 
+import numpy as np
+
 from ...jit import inline
 from ..lanes import BYTES
 from .floor import ARCS, LIMIT, WINDOWS, Floor, arcs_at, flags_at
@@ -7,7 +9,7 @@ from .routes import HEAD, TAIL, Array
 
 
 @inline
-def toggle(floor: Floor, state: Array, since: int) -> None:
+def toggle(floor: Floor, state: Array, since: np.int64) -> None:
     """Enter the arcs from this one on into `decided`, or take them out again."""
     arcs, width = state[arcs_at(floor.slots, state) :], BYTES // state.itemsize
     for arc in range(since, state[ARCS]):
@@ -18,7 +20,7 @@ def toggle(floor: Floor, state: Array, since: int) -> None:
 
 
 @inline
-def add(floor: Floor, state: Array, earlier: int, later: int) -> None:
+def add(floor: Floor, state: Array, earlier: np.uint64, later: np.uint64) -> None:
     place = arcs_at(floor.slots, state) + 2 * state[ARCS]
     state[place], state[place + 1] = earlier, later
     state[ARCS] += 1

@@ -50,7 +50,8 @@ def dispatch(shop: JobShop) -> Array:
         now, kind, subject = heappop(events)
         if kind == arrives:
             heappush(queues[machines[subject]], (-tails[subject], subject))
-            heappush(events, (now, looks, machines[subject]))
+            if free[machines[subject]] <= now:  # a busy machine looks anyway when it is done
+                heappush(events, (now, looks, machines[subject]))
         elif queues[subject] and free[subject] <= now:
             _, operation = heappop(queues[subject])
             starts[operation], free[subject] = now, now + times[operation]

@@ -97,7 +97,7 @@ def _link(tabu: Tabu) -> None:
 
 
 @bare
-def _measure(tabu: Tabu, first: int, last: int) -> None:
+def _measure(tabu: Tabu, first: np.int64, last: np.int64) -> None:
     """Bring up to date the heads from `first` in the order, and the tails up to `last`."""
     for side, begin, end, step in (HEAD, first, len(tabu.order), 1), (TAIL, last, -1, -1):
         reach, in_job, on_machine = tabu.reach[side], tabu.in_job[side], tabu.on_machine[side]
@@ -190,7 +190,7 @@ def _choose(tabu: Tabu, random: Generator, length: int, move: int) -> tuple[int,
 
 
 @inline
-def _move(tabu: Tabu, side: int, mover: int, target: int) -> tuple[int, int]:
+def _move(tabu: Tabu, side: int, mover: int, target: int) -> tuple[np.int64, np.int64]:
     """Put the mover on that side of the target. Returns the stretch of `order` that changed."""
     near, far, order, carried = tabu.on_machine[side], tabu.on_machine[1 - side], tabu.order, tabu.carried
     far[near[mover]], near[far[mover]] = far[mover], near[mover]
@@ -217,7 +217,7 @@ def search(tabu: Tabu, random: Generator, effort: int, patience: int, tenure: in
     marks, path, count = tabu.marks, tabu.path, len(tabu.order)
     _link(tabu)
     tabu.banned[:] = 0
-    first, last, move = np.int64(0), count - 1, 0
+    first, last, move = np.int64(0), np.int64(count - 1), 0
     while effort > 0 and marks[STALE] < patience:
         _measure(tabu, first, last)
         span, length = _critical_path(tabu, random)

@@ -3,22 +3,12 @@
 from bisect import bisect_right, insort
 from fractions import Fraction
 from itertools import pairwise
-from operator import itemgetter
-from typing import Any, NamedTuple
+from operator import add, itemgetter
+from typing import Any
 
 from ...text.numbers import EXACT_LIMIT, Exact, unscaled
 from ..family import Answer, Gantt, Sheet
 from .instance import JobShop
-
-
-class _Run(NamedTuple):
-    """An operation in a schedule, in scaled time."""
-
-    start: Any
-    end: Any
-    job: int
-    step: int
-    machine: int
 
 
 def _scaled(start: Any, scale: int) -> Exact:
@@ -27,67 +17,77 @@ def _scaled(start: Any, scale: int) -> Exact:
     if isinstance(start, int):
         return start * scale
     # A float stands for the decimal next to it, also after a few roundings in another program.
-    exact = Fraction(start) * scale
-    nearest = round(exact)
-    return nearest if abs(exact - nearest) * 10**14 <= nearest else exact
-
-
-def _runs(shop: JobShop, answer: Any) -> list[_Run]:
-    starts = answer.get("starts") if isinstance(answer, dict) else None
-    if not isinstance(starts, list) or len(starts) != len(shop.lengths):
-        raise ValueError(f'the solution has no list "starts" with a row for each of the {len(shop.lengths)} jobs')
-    routes = shop.by_job(list(zip(shop.machines.tolist(), shop.times.tolist(), strict=True)))
-    runs = []
-    for job, (own, route) in enumerate(zip(starts, routes, strict=True)):
-        if not isinstance(own, list) or len(own) != len(route):
-            raise ValueError(f"job {_job_name(shop, job)} needs a list of {len(route)} start times")
-        for step, (machine, time) in enumerate(route):
-            start = _scaled(own[step], shop.scale)
-            runs.append(_Run(start, start + time, job, step, machine))
-    return runs
+    numerator, denominator = start.as_integer_ratio()
+    nearest = (2 * numerator * scale + denominator) // (2 * denominator)
+    close = abs(numerator * scale - nearest * denominator) * 10**14 <= nearest * denominator
+    return nearest if close else Fraction(numerator * scale, denominator)
 
 
 def _job_name(shop: JobShop, job: int) -> str:
     return shop.job_names[job] if shop.job_names else str(job)
 
 
-def makespan(shop: JobShop, answer: Any) -> Exact:
-    def name(run: _Run) -> str:
-        return f"operation {run.step} of job {_job_name(shop, run.job)}"
+def _jobs(shop: JobShop) -> list[int]:
+    """By operation."""
+    return [job for job, length in enumerate(shop.lengths.tolist()) for _ in range(length)]
 
-    runs = _runs(shop, answer)
-    for earlier, run in pairwise(runs):
-        if run.step and run.start < earlier.end:
-            raise ValueError(f"{name(run)} starts before the one before it ends")
-    latest: dict[int, _Run] = {}
-    for run in sorted(runs):
-        if run.machine in latest and run.start < latest[run.machine].end:
-            machine = shop.machine_names[run.machine]
-            raise ValueError(f"{name(latest[run.machine])} and {name(run)} overlap on machine {machine}")
-        latest[run.machine] = run
-    return max((run.end for run in runs), default=0)
+
+def _timetable(shop: JobShop, answer: Any) -> tuple[list[Any], list[Any]]:
+    """Each operation's start and end, in scaled time."""
+    rows = answer.get("starts") if isinstance(answer, dict) else None
+    if not isinstance(rows, list) or len(rows) != len(shop.lengths):
+        raise ValueError(f'the solution has no list "starts" with a row for each of the {len(shop.lengths)} jobs')
+    for job, (row, length) in enumerate(zip(rows, shop.lengths.tolist(), strict=True)):
+        if not isinstance(row, list) or len(row) != length:
+            raise ValueError(f"job {_job_name(shop, job)} needs a list of {length} start times")
+    starts = [_scaled(start, shop.scale) for row in rows for start in row]
+    return starts, list(map(add, starts, shop.times.tolist()))
+
+
+def _in_order(starts: list[Any], ends: list[Any]) -> list[int]:
+    """The operations by start, and then by end."""
+    return sorted(sorted(range(len(starts)), key=ends.__getitem__), key=starts.__getitem__)
+
+
+def makespan(shop: JobShop, answer: Any) -> Exact:
+    (starts, ends), jobs, machines = _timetable(shop, answer), _jobs(shop), shop.machines.tolist()
+
+    def name(operation: int) -> str:
+        return f"operation {operation - jobs.index(jobs[operation])} of job {_job_name(shop, jobs[operation])}"
+
+    for earlier, operation in pairwise(range(len(starts))):
+        if starts[operation] < ends[earlier] and jobs[operation] == jobs[earlier]:
+            raise ValueError(f"{name(operation)} starts before the one before it ends")
+    latest: dict[int, int] = {}
+    for operation in _in_order(starts, ends):
+        machine = machines[operation]
+        if machine in latest and starts[operation] < ends[latest[machine]]:
+            clash = f"{name(latest[machine])} and {name(operation)}"
+            raise ValueError(f"{clash} overlap on machine {shop.machine_names[machine]}")
+        latest[machine] = operation
+    span: Exact = max(ends, default=0)
+    return span
 
 
 def left_shifted(shop: JobShop, answer: Answer) -> Answer:
     """An active schedule that starts nothing later: each operation in turn takes the first gap that holds it."""
+    jobs, machines, times = _jobs(shop), shop.machines.tolist(), shop.times.tolist()
     busy: list[list[tuple[int, int]]] = [[] for _ in shop.machine_names]
-    ready, starts = [0] * len(shop.lengths), {}
-    for run in sorted(_runs(shop, answer)):
-        spans, start, time = busy[run.machine], ready[run.job], int(run.end - run.start)
+    ready, starts = [0] * len(shop.lengths), [0] * len(times)
+    for operation in _in_order(*_timetable(shop, answer)):
+        spans, start, time = busy[machines[operation]], ready[jobs[operation]], times[operation]
         for taken, freed in spans[bisect_right(spans, start, key=itemgetter(1)) :]:
             if start + time <= taken:
                 break
             start = freed
         insort(spans, (start, start + time))
-        starts[run.job, run.step], ready[run.job] = start, start + time
-    return shop.answer([starts[operation] for operation in sorted(starts)])
+        starts[operation], ready[jobs[operation]] = start, start + time
+    return shop.answer(starts)
 
 
 def gantt(shop: JobShop, answer: Answer) -> Gantt:
-    bars = [
-        (run.machine, run.job, unscaled(run.start, shop.scale), unscaled(run.end, shop.scale))
-        for run in _runs(shop, answer)
-    ]
+    starts, ends = ([unscaled(time, shop.scale) for time in times] for times in _timetable(shop, answer))
+    bars = list(zip(shop.machines.tolist(), _jobs(shop), starts, ends, strict=True))
     return Gantt(shop.machine_names, [_job_name(shop, job) for job in range(len(shop.lengths))], bars)
 
 

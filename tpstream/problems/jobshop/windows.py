@@ -71,7 +71,7 @@ def _deduce(floor: Floor, state: Array, side: int, first: int, count: int) -> bo
 
 
 @inline
-def _push(floor: Floor, state: Array, side: int, slot: int, least: int) -> bool:
+def _push(floor: Floor, state: Array, side: int, slot: int, least: np.int64) -> bool:
     """Raise a head, and those after it in its job. False if that closes a window."""
     heads, tails = state[margin_at(floor.slots, side) :], state[margin_at(floor.slots, 1 - side) :]
     changed = state[flags_at(floor.slots) :]
