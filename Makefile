@@ -8,7 +8,7 @@ DEMO = checkpoints/demo
 # Taillard's instance ta017, rebuilt from its published seed: stopped after three seconds, then resumed to the proof.
 demo: $(VENV)/.installed
 	@mkdir -p $(DEMO)
-	$(BIN)/python -m tpstream.problems.flowshop.taillard 20 10 1533140110 > $(DEMO)/ta017.txt
+	$(BIN)/python -m tpstream.problems.flowshop.taillard 20 10 73807235 > $(DEMO)/ta017.txt
 	$(BIN)/tpstream solve flowshop $(DEMO)/ta017.txt --checkpoint $(DEMO)/ta017.tps --fresh --time 3s
 	$(BIN)/tpstream resume $(DEMO)/ta017.tps
 

@@ -1,6 +1,7 @@
 """What the benchmarks share: the instances, the stopwatch and Markdown tables."""
 
 import csv
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from tpstream.problems import family_named, make_problem
 from tpstream.text.source import Source
 
 Answer = TypeVar("Answer")
+COMMAND = [sys.executable, "-m", "tpstream_cli"]
 
 
 @dataclass(frozen=True)

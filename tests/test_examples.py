@@ -21,7 +21,7 @@ import tpstream
 from tpstream.problems.flowshop.taillard import as_text, generate
 
 EXAMPLES = ROOT / "examples"
-PAGES = [page for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), ROOT / "checkpoints/README.md"]]
+PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), ROOT / "checkpoints/README.md"]
 
 
 def wait_for(condition):

@@ -1,0 +1,46 @@
+"""How closely whole commands keep to --time and to a signal."""
+
+import json
+import subprocess
+import tempfile
+import time
+
+from .common import COMMAND, Setup, row, table
+
+SEARCHES = [
+    "flowshop flowshop/tfs051.txt",
+    "flowshop flowshop/tfs051.txt --select breadth",
+    "flowshop flowshop/tfs051.txt --workers 2",
+    "jobshop jobshop/ta71",
+    "tsp tsp/pr1002.tsp",
+    "tsptw tsptw/SolomonPotvinBengio/rc_204.1.txt",
+    "knapsack knapsack/jooken/n_400_c_10000000000_g_10_f_0.1_eps_0.0001_s_100/test.in",
+    "ilp ilp/mps/stein45.mps",
+]
+
+
+def limits(setup: Setup) -> None:
+    subprocess.run([*COMMAND, "compile"], check=True, capture_output=True)
+    table("Ending on time", "search", "--time 2s ends at", "--time 6s ends at", "SIGTERM to exit, s")
+    for search in SEARCHES:
+        with tempfile.TemporaryDirectory() as folder:
+            words, ends = [*COMMAND, "solve", *search.split(), "--checkpoint", f"{folder}/run.tps", "--fresh", "-q"], []
+            for limit in "2s", "6s":
+                began = time.monotonic()
+                stop = json.loads(subprocess.check_output([*words, "--time", limit, "--json"], cwd=setup.instances))[
+                    "stop"
+                ]
+                ends.append(time.monotonic() - began if stop == "time" else stop)
+            pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+            with subprocess.Popen([*words, "--stream", "events"], cwd=setup.instances, **pipes) as process:
+                process.stdout.readline()
+                time.sleep(1)
+                began = time.monotonic()
+                process.terminate()
+                process.communicate()
+        family, file, *options = search.split()
+        name = file.split("/")[-2 if file.endswith(".in") else -1]
+        row(" ".join([family, name[:30], *options]), *ends, time.monotonic() - began)
+
+
+PARTS = [limits]

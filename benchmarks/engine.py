@@ -1,0 +1,166 @@
+"""What the engines cost: against pybnb, against the bare loop, at start-up and per node."""
+
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import anyio
+import pybnb
+
+import tpstream
+from tpstream.engine import make_engine
+from tpstream.engine.rules import Rules
+from tpstream.problems import METHODS, family_named
+
+from .common import COMMAND, Setup, ours, row, table, timed, warm_up
+from .flowshop import taillard
+
+_chance = random.Random(0)
+WEIGHTS = [_chance.randint(10**5, 10**6) for _ in range(60)]
+ITEMS = sorted(((weight + 10**5, weight) for weight in WEIGHTS), key=lambda item: item[1] / item[0])
+ROOT, STEPS = (0, 0, sum(WEIGHTS) // 2), 200_000
+
+
+def _children(state):
+    item, value, room = state
+    if item < len(ITEMS):
+        yield item + 1, value, room
+        if ITEMS[item][1] <= room:
+            yield item + 1, value + ITEMS[item][0], room - ITEMS[item][1]
+
+
+def _bound(state):
+    item, value, room = state
+    return value + room * ITEMS[item][0] // ITEMS[item][1] if item < len(ITEMS) else value
+
+
+@dataclass(frozen=True)
+class Ours(tpstream.Problem):
+    sense = "max"
+    branch, bound = staticmethod(_children), staticmethod(_bound)
+
+    def root(self):
+        return ROOT
+
+    def solution(self, state):
+        return tpstream.Solution(state[1], None)
+
+
+class Theirs(pybnb.Problem):
+    state, branched = ROOT, 0
+
+    def sense(self):
+        return pybnb.maximize
+
+    def objective(self):
+        return self.state[1]
+
+    def bound(self):
+        return _bound(self.state)
+
+    def save_state(self, node):
+        node.state = self.state
+
+    def load_state(self, node):
+        self.state = node.state
+
+    def branch(self):
+        self.branched += 1
+        for state in _children(self.state):
+            child = pybnb.Node()
+            child.state = state
+            yield child
+
+
+async def _iterate(problem, steps: int) -> None:
+    async with tpstream.Search(problem, budget=tpstream.Budget(steps=steps)) as search:
+        async for _ in search.steps():
+            pass
+
+
+def pybnb_rate(setup: Setup) -> None:
+    """A step branches a node. pybnb also counts nodes that it only bounds, so its count is the larger."""
+    warm_up("flowshop")
+    table("Against pybnb", "search", "pybnb nodes/s", "our steps/s", "ratio")
+    rates = {}
+    for rule, strategy in ("depth", "lifo"), ("best", "bound"):
+        options = {"comm": None, "log": None, "queue_strategy": strategy, "node_limit": STEPS}
+        theirs, seconds = timed(lambda options=options: pybnb.solve(Theirs(), **options))
+        rates[rule] = theirs.nodes / seconds
+        result, seconds = timed(
+            lambda rule=rule: tpstream.solve(Ours(), select=rule, budget=tpstream.Budget(steps=STEPS))
+        )
+        row(f"plain knapsack, {rule}", rates[rule], result.steps / seconds, result.steps / seconds / rates[rule])
+    _, seconds = timed(lambda: anyio.run(_iterate, taillard(setup, 17)[0], 10 * STEPS))
+    row(
+        "compiled flow shop, every step",
+        max(rates.values()),
+        10 * STEPS / seconds,
+        10 * STEPS / seconds / max(rates.values()),
+    )
+
+
+def overhead(setup: Setup) -> None:
+    warm_up("flowshop")
+    (problem, optimum), bare, full = taillard(setup, 28), [], []
+
+    def bare_engine():
+        engine = make_engine(problem, Rules(cutoff=optimum), 1 << 30)
+        engine.start()
+        engine.advance(2**62, False, 1 << 30)
+
+    with tempfile.TemporaryDirectory() as folder:
+        for _ in range(5):
+            bare.append(timed(bare_engine)[1])
+            full.append(
+                ours(problem, cutoff=optimum, checkpoint=f"{folder}/run.tps", fresh=True, checkpoint_every=1)[1]
+            )
+    table("events(), saving every second (ta028, best of 5)", "bare engine s", "events() s", "overhead, %")
+    row(min(bare), min(full), 100 * (min(full) / min(bare) - 1))
+
+
+def start_up(setup: Setup) -> None:
+    table("From the command to its result, on a tiny instance", "family", "cold s", "warm s")
+    for family in METHODS:
+        with tempfile.TemporaryDirectory() as folder:
+            (file := Path(folder, "sample")).write_text(family_named(family).samples[0])
+            seconds = []
+            for _ in range(4):
+                began = time.monotonic()
+                words = [*COMMAND, "solve", family, file, "--no-checkpoint"]
+                subprocess.run(words, env=os.environ | {"NUMBA_CACHE_DIR": folder}, check=True, capture_output=True)
+                seconds.append(time.monotonic() - began)
+        row(family, seconds[0], min(seconds[1:]))
+
+
+def node_bytes(setup: Setup) -> None:
+    table("Bytes per active node", "search", "in memory", "in a snapshot")
+    for name in "plain knapsack", "flow shop 20 x 10", "flow shop 50 x 20":
+        code = f"from benchmarks.engine import _grow; _grow({name!r}, {str(setup.instances)!r})"
+        subprocess.run([sys.executable, "-c", code], check=True)  # in a process whose memory is its own
+
+
+def _grow(name: str, instances: str) -> None:
+    problem = Ours() if "plain" in name else taillard(Setup(Path(instances)), 17 if "20 x" in name else 51)[0]
+    events = []
+    with tempfile.TemporaryDirectory() as folder:
+        options = {
+            "select": "breadth",
+            "without": "bound",
+            "budget": tpstream.Budget(steps=500_000 if "plain" in name else 100_000),
+        }
+        tpstream.solve(problem, checkpoint=f"{folder}/run.tps", consumers=[events.append], **options)
+        active = events[-1].active
+        row(
+            name,
+            round((events[-1].memory - events[0].memory) / active),
+            round(os.path.getsize(f"{folder}/run.tps") / active),
+        )
+
+
+PARTS = [pybnb_rate, overhead, start_up, node_bytes]

@@ -1,0 +1,78 @@
+"""Two workers against one, and what a loan costs the coordinator."""
+
+import time
+from contextlib import ExitStack, contextmanager
+from unittest.mock import patch
+
+from distributed import Client, LocalCluster
+
+import tpstream
+from tpstream.parallel.coordinator import Coordinator
+
+from .common import Setup, ours, require_right, row, table, warm_up
+from .flowshop import taillard
+
+
+@contextmanager
+def _two_dask_workers():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        client.run(warm_up, "flowshop")
+        yield client
+
+
+def threads(setup: Setup) -> None:
+    table("Two threads", "instance", "one s", "two s", "speed-up")
+    searches = [(f"ta{number:03}", *taillard(setup, number), True) for number in (17, 28)]
+    for family, file in ("jobshop", "jobshop/la21"), ("jobshop", "jobshop/la38"), ("tsp", "tsp/kroB150.tsp"):
+        path = setup.instances / file
+        searches.append((path.stem, tpstream.load(family, path), setup.published(path), False))
+    for name, problem, optimum, cut in searches:
+        warm_up(problem.family)
+        (one, alone), (two, shared) = (ours(problem, cutoff=optimum if cut else None, workers=n) for n in (1, 2))
+        for result in one, two:
+            require_right(name, result, optimum)
+        row(name, alone, shared, alone / shared)
+
+
+def dask(setup: Setup) -> None:
+    warm_up("flowshop")
+    table("Two Dask workers", "instance", "one thread s", "two workers s", "speed-up")
+    for number in 17, 28:
+        problem, optimum = taillard(setup, number)
+        _, alone = ours(problem, cutoff=optimum)
+        with _two_dask_workers() as client:
+            result, shared = ours(problem, cutoff=optimum, cluster=client)
+        require_right(f"ta{number:03}", result, optimum)
+        row(f"ta{number:03}", alone, shared, alone / shared)
+
+
+def loans(setup: Setup) -> None:
+    """Short loans, so that their cost stands out from what the client and the scheduler use when idle."""
+    from tpstream.parallel.cluster import Cluster
+
+    warm_up("flowshop")
+    sizes, submit, settle = [], Cluster.submit, Coordinator._settle
+    patches = {
+        (Cluster, "submit"): lambda self, loan: sizes.append(len(loan)) or submit(self, loan),
+        (Coordinator, "_settle"): lambda self, n, done: sizes.append(len(done.result())) or settle(self, n, done),
+        (Cluster, "seconds"): 0.02,
+        (type(problem := taillard(setup, 22)[0]), "improve_interval"): lambda *_: 2**60,
+    }
+    with _two_dask_workers() as client, ExitStack() as stack:
+        for place, value in patches.items():
+            stack.enter_context(patch.object(*place, value))
+        began = time.process_time()  # the coordinator, its client and the scheduler are all in this process
+        ours(problem, 10, cutoff=taillard(setup, 22)[1], cluster=client)
+        cost, count = (time.process_time() - began), len(sizes) // 2
+    table(
+        "A loan on Dask (ta022)",
+        "loans",
+        "processor ms each",
+        "bytes out and back",
+        "workers fed at 10 s a loan (estimate)",
+    )
+    row(count, 1000 * cost / count, f"{sum(sizes) // count:,}", 10 * count / cost)
+
+
+PARTS = [threads, dask, loans]

@@ -1,0 +1,49 @@
+"""Reading grows linearly: generated files of a usual size, and of ten times as many rows."""
+
+import random
+
+from tpstream.problems import family_named
+from tpstream.text.source import Source
+
+from .common import Setup, row, table, timed
+
+
+def _rows(head: str, count: int, line) -> str:
+    chance = random.Random(0)
+    return "\n".join([head, *(line(place, lambda: chance.randint(1, 9999)) for place in range(count))])
+
+
+def _tsptw(cells: int) -> str:
+    nodes = round(cells**0.5)
+    return _rows(str(nodes), nodes, lambda _, n: " ".join(str(n()) for _ in range(nodes))) + "\n0 99999" * nodes
+
+
+def _lp(rows: int) -> str:
+    return _rows("min\n x0\nst", rows, lambda r, n: f" c{r}: {n()} x{r} + {n()} x{r + 1} >= {n()}") + "\nend"
+
+
+FILES = [
+    ("flowshop", "jobs of 20 machines", 500, lambda size: _rows(
+        f"{size} 20", size, lambda _, n: " ".join(f"{machine} {n()}" for machine in range(20)))),
+    ("jobshop", "CSV rows", 2_000, lambda size: _rows(
+        "job,machine,duration", size, lambda r, n: f"J{r // 20},M{n() % 20},{n()}")),
+    ("knapsack", "CSV rows", 10_000, lambda size: _rows("name,value,weight", size, lambda r, n: f"i{r},{n()},{n()}.5")),
+    ("tsp", "CSV rows", 1_000, lambda size: _rows("name,x,y", size, lambda r, n: f"c{r},{n()},{n()}")),
+    ("tsptw", "matrix cells", 40_000, _tsptw),
+    ("ilp", "LP rows", 10_000, _lp),
+]  # fmt: skip
+
+
+def _seconds(family: str, text: str) -> float:
+    capacity = "1000" if family == "knapsack" else None
+    return min(timed(lambda: family_named(family).read(Source("input", text, None, capacity)))[1] for _ in range(3))
+
+
+def growth(setup: Setup) -> None:
+    table("Reading", "family", "size", "s", "ten times the size, s", "ratio")
+    for family, unit, size, text in FILES:
+        small, large = (_seconds(family, text(rows)) for rows in (size, 10 * size))
+        row(family, f"{size:,} {unit}", small, large, large / small)
+
+
+PARTS = [growth]
