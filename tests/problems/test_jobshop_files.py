@@ -66,9 +66,11 @@ def test_a_short_last_row_is_believed_only_if_its_line_ends():
         ("job,machine,duration\n", "line 1: expected rows"),
         (TABLE + "shelf,,1\n", "line 6: expected the name of a machine"),
         (TABLE + "shelf,Saw,1\n", "line 6: 'saw' and 'Saw' differ only in case"),
+        (TABLE + "shelf.,saw,1\n", "line 6: 'shelf' and 'shelf.' differ only"),
+        ("job,machine\ndoor,saw\n", "header such as job,machine,duration"),
         (TABLE + "shelf,saw,soon\n", "line 6: expected a duration"),
     ],
-    ids=range(14),
+    ids=lambda text: text[:30],
 )
 def test_a_faulty_file_is_refused_with_its_place(text, message):
     with pytest.raises(InputError, match=message):

@@ -103,7 +103,9 @@ def _instances(source: Source) -> list[tuple[str, list[Line]]]:
             found.append((name, [line]))
             name, inside = "", True
     if not found:
-        raise source.error(None, "expected a line with the numbers of jobs and machines, or a CSV header")
+        raise source.error(
+            None, "expected a line with the numbers of jobs and machines, or a CSV header such as job,machine,duration"
+        )
     return found
 
 

@@ -1,6 +1,7 @@
 """A shop as a spreadsheet of operations: `job, machine, duration`, in each job's order."""
 
 from typing import NamedTuple
+from unicodedata import normalize
 
 from ..text.source import Source
 from ..text.table import Table, find_table
@@ -63,7 +64,7 @@ def read_operations(source: Source) -> NamedShop | None:
 def _require_one_spelling(table: Table, names: tuple[str, ...]) -> None:
     spellings: dict[str, str] = {}
     for name, row in zip(names, table.rows, strict=True):
-        if (other := spellings.setdefault(" ".join(name.lower().split()), name)) != name:
-            raise table.source.error(
-                row.line, f"{other!r} and {name!r} differ only in case or spacing; spell them alike, or further apart"
-            )
+        plain = " ".join(normalize("NFKC", name).lower().rstrip(".").split())
+        if (other := spellings.setdefault(plain, name)) != name:
+            cause = f"{other!r} and {name!r} differ only in case or spacing, or by a full stop"
+            raise table.source.error(row.line, f"{cause}; spell them alike, or further apart")
