@@ -66,7 +66,13 @@ def _peer(path: Path, limit: float) -> Outcome:
 def speed(setup: Setup, limit: float = 300) -> None:
     """A run that proves nothing counts as the time that it took."""
     warm_up("tsp")
-    table(f"TSP: seconds to a proof, against CP-SAT with {PEER_WORKERS} workers", "instance", "tpstream", "CP-SAT", "ratio")
+    table(
+        f"TSP: seconds to a proof, against CP-SAT with {PEER_WORKERS} workers",
+        "instance",
+        "tpstream",
+        "CP-SAT",
+        "ratio",
+    )
     times = []
     for name in TIMED:
         own, peer = _ours(setup, _path(setup, name), limit), _peer(_path(setup, name), limit)

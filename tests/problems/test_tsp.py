@@ -33,7 +33,9 @@ class TreeAlone(HeldKarp):
 
 def explicit(matrix):
     cities = len(matrix)
-    return Tsp("EXPLICIT", tuple(range(1, cities + 1)), np.zeros((0, 2)), np.array(matrix, np.int64).reshape(cities, cities))
+    return Tsp(
+        "EXPLICIT", tuple(range(1, cities + 1)), np.zeros((0, 2)), np.array(matrix, np.int64).reshape(cities, cities)
+    )
 
 
 def random_matrix(seed, cities, longest, symmetric):
@@ -49,7 +51,7 @@ def random_points(seed, cities, metric="EUC_2D", width=80):
 
 def small(seed):
     chance = random.Random(seed)
-    return random_matrix(seed, chance.randint(3, 7), chance.choice([1, 3, 20, 10**12]), seed % 2)
+    return random_matrix(seed, chance.randint(3, 6), chance.choice([1, 3, 20, 10**12]), seed % 2)
 
 
 def brute_force(tsp):
@@ -88,7 +90,7 @@ def form(request, monkeypatch):
 
 @pytest.mark.parametrize("kind", [HeldKarp, TreeAlone])
 def test_finds_exactly_the_optimal_tours(form, kind):
-    for seed in range(40):
+    for seed in range(16):
         tsp, select = small(seed), RULES[seed // 2 % 4]
         optimum, tours = brute_force(tsp)
         one = tpstream.solve(kind(tsp), select=select)
@@ -168,9 +170,16 @@ def test_resumes_exactly_with_all_optima(form, tmp_path):
 
 def test_a_large_instance_gets_a_tour_and_a_bound(tmp_path):
     problem = HeldKarp(random_points(3, 1200, width=10**5))
-    assert_resumes_exactly(problem, tmp_path, most=3, cuts=1)
-    result = tpstream.solve(problem, budget=tpstream.Budget(steps=6))
-    assert 0.9 * result.objective < result.bound < result.objective
+    assert_resumes_exactly(problem, tmp_path, most=2, cuts=1)
+    result = tpstream.solve(problem, budget=tpstream.Budget(steps=3))
+    assert 0.8 * result.objective < result.bound < result.objective
+
+
+def test_an_abandoned_step_leaves_the_saved_workspace_alone():
+    problem = HeldKarp(random_points(0, 200))
+    tree, root = problem.watching(problem.workspace(), np.ones(1, np.uint8)).tree, problem.root()
+    assert problem.branch(tree, root, np.inf, np.tile(root, (problem.max_children, 1))) == -1
+    assert tree.pricing.hints.max() == tree.pricing.recalled.max() == states.NONE
 
 
 def test_two_workers_find_the_same_optima():

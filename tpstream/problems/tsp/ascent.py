@@ -10,6 +10,11 @@ from .graph import Graph
 from .onetree import NO_TREE, lightest
 from .states import MOST_PENALTY, PACE, PACE_UNIT, PENALTIES
 
+#: The most that one tree counts in the direction, once there have been many.
+_NEW_SHARE = 0.05
+#: The pace grows with each gain, and shrinks after so many trials without one.
+_FASTER, _SLOWER, _FAILURES = 1.1, 0.66, 5
+
 
 @bare
 def tree_of(graph: Graph, state: Array) -> int:
@@ -40,14 +45,14 @@ def _steer(nodes: Array, ends: Array, most: float) -> tuple[float, float]:
     for end in ends:
         excess, direction = nodes[end].degree - nodes[end].need, nodes[end].direction
         old, new, agreement = old + direction * direction, new + excess * excess, agreement + excess * direction
-    share = min(max((old - agreement) / max(old + new - 2 * agreement, 1e-9), most / 10), most)
+    share = min(max((old - agreement) / max(old + new - 2 * agreement, 1e-9), most / 8), most)
     for end in ends:
         nodes[end].direction += share * (nodes[end].degree - nodes[end].need - nodes[end].direction)
     return agreement, (1 - share) ** 2 * old + 2 * share * (1 - share) * agreement + share**2 * new
 
 
 @bare
-def ascend(graph: Graph, state: Array, limit: int, trials: int, tune: Array) -> int:
+def ascend(graph: Graph, state: Array, limit: int, trials: int) -> int:
     """Leave the best penalties in the state and their 1-tree in the graph, and return its level.
 
     An edge's `usage` becomes the share of the trees that held it, the later ones counting more.
@@ -73,17 +78,17 @@ def ascend(graph: Graph, state: Array, limit: int, trials: int, tune: Array) -> 
         level = lightest(graph)
         for place in tree:
             graph.edges[place].usage += (2 * trial + 1) / trials**2
-        agreement, square = _steer(nodes, ends, max(tune[0], tune[1] / (trial + 2)))
+        agreement, square = _steer(nodes, ends, max(_NEW_SHARE, 1 / (trial + 2)))
         if is_tour(graph):
             square = 0.0
         if level > best or square == 0:
             best, failures = level, 0
-            pace = min(pace * tune[2], 2.0) if agreement >= 0 else pace
+            pace = min(pace * _FASTER, 2.0) if agreement >= 0 else pace
             for end in ends:
                 penalties[end] = nodes[end].penalty
         else:
             failures += 1
-            if failures >= tune[3]:
-                pace, failures = pace * tune[4], 0
+            if failures >= _FAILURES:
+                pace, failures = pace * _SLOWER, 0
     state[PACE] = pace * PACE_UNIT
     return tree_of(graph, state)

@@ -9,7 +9,7 @@ from .costs import NO_EDGE, Array
 from .states import NONE
 
 #: Entries of the matrix looked at: about 50 ms. The prices are valid wherever the work stops.
-_EFFORT = 40_000_000
+_EFFORT = 25_000_000
 
 
 class Assignment(NamedTuple):

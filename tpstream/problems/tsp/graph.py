@@ -7,12 +7,12 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...jit import bare, inline
 from .costs import Array, Costs, cost
-from .states import NONE, first_word, exclude, first_bit, force, is_free, link
+from .states import NONE, exclude, first_bit, first_word, force, is_free, link
 
 #: What `load` makes of a subproblem: no tour, just one, all free edges listed, or too many to list.
 EMPTY, CLOSED, LISTED, CROWDED = range(4)
-#: How many edges pricing picks for each node.
-NEAR = 8
+#: How many edges pricing picks for each node, and how many it recalls from earlier.
+NEAR, RECALLED = 8, 4
 _FEWEST_EDGES = 6000
 
 
@@ -44,7 +44,7 @@ class Graph(NamedTuple):
 
 
 def empty_graph(nodes: int, unit: int) -> Graph:
-    edges = max((NEAR + 2) * nodes, _FEWEST_EDGES)
+    edges = max((NEAR + 1 + RECALLED) * nodes, _FEWEST_EDGES)
     return Graph(
         unit=unit,
         sizes=np.zeros(1, _SIZES),

@@ -11,15 +11,16 @@ from ..chance import generator
 from ..family import Answer, BuiltIn
 from . import branching, kernighan, states
 from .assignment import Assignment, assign, patched_tour
-from .costs import Array, Costs, costs_of, embedding
-from .graph import NEAR, empty_graph, load
+from .costs import GEO, GLOBE, Array, Costs, costs_of, embedding
+from .graph import empty_graph, load
 from .instance import Tsp
 from .onetree import NO_TREE
-from .pricing import pricing_for
+from .pricing import INTERRUPTED, PARENT, price, pricing_for
 from .states import LEVEL, MOST_PENALTY, NONE, PACE, PACE_UNIT, PATIENCE, PENALTIES, STAGE, TOUR
 from .verify import answer_for, length
 
-TUNE = np.array([0.1, 1, 1.1, 5, 0.66, 8, 20, 0.3, 300, 40, 0.02, 0.15, 0.01, 0, 0.01, 20, 3, 0, 0, 0])
+#: The steps of little gain that the root takes before it is split.
+_ROOT_PATIENCE = 4
 
 
 class Workspace(NamedTuple):
@@ -30,7 +31,7 @@ class Workspace(NamedTuple):
 class HeldKarp(BuiltIn[Tsp], CompiledProblem):
     family, method, verifier = "tsp", "heldkarp", length
     default_select = "best"
-    saved_workspace = ("tree.hints", "search.tours", "search.marks", "search.queue")
+    saved_workspace = ("tree.pricing.hints", "tree.pricing.recalled", "search.tours", "search.marks", "search.queue")
     branch = staticmethod(branching.branch)
     bound = staticmethod(states.bound)
     value = staticmethod(states.value)
@@ -58,20 +59,24 @@ class HeldKarp(BuiltIn[Tsp], CompiledProblem):
         nodes = self._costs.nodes
         graph, pricing = empty_graph(nodes, self._unit), pricing_for(nodes, embedding(self.instance))
         drafts = branching.drafts_for(states.unconstrained(self._costs))
-        tree = branching.Data(self._costs, graph, pricing, np.full((nodes, NEAR), NONE), *drafts, TUNE)
+        tree = branching.Data(self._costs, graph, pricing, *drafts)
         return Workspace(tree, kernighan.new_search(nodes))
 
     def kernel_data(self, workspace: Workspace) -> branching.Data:
         return workspace.tree
 
+    def watching(self, workspace: Workspace, stopping: Array) -> Workspace:
+        tree = workspace.tree
+        return workspace._replace(tree=tree._replace(pricing=tree.pricing._replace(stopping=stopping)))
+
     def valid_workspace(self, workspace: Workspace) -> bool:
-        hints = workspace.tree.hints
-        others = (hints >= NONE) & (hints < len(hints)) & (hints != np.arange(len(hints))[:, None])
+        partners = np.hstack([workspace.tree.pricing.hints, workspace.tree.pricing.recalled])
+        others = (partners >= NONE) & (partners < len(partners)) & (partners != np.arange(len(partners))[:, None])
         return bool(others.all()) and kernighan.is_sound(workspace.search)
 
     def root(self) -> Array:
         tsp, root = self.instance, states.unconstrained(self._costs)
-        root[PACE], root[PATIENCE] = PACE_UNIT // 8, TUNE[16]
+        root[PACE], root[PATIENCE] = PACE_UNIT // 8, _ROOT_PATIENCE
         if len(tsp.numbers) < 3:
             root[LEVEL], root[STAGE] = length(tsp, {"tour": list(tsp.numbers)}) * self._unit, TOUR
         elif not tsp.symmetric:
@@ -97,14 +102,15 @@ class HeldKarp(BuiltIn[Tsp], CompiledProblem):
         order = [tsp.index[number] + offset for number in answer["tour"] for offset in offsets]
         kernighan.adopt(search, order, length(tsp, answer))
 
-    def _first_tour(self, tree: branching.Data) -> Answer:
+    def _first_tour(self, context: Context) -> Answer:
         """Price the root for the first hints. A symmetric tour goes round the tree which that leaves."""
-        root, tsp = self.root(), self.instance
+        root, tsp, tree = self.root(), self.instance, context.workspace.tree
         load(tree.costs, tree.graph, root)
-        branching.reprice(tree.costs, tree.graph, tree.pricing, tree.hints, root, NO_TREE - 1)
+        if price(tree.costs, tree.graph, tree.pricing, root, NO_TREE - 1) == INTERRUPTED:
+            context.abandon()
         if not tsp.symmetric:
             return answer_for(tsp, patched_tour(tsp.matrix, self._assignment))
-        after, parents = [0] * len(tsp.numbers), tree.pricing.parents.tolist()
+        after, parents = [0] * len(tsp.numbers), tree.pricing.picks[:, PARENT].tolist()
         for city in tree.pricing.order[:-1].tolist():
             parent = max(parents[city], 0)
             after[city], after[parent] = after[parent], city
@@ -116,18 +122,22 @@ class HeldKarp(BuiltIn[Tsp], CompiledProblem):
         if tree.costs.cities < 4:
             return None
         if search.marks[kernighan.BEST] == kernighan.UNKNOWN:
-            self._adopt(search, self._first_tour(tree))
+            self._adopt(search, self._first_tour(context))
         if best and best.value < search.marks[kernighan.BEST]:
             self._adopt(search, best.x)
-        kernighan.work(tree.costs, tree.hints, search, generator(context.seed), self._portion)
+        kernighan.work(tree.costs, tree.pricing.hints, search, generator(context.seed), self._portion)
+        tour = search.tours[kernighan.BEST]
+        tree.pricing.recalled[tour, 0] = np.roll(tour, 1)
         shortest = int(search.marks[kernighan.BEST])
         if best and best.value <= shortest:
             return None
-        return Solution(shortest, self._answer(search.tours[kernighan.BEST].tolist()))
+        return Solution(shortest, self._answer(tour.tolist()))
 
     @property
     def _portion(self) -> int:
-        return min(30 * self._costs.cities**2, 5_000_000)
+        costs = self._costs
+        on_sphere = costs.kind in (GEO, GLOBE) and not len(costs.matrix)  # such distances are slow to compute
+        return min(30 * costs.cities**2, 700_000 if on_sphere else 2_500_000)
 
     def improve_interval(self, portions: int, fruitless: int) -> int:
         if portions % 4 and fruitless < 2 + self._costs.cities // 20:

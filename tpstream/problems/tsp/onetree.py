@@ -149,7 +149,7 @@ def _displaced(graph: Graph, place: int, weight: int) -> int:
 
 @bare
 def fix_edges(costs: Costs, graph: Graph, state: Array, slack: int) -> bool:
-    """Exclude or force each edge if the opposite adds more than `slack` to the last 1-tree. False if no tour is left."""
+    """Exclude or force each edge if the opposite adds over `slack` to the last 1-tree. False if no tour is left."""
     sizes, nodes, edges = graph.sizes[0], graph.nodes, graph.edges
     _hang(graph)
     for place in range(sizes.edges):

@@ -127,7 +127,9 @@ def valid(data: Any, state: Array) -> bool:
     costs = data.costs
     for node in range(costs.nodes):
         first, second = link(costs, state, node, 0), link(costs, state, node, 1)
-        if max(first, second, link(costs, state, node, FLOOR)) >= costs.nodes or (second != NONE and first in (NONE, second)):
+        if max(first, second, link(costs, state, node, FLOOR)) >= costs.nodes:
+            return False
+        if second != NONE and first in (NONE, second):
             return False
         if not -MOST_PENALTY <= state[PENALTIES + node] <= MOST_PENALTY:
             return False
@@ -141,4 +143,5 @@ def valid(data: Any, state: Array) -> bool:
     bits, spare = state[first_word(costs) :], first_bit(costs, costs.nodes) & 63
     if len(bits) and spare and bits[-1] >> spare:
         return False
-    return bool(ROOT <= state[STAGE] <= TOUR and 0 <= state[PACE] <= 4 * PACE_UNIT and 0 <= state[PATIENCE] < 100)
+    fits = ROOT <= state[STAGE] <= TOUR and 0 <= state[PACE] <= 4 * PACE_UNIT and 0 <= state[PATIENCE] < 100
+    return bool(fits and costs.cities > 2)  # with fewer, the root is a tour and is never stored

@@ -13,7 +13,9 @@ from ...text.source import Line, Source
 from .instance import MOST_CITIES, MOST_MATRIX_CITIES, TSPLIB_METRICS, Tsp
 from .weights import read_row, whole_matrix
 
-_KEYWORD = re.compile(r"(?i)(\w+_SECTION\b|EOF$|[A-Z_]+(?=\s*[:=])|(?:NAME|TYPE|COMMENT|DIMENSION|\w+_TYPE|\w+_FORMAT)\b)")
+_KEYWORD = re.compile(
+    r"(?i)(\w+_SECTION\b|EOF$|[A-Z_]+(?=\s*[:=])|(?:NAME|TYPE|COMMENT|DIMENSION|\w+_TYPE|\w+_FORMAT)\b)"
+)
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
 #: Whether each layout lists, row by row, the entries left of the diagonal, on it, and right of it. In a symmetric
 #: matrix, the columns of one triangle are the rows of the other.
