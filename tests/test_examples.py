@@ -111,6 +111,6 @@ def test_the_service_saves_when_its_client_leaves():
     shop = as_text(generate(50, 20, 1))
     with running(port, program=[sys.executable, EXAMPLES / "service.py"]) as server:
         next(line for line in server.stderr if "running on" in line)
-        seen = watch(shop, "progress")
+        seen = watch(shop, "incumbent")
         again = watch(shop, "started")
     assert again["resumed"] and again["steps"] >= seen["steps"] and again["objective"] <= seen["objective"]

@@ -41,8 +41,8 @@ def test_an_installed_copy_solves(way, tmp_path):
     env = os.environ | {"PYTHONPATH": str(target), "PYTHONDONTWRITEBYTECODE": "1"}
     assert str(target) in run(sys.executable, "-c", "import tpstream_cli; print(tpstream_cli.__file__)", env=env)
     if way == "wheel":  # compiled, with no folder that can hold a cache
-        Path("shop.txt").write_text("2 3\n0 1 1 2 2 3\n0 3 1 1 2 2")
-        words, optimum, env["NUMBA_CACHE_DIR"] = ["flowshop", "shop.txt"], 8, "/dev/null/cache"
+        Path("sack.csv").write_text("name,value,weight\na,5,4\nb,4,3\nc,4,3")
+        words, optimum, env["NUMBA_CACHE_DIR"] = ["knapsack", "sack.csv", "--capacity", 6], 8, "/dev/null/cache"
     else:
         words, optimum = [f"{ROOT}/examples/queens.py:Queens"], 0
     assert json.loads(run(target / "bin/tpstream", "solve", *words, "--json", env=env))["objective"] == optimum

@@ -37,11 +37,13 @@ def kernel(function: Any = None, /, *, bare: bool = False, inline: bool = False)
         return partial(kernel, bare=bare, inline=inline)
     checks = {"_nrt": False, "error_model": "numpy"} if bare else {"boundscheck": True}
     compiled = numba.njit(nogil=True, forceinline=inline, **checks)(function)
-    source = Path(function.__code__.co_filename).resolve()
+    folder = _cache_folder(Path(function.__code__.co_filename).resolve())
+    if folder is None:  # numba would turn to __pycache__, where nothing keeps the code fresh
+        return compiled
     with _decorating:
-        configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_folder(source))
+        configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
-            with suppress(RuntimeError):  # no writable folder, or no source file: compile in every process
+            with suppress(RuntimeError):  # no source file: compile in every process
                 compiled.enable_caching()
         finally:
             numba.config.CACHE_DIR = configured
@@ -53,7 +55,7 @@ inline = kernel(bare=True, inline=True)
 
 
 @cache
-def _cache_folder(source: Path) -> Path:
+def _cache_folder(source: Path) -> Path | None:
     """numba misses edits to a callee in another file, so the folder is named for all that a kernel may call."""
     home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     if source.is_relative_to(_PACKAGE):
@@ -69,7 +71,9 @@ def _cache_folder(source: Path) -> Path:
     with suppress(OSError):
         for outdated in set(folder.parent.iterdir()) - {folder}:
             shutil.rmtree(outdated)
-    return folder
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder if os.access(folder, os.W_OK) else None
 
 
 def machine_code(definition: Callable[..., Any]) -> Callable[..., Any]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...jit import bare, copy_into, inline
 from .ascent import ascend, headroom, is_tour
-from .costs import NO_EDGE, Array, Costs, cost
+from .costs import NO_EDGE, Array, Costs, cost, signed
 from .graph import CLOSED, CROWDED, EMPTY, LISTED, Graph, load
 from .onetree import NO_TREE, fix_edges
 from .pricing import INTERRUPTED, Pricing, price
@@ -63,7 +63,7 @@ def _note_tour(costs: Costs, graph: Graph, state: Array, leaf: Array, level: int
         copy_into(leaf, state)
         leaf[LEVEL], leaf[STAGE] = level, TOUR
         for place in graph.tree[: graph.sizes[0].groups]:
-            force(costs, leaf, np.int64(graph.edges[place].one), np.int64(graph.edges[place].other))
+            force(costs, leaf, signed(graph.edges[place].one), signed(graph.edges[place].other))
 
 
 @bare
@@ -105,7 +105,7 @@ def _cheapest_partner(costs: Costs, graph: Graph, state: Array, node: int) -> in
     """A state without bits can exclude only a node's cheapest free edge."""
     best, shortest = NONE, NO_EDGE
     for end in graph.ends[: graph.sizes[0].ends]:
-        partner = np.int64(end)
+        partner = signed(end)
         length = cost(costs, node, partner)
         apart = graph.nodes[partner].group != graph.nodes[node].group
         if length < shortest and apart and is_free(costs, state, node, partner, length):
@@ -136,7 +136,7 @@ def _split(data: Data, listed: bool, limit: int, children: Array) -> None:
         _halve(costs, node, one, other, drafts[WITHOUT:])
         for half in drafts[WITHOUT], drafts[WITH]:
             if listed:
-                _tighten(costs, graph, half, drafts[LEAF], limit, np.int64(_FEW_TRIALS))
+                _tighten(costs, graph, half, drafts[LEAF], limit, signed(_FEW_TRIALS))
             score *= min(half[LEVEL] - node[LEVEL], room) + room / 100
         decided = max(drafts[WITHOUT, LEVEL], drafts[WITH, LEVEL]) > limit
         if score > best or decided:
@@ -171,7 +171,7 @@ def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
         if not fix_edges(costs, graph, node, limit - graph.sizes[0].level):
             node[LEVEL] = NO_TREE
         elif not goes_on:
-            kind = _tighten(costs, graph, node, leaf, limit, np.int64(_FEW_TRIALS))
+            kind = _tighten(costs, graph, node, leaf, limit, signed(_FEW_TRIALS))
     if node[LEVEL] > limit:
         count = 0
     elif goes_on or kind == CLOSED:

@@ -5,8 +5,9 @@ Every tour holds the edge between these twins, which costs nothing, and all othe
 arriving one (Jonker and Volgenant, 1983).
 """
 
+from collections.abc import Callable
 from math import acos, asin, ceil, cos, sin, sqrt
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,8 @@ _KINDS = ("EUC", "CEIL", "ATT", "MAN", "MAX", "XRAY1", "XRAY2", "GEO", "GLOBE")
 #: The cost between nodes that no edge joins.
 NO_EDGE = 1 << 50
 _TABULATE_UP_TO = 1100
+#: In a kernel, `int` leaves an unsigned number unsigned, and mixing the two kinds gives a float.
+signed = cast("Callable[[Any], int]", np.int64)
 
 
 class Costs(NamedTuple):
@@ -36,7 +39,7 @@ class Costs(NamedTuple):
 def costs_of(tsp: Tsp) -> Costs:
     cities, kind = len(tsp.numbers), _kind(tsp)
     points = _points(tsp).ravel()
-    matrix = np.require(tsp.matrix.ravel(), requirements="CAW")
+    matrix = np.require(tsp.matrix.ravel(), requirements=["C", "A", "W"])
     if tsp.metric != "EXPLICIT" and cities <= _TABULATE_UP_TO:
         matrix = np.zeros(cities * cities, np.int64)
         _tabulate(points, kind, float(tsp.scale), matrix)

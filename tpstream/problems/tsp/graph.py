@@ -6,7 +6,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...jit import bare, inline
-from .costs import Array, Costs, cost
+from .costs import Array, Costs, cost, signed
 from .states import NONE, exclude, first_bit, first_word, force, is_free, link
 
 #: What `load` makes of a subproblem: no tour, just one, all free edges listed, or too many to list.
@@ -68,7 +68,7 @@ def _trace(costs: Costs, graph: Graph, state: Array) -> bool:
         graph.ends[ends] = node
         ends += nodes[node].need > 0
     for place in range(max(ends, 1)):
-        start = np.int64(graph.ends[place]) if ends else 0
+        start = signed(graph.ends[place]) if ends else 0
         if nodes[start].group == NONE:
             node, ahead = start, link(costs, state, start, 0)
             nodes[start].group = groups
@@ -137,7 +137,7 @@ def load(costs: Costs, graph: Graph, state: Array) -> int:
         if not sizes.ends:
             return CLOSED
         if sizes.groups == 1:
-            one, other = np.int64(graph.ends[0]), np.int64(graph.ends[1])
+            one, other = signed(graph.ends[0]), signed(graph.ends[1])
             if not is_free(costs, state, one, other, cost(costs, one, other)):
                 break
             force(costs, state, one, other)
@@ -150,7 +150,7 @@ def load(costs: Costs, graph: Graph, state: Array) -> int:
         settled = True
         for edge in graph.edges[: sizes.edges]:
             if nodes[edge.one].degree == nodes[edge.one].need or nodes[edge.other].degree == nodes[edge.other].need:
-                if not force(costs, state, np.int64(edge.one), np.int64(edge.other)):
+                if not force(costs, state, signed(edge.one), signed(edge.other)):
                     return EMPTY
                 settled = False
         if settled:

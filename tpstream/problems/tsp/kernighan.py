@@ -9,7 +9,7 @@ import numpy as np
 
 from ...jit import bare, copy_into, inline
 from ..chance import Generator, below
-from .costs import Array, Costs, are_twins, cost
+from .costs import Array, Costs, are_twins, cost, signed
 from .graph import NEAR
 from .states import NONE
 
@@ -53,7 +53,7 @@ def adopt(search: Search, order: list[int], length: int) -> None:
 @inline
 def _beside(tour: Array, places: Array, node: int, way: int) -> int:
     place = places[np.uint64(node)] + way
-    return int(np.int64(tour[np.uint64(0 if place == len(tour) else len(tour) - 1 if place < 0 else place)]))
+    return signed(tour[np.uint64(0 if place == len(tour) else len(tour) - 1 if place < 0 else place)])
 
 
 @inline
@@ -79,7 +79,7 @@ def _flip(tour: Array, places: Array, outside: int, first: int, last: int, entry
     """Reverse the path from `first`, which is next to `outside`, to `last`; or the rest of the tour, if shorter."""
     if _beside(tour, places, outside, 1) != first:
         first, last = last, first
-    low, count = np.int64(places[first]), (places[last] - places[first]) % len(tour) + 1
+    low, count = signed(places[first]), (places[last] - places[first]) % len(tour) + 1
     if 2 * count > len(tour):
         low, count = (low + count) % len(tour), len(tour) - count
     entry[0], entry[1] = low, count
@@ -202,8 +202,8 @@ def _kick(costs: Costs, near: Array, search: Search, random: Generator) -> None:
     for one, other in (0, 1), (2, 3), (0, 2), (1, 3), (1, 2):
         cuts[one], cuts[other] = min(cuts[one], cuts[other]), max(cuts[one], cuts[other])
     for place in range(4):
-        tail, head = np.int64(tour[cuts[place]]), np.int64(tour[(cuts[place] + 1) % len(tour)])
-        search.marks[TRIAL] += cost(costs, np.int64(tour[cuts[place ^ 2]]), head) - cost(costs, tail, head)
+        tail, head = signed(tour[cuts[place]]), signed(tour[(cuts[place] + 1) % len(tour)])
+        search.marks[TRIAL] += cost(costs, signed(tour[cuts[place ^ 2]]), head) - cost(costs, tail, head)
         _enqueue(search, tail)
         _enqueue(search, head)
     for first, last in (0, 1), (1, 2), (2, 3), (0, 3):
@@ -250,7 +250,7 @@ def work(costs: Costs, near: Array, search: Search, random: Generator, effort: i
             _kick(costs, near, search, random)
             effort -= 50 + len(tour) // 6
         marks[QUEUED] -= 1
-        t1 = np.int64(search.queue[marks[QUEUED]])
+        t1 = signed(search.queue[marks[QUEUED]])
         search.queued[t1] = False
         for way in 1, -1:
             t2 = _beside(tour, places, t1, way)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...jit import bare, inline
-from .costs import Array, Costs
+from .costs import Array, Costs, signed
 from .graph import Graph
 from .states import exclude, force
 
@@ -129,7 +129,7 @@ def _hang(graph: Graph) -> None:
             parent.degree -= 1
             parent.parent ^= number
             parent.edge ^= leaf.edge
-            number, plucked = np.int64(leaf.parent), plucked + 1
+            number, plucked = signed(leaf.parent), plucked + 1
 
 
 @inline
@@ -159,10 +159,10 @@ def fix_edges(costs: Costs, graph: Graph, state: Array, slack: int) -> bool:
         else:
             displaced = _displaced(graph, place, weight)
         if weight - displaced > slack:
-            exclude(costs, state, np.int64(edge.one), np.int64(edge.other))
+            exclude(costs, state, signed(edge.one), signed(edge.other))
     for group in graph.groups[: sizes.groups - 1]:
         if group.label < sizes.groups - 1 and group.cheapest - group.weight > slack:
             edge = edges[group.edge]
-            if not force(costs, state, np.int64(edge.one), np.int64(edge.other)):
+            if not force(costs, state, signed(edge.one), signed(edge.other)):
                 return False
     return True

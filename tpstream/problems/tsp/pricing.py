@@ -13,7 +13,7 @@ import numpy as np
 
 from ...jit import bare, copy_into, inline
 from .ascent import tree_of
-from .costs import NO_EDGE, Array, Costs, cost
+from .costs import NO_EDGE, Array, Costs, cost, signed
 from .graph import NEAR, RECALLED, Graph, add_edge
 from .onetree import NO_TREE
 from .states import NONE, PENALTIES, ROOT, STAGE, exclude, has_bits, is_free
@@ -128,7 +128,7 @@ def _grow_tree(costs: Costs, graph: Graph, pricing: Pricing, state: Array, count
                 if weight < keys[other]:
                     keys[other], pricing.picks[order[other], PARENT] = weight, end
             if keys[other] < lightest:
-                nearest, lightest = np.int64(other), keys[other]
+                nearest, lightest = signed(other), keys[other]
         order[place + 1], order[nearest] = order[nearest], order[place + 1]
         for row in range(KEY + 1):
             columns[row, place + 1], columns[row, nearest] = columns[row, nearest], columns[row, place + 1]
@@ -136,14 +136,14 @@ def _grow_tree(costs: Costs, graph: Graph, pricing: Pricing, state: Array, count
 
 @bare
 def _pick_edges(costs: Costs, graph: Graph, pricing: Pricing, state: Array, count: int, slack: float) -> None:
-    """In Prim's order, the heaviest tree edge between two ends is the greatest key after the first, up to the second."""
+    """In Prim's order, the heaviest tree edge between two ends is the greatest key after one, up to the other."""
     order, picks, surcharges = pricing.order, pricing.picks, pricing.surcharges
     keys, worst, least = pricing.columns[KEY], pricing.columns[WORST], pricing.columns[LEAST]
     for place in range(count):
         if pricing.stopping[0]:
             return
         end, displaced = order[place], keys[place]
-        _estimate(costs, pricing, graph.unit, place, np.int64(0), place)
+        _estimate(costs, pricing, graph.unit, place, signed(0), place)
         for back in range(place):
             other = np.uint64(place - 1 - back)
             surcharge = least[other] - displaced

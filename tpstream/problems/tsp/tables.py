@@ -13,10 +13,12 @@ from ...text.table import Row, Table, find_grid, find_table, heading
 from .instance import MOST_CITIES, MOST_MATRIX_CITIES, Tsp
 from .weights import read_row, whole_matrix
 
-_NAME = ("name", "city", "town", "place", "location", "stop", "site", "customer", "label", "address", "point", "node")
-_NAME += ("cityname", "placename", "locationname", "stopname", "sitename", "customername", "id", "stopid", "code")
+_NAME = (
+    *("name", "city", "town", "place", "location", "stop", "site", "customer", "label", "address", "point", "node"),
+    *("cityname", "placename", "locationname", "stopname", "sitename", "customername", "id", "stopid", "code"),
+)
 _GLOBE = {"latitude": ("latitude", "lat", "stoplat"), "longitude": ("longitude", "lon", "lng", "long", "stoplon")}
-_PLANE = {
+_PLANE: dict[str, tuple[str, ...]] = {
     "x": ("x", "xcoord", "xcoordinate", "coordx", "xpos", "posx", "easting", "east"),
     "y": ("y", "ycoord", "ycoordinate", "coordy", "ypos", "posy", "northing", "north"),
 }
