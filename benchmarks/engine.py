@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import anyio
@@ -77,32 +78,40 @@ class Theirs(pybnb.Problem):
             yield child
 
 
-async def _iterate(problem, steps: int) -> None:
+async def _iterate(problem, steps: int) -> int:
     async with tpstream.Search(problem, budget=tpstream.Budget(steps=steps)) as search:
         async for _ in search.steps():
             pass
+    return search.result.steps
+
+
+def _fastest(*searches) -> list[tuple]:
+    """They take turns, so that a busy spell of the machine hits all alike."""
+    rounds = [list(map(timed, searches)) for _ in range(3)]
+    return [min(runs, key=lambda run: run[1]) for runs in zip(*rounds, strict=True)]
+
+
+def _theirs(strategy: str) -> tuple[int, int]:
+    problem = Theirs()
+    return pybnb.solve(problem, comm=None, log=None, queue_strategy=strategy, node_limit=STEPS).nodes, problem.branched
+
+
+def _plain(rule: str) -> int:
+    return tpstream.solve(Ours(), select=rule, budget=tpstream.Budget(steps=STEPS)).steps
 
 
 def pybnb_rate(setup: Setup) -> None:
     """A step branches a node. pybnb also counts nodes that it only bounds, so its count is the larger."""
     warm_up("flowshop")
-    table("Against pybnb", "search", "pybnb nodes/s", "our steps/s", "ratio")
-    rates = {}
-    for rule, strategy in ("depth", "lifo"), ("best", "bound"):
-        options = {"comm": None, "log": None, "queue_strategy": strategy, "node_limit": STEPS}
-        theirs, seconds = timed(lambda options=options: pybnb.solve(Theirs(), **options))
-        rates[rule] = theirs.nodes / seconds
-        result, seconds = timed(
-            lambda rule=rule: tpstream.solve(Ours(), select=rule, budget=tpstream.Budget(steps=STEPS))
-        )
-        row(f"plain knapsack, {rule}", rates[rule], result.steps / seconds, result.steps / seconds / rates[rule])
-    _, seconds = timed(lambda: anyio.run(_iterate, taillard(setup, 17)[0], 10 * STEPS))
-    row(
-        "compiled flow shop, every step",
-        max(rates.values()),
-        10 * STEPS / seconds,
-        10 * STEPS / seconds / max(rates.values()),
-    )
+    every_step = partial(anyio.run, _iterate, taillard(setup, 17)[0], 10 * STEPS)
+    table("Against pybnb, best of 3", "search", "our steps/s", "pybnb nodes/s", "ratio", "pybnb branchings/s", "ratio")
+    for name, strategy, search in [
+        ("plain knapsack, depth", "lifo", partial(_plain, "depth")),
+        ("plain knapsack, best", "bound", partial(_plain, "best")),
+        ("every step of ta017, against pybnb's depth", "lifo", every_step),
+    ]:
+        (counts, theirs), (steps, own) = _fastest(partial(_theirs, strategy), search)
+        row(name, steps / own, *(cell for count in counts for cell in (count / theirs, steps / own * theirs / count)))
 
 
 def overhead(setup: Setup) -> None:

@@ -9,12 +9,13 @@ from itertools import islice
 from math import inf
 from typing import TYPE_CHECKING, Any
 
+from .backlog import Backlog
 from .budget import Budget
 from .clock import now
 from .engine import make_engine
 from .engine.base import ABORT, MOST_RECORDS, PAUSE, Engine
 from .errors import Abandoned, InputError, ProblemError
-from .events import Result, Step
+from .events import Result
 from .log import logger
 from .memory import Memory, amount
 from .options import DefaultPath, Options
@@ -40,8 +41,7 @@ class Run:
         self.options, self.budget = options, options.budget or Budget()
         self.memory = Memory(None if self.budget.memory is None else int(self.budget.memory))
         self.report = Report(self.memory, problem.sense)
-        #: Steps that are computed and not yet delivered.
-        self.pending: deque[Step] = deque()
+        self.pending = Backlog()
         #: The index of the first step past the budget.
         self.step_limit: float = inf
         #: Why the run must stop at once, if it must.
@@ -133,7 +133,7 @@ class Run:
                 f"{self._store.name} does not fit in the memory limit of {amount(self.memory.limit)}"
             ) from None
         self.report.history = extras.history
-        self.pending += extras.undelivered
+        self.pending.extend(extras.undelivered)
         self.schedule.note(now() - began, _items(engine), self.memory.resident())
 
     def _probe(self, engine: Engine) -> None:
@@ -161,7 +161,7 @@ class Run:
             return self.halted
         if not self.pending and (outcome := engine.outcome()):
             return outcome
-        if (self.pending[0].index if self.pending else engine.tally.steps) >= self.step_limit:
+        if (next(iter(self.pending)).index if self.pending else engine.tally.steps) >= self.step_limit:
             return "steps"
         return self.halted or ("time" if self.time_left() <= 0 else None)
 
@@ -173,7 +173,7 @@ class Run:
             try:
                 self._slice(engine, record)
             finally:
-                self.pending += (self._coordinator or engine).take_steps()
+                self.pending.extend((self._coordinator or engine).take_steps())
         self.report.catch_up(engine)
         if not self.stop_reason():
             self.save_if_due()
@@ -230,7 +230,7 @@ class Run:
             logger().warning(f"cannot save to {store.name}: {error.strerror}; {outcome}")
         else:
             report.result = replace(report.result, checkpoint=store.name)
-            report.events.append(report.event("checkpoint"))
+            report.events.append(report.event("checkpoint", elapsed=report.result.elapsed))
         self.schedule.note(now() - began, _items(engine), self.memory.resident())
 
     def close(self, stop: str) -> None:
@@ -239,7 +239,7 @@ class Run:
         try:
             if self._coordinator:
                 self._coordinator.close()
-                self.pending += self._coordinator.take_steps()
+                self.pending.extend(self._coordinator.take_steps())
             if engine:
                 report.catch_up(engine)
                 unasked = stop == "complete" and isinstance(self.options.checkpoint, DefaultPath)

@@ -117,10 +117,12 @@ class Search:
                         yield event
             # However slow the reader, come up for budgets, saves and progress.
             until = clock() + min(PROGRESS_INTERVAL / 2, run.time_left())
-            while pending and pending[0].index < run.step_limit and not run.halted and clock() < until:
-                if self._step_consumers and not await self._tell(self._step_consumers, pending[0]):
+            for step in pending.before(run.step_limit):
+                if run.halted or clock() >= until:
                     break
-                step = pending.popleft()
+                if self._step_consumers and not await self._tell(self._step_consumers, step):
+                    break
+                pending.delivered += 1
                 if yield_steps:
                     yield step
         await self._close(stop)

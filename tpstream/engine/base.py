@@ -4,7 +4,7 @@ import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from math import inf
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn, Protocol
 
 from ..errors import Abandoned
 from ..events import Step
@@ -16,6 +16,11 @@ from .rules import Rules
 PAUSE, ABORT = 0, 1
 #: The longest slice whose steps are recorded.
 MOST_RECORDS = 8192
+
+
+class Steps(Protocol):
+    def __len__(self) -> int: ...
+    def __iter__(self) -> Iterator[Step]: ...
 
 
 class Batch(NamedTuple):
@@ -61,7 +66,7 @@ class Engine(ABC):
         """Take steps until their count is `last`, or a pause. False if `headroom` bytes would not hold the next."""
 
     @abstractmethod
-    def take_steps(self) -> list[Step]:
+    def take_steps(self) -> Steps:
         """The steps recorded since the last call."""
 
     @abstractmethod

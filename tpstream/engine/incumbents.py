@@ -73,8 +73,10 @@ class Incumbents:
         """Check a solution that the problem gave. None if it is not wanted."""
         if not isinstance(solution, Solution):
             raise ProblemError(f"a solution must be tpstream.Solution(value, x) or None, not {solution!r:.80}")
-        value = number(solution.value, "a solution's value")
-        if not self.wants(self.sign * value):
+        value = solution.value
+        if type(value) is not int:
+            value = number(value, "a solution's value")
+        if self.sign * value > self.cost or not self.wants(self.sign * value):  # most end at the first test
             return None
         if self.sign * value != -inf:
             self._confirm(value, solution.x)
@@ -110,6 +112,8 @@ class Incumbents:
 
 def number(value: Any, what: str) -> Value:
     """A Python number, since numpy's overflow and do not compare exactly."""
+    if type(value) is int or (type(value) is float and value == value):
+        return value
     plain: Value = value.item() if hasattr(value, "item") else value
     if not isinstance(plain, Real) or plain != plain:
         raise ProblemError(f"{what} must be an int, a float or a Fraction, not {value!r:.80}")

@@ -1,8 +1,7 @@
 """The Python side of the compiled engine: it owns the arrays, and takes the solutions that the loop finds."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache, partial
-from itertools import repeat
+from functools import partial
 from math import inf, isnan
 from typing import Any
 
@@ -10,9 +9,8 @@ import numpy as np
 
 from ...compiled import CompiledProblem
 from ...errors import ProblemError
-from ...events import Step
 from ...problem import BaseProblem, Value
-from ..base import ABORT, MOST_RECORDS, Batch, Engine
+from ..base import ABORT, MOST_RECORDS, Batch, Engine, Steps
 from ..incumbents import Candidate
 from ..rules import SELECTIONS, Rules
 from . import dominance, frontier, loop, steps
@@ -35,6 +33,7 @@ from .layout import (
     Tally,
     reserve,
 )
+from .records import Records
 
 _CHUNK_BYTES = 1 << 19
 
@@ -186,15 +185,9 @@ class CompiledEngine(Engine):
             self._brood.children["bound"] = inf
         self._sweep()
 
-    def take_steps(self) -> list[Step]:
-        records, self.tally.recorded = self._records[: self.tally.recorded], 0
-        shown = cache(lambda cost: self.incumbents.shown(whole(cost)))
-        columns: dict[str, Any] = {name: records[name].tolist() for name in Step._fields[1:]}
-        columns["bound"], columns["objective"] = map(shown, columns["bound"]), map(shown, columns["objective"])
-        if len(records) and columns["parent"][0] < 0:
-            columns["parent"][0] = None
-        rows = zip(range(self.tally.steps - len(records), self.tally.steps), *columns.values(), strict=True)
-        return list(map(tuple.__new__, repeat(Step), rows))
+    def take_steps(self) -> Steps:
+        count, self.tally.recorded = self.tally.recorded, 0
+        return Records(self._records[:count], self.tally.steps, self.incumbents.shown) if count else ()
 
     def survey(self) -> tuple[Value, float]:
         least, share = self._survey()

@@ -65,16 +65,19 @@ class PlainEngine(Engine):
     def start(self) -> None:
         _, kept, candidates, guarantee = self._examine([self.problem.root()], -inf)
         self.update(candidates, guarantee)
-        self._grow(kept, 1, NO_PARENT, 0, 1.0)
+        self.tally.generated = 1
+        self._activate(kept, 0, NO_PARENT, 0, 1.0, self.rules.select == "depth")
         self.tally.carried = 0
 
     def expand_until(self, last: int, record: bool, headroom: int) -> bool:
         tally, frontier, signal, expand = self.tally, self._frontier, self.signal, self.problem.expand
-        shown, gap = self.incumbents.shown, self.rules.gap
+        shown, gap, stacked = self.incumbents.shown, self.rules.gap, self.rules.select == "depth" or tally.diving
+        branch = None if defines(self.problem, "expand") else self.problem.branch
         while True:
             node = frontier.peek(tally.cursor)  # step 2
             _, negated, bound, parent, depth, share, state, _ = node
-            count, kept, candidates, guarantee = self._examine(expand(state, self), bound)  # step 3 (i)
+            children = branch(state) if branch else expand(state, self)
+            count, kept, candidates, guarantee = self._examine(children, bound)  # step 3 (i)
             try:
                 self._take(node)
                 tally.steps += 1
@@ -82,8 +85,13 @@ class PlainEngine(Engine):
                     self.update(candidates, guarantee)  # step 3 (ii)
                 if self.forgets_layers and depth >= tally.deepest:
                     self._table.clear()
-                if count:
-                    self._grow(kept, count, -negated, depth + 1, share / count)  # steps 3 (iii) and 4
+                if count:  # steps 3 (iii) and 4
+                    first = tally.generated
+                    tally.generated = first + count
+                    if depth >= tally.deepest:
+                        tally.deepest = depth + 1
+                    added = self._activate(kept, first, -negated, depth + 1, share / count, stacked)
+                    tally.carried += count - added
             except BaseException:
                 self._put_back(node)
                 raise
@@ -116,7 +124,8 @@ class PlainEngine(Engine):
         candidates: list[Candidate] = []
         guarantee: Value = inf
         place = -1
-        for place, state in enumerate(states):
+        for state in states:
+            place += 1
             if abort[ABORT] and self.tally.generated:
                 raise Abandoned
             bound = problem.bound(state)
@@ -153,39 +162,30 @@ class PlainEngine(Engine):
             raise ProblemError(f"dominance must give a hashable key and at least one resource: {error}") from error
         return key, cost, tuple(others)
 
-    def _grow(self, kept: list[Child], count: int, parent: int, depth: int, share: float) -> None:
-        tally = self.tally
-        stacked = self.rules.select == "depth" or tally.diving
-        first, added = tally.generated, 0
-        tally.generated += count
-        if depth > tally.deepest:
-            tally.deepest = depth
-        for child in kept:
-            added += self._activate(child, first + child[0], parent, depth, share, stacked)
-        tally.carried += count - added
-
-    def _activate(self, child: Child, name: int, parent: int, depth: int, share: float, stacked: bool) -> bool:
-        _, bound, rank, dominance, state = child
-        if not self._survives(bound):
-            return False
-        tally, entry = self.tally, None
-        if dominance and (entry := self._enter(name, bound, share, *dominance)) is None and not tally.borrowing:
-            return False
-        if not self._key:
-            select = self.rules.select
-            rank = 0 if select == "depth" else name if select == "breadth" else bound
-        node = (rank, -name, bound, parent, depth, share, state, entry)
-        if stacked:
-            self._frontier.stack.append(node)
-        else:
-            heappush(self._frontier.heap(depth), node)
-        tally.active += 1
-        if bound > self._worst:
-            self._worst = bound
-        self._share += share
-        if bound < self._near:
-            tally.far += 1
-        return True
+    def _activate(self, children: list[Child], first: int, parent: int, depth: int, share: float, stacked: bool) -> int:
+        """Returns how many survive. This runs for every child, so it spells out what smaller methods would do."""
+        tally, limit, select, added = self.tally, self._limit, self.rules.select, 0
+        for place, bound, rank, dominance, state in children:
+            name, entry = first + place, None
+            if not (bound < limit or (self._ties and bound == limit)):
+                continue
+            if dominance and (entry := self._enter(name, bound, share, *dominance)) is None and not tally.borrowing:
+                continue
+            if not self._key:
+                rank = 0 if select == "depth" else name if select == "breadth" else bound
+            node = (rank, -name, bound, parent, depth, share, state, entry)
+            if stacked:
+                self._frontier.stack.append(node)
+            else:
+                heappush(self._frontier.heap(depth), node)
+            added += 1
+            tally.active += 1
+            self._share += share
+            if bound > self._worst:
+                self._worst = bound
+            if bound < self._near:
+                tally.far += 1
+        return added
 
     def _enter(self, name: int, bound: Value, share: float, key: Any, cost: Value, others: Any) -> Entry | None:
         """The dominance test. None if the node fails it."""
@@ -259,7 +259,7 @@ class PlainEngine(Engine):
             dominance = self._dominance(state) if self.uses_dominance else None
             child = (0, number(bound, "a bound"), self._key and self._key(state), dominance, state)
             name, parent = (old + shift if old >= first_new else old for old in (name, parent))
-            self._activate(child, name, parent, depth, share, stacked=diving)
+            self._activate([child], name, parent, depth, share, stacked=diving)
             count += 1
         return count
 

@@ -42,9 +42,12 @@ class Frontier:
         """The node that the rule selects. There must be one."""
         stack, heaps = self.stack, self._heaps
         while stack:
-            if alive(stack[-1]):
-                return stack[-1]
+            node = stack[-1]
+            if node[ENTRY] is None or alive(node):
+                return node
             stack.pop()
+        if not self._cyclic and heaps[0] and alive(heaps[0][0]):
+            return heaps[0][0]
         while not heaps[self._shallowest]:
             self._shallowest += 1
         depths = chain(range(cursor, len(heaps)), range(self._shallowest, len(heaps))) if self._cyclic else (0,)
