@@ -7,12 +7,13 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
 import numba
 from numba.core import cgutils, event, types
+from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
 from .clock import COMPILING
@@ -20,6 +21,7 @@ from .clock import COMPILING
 Function = TypeVar("Function", bound=Callable[..., Any])
 _PACKAGE = Path(__file__).resolve().parent
 _SHARED_KERNELS = ("jit.py", "problems/chance.py", "problems/lanes.py")
+_BARE = {"_nrt": False, "error_model": "numpy"}
 _decorating = threading.Lock()
 
 
@@ -35,18 +37,36 @@ def kernel(function: Any = None, /, *, bare: bool = False, inline: bool = False)
     """
     if function is None:
         return partial(kernel, bare=bare, inline=inline)
-    checks = {"_nrt": False, "error_model": "numpy"} if bare else {"boundscheck": True}
-    compiled = numba.njit(nogil=True, forceinline=inline, **checks)(function)
-    folder = _cache_folder(Path(function.__code__.co_filename).resolve())
-    if folder is None:  # numba would turn to __pycache__, where nothing keeps the code fresh
-        return compiled
-    with _decorating:
-        configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            with suppress(RuntimeError):  # no source file: compile in every process
-                compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = configured
+    options = {"nogil": True, "forceinline": inline} | (_BARE if bare else {"boundscheck": True})
+    compiled = _cached(numba.njit(**options)(function), "entries")
+    if bare:
+        compiled.__class__ = _Twinned
+    return compiled
+
+
+class _Twinned(CPUDispatcher):  # type: ignore[misc]
+    """Other kernels call a twin that Python cannot, since the wrappers for Python are a quarter of compilation."""
+
+    @cached_property
+    def _twin(self) -> Any:
+        options = self.targetoptions | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+        return _cached(numba.jit(**options)(self.py_func), "callees")
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self._twin._numba_type_
+
+
+def _cached(compiled: Any, shelf: str) -> Any:
+    # With no folder of ours numba would turn to __pycache__, where nothing keeps the code fresh.
+    if folder := _cache_folder(Path(compiled.py_func.__code__.co_filename).resolve()):
+        with _decorating:
+            configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / shelf)
+            try:
+                with suppress(RuntimeError):  # no source file: compile in every process
+                    compiled.enable_caching()
+            finally:
+                numba.config.CACHE_DIR = configured
     return compiled
 
 
