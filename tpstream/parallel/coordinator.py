@@ -17,7 +17,8 @@ from .pools import Pool
 
 _LEAST_NODES, _MOST_NODES, _MOST_BYTES = 8, 4096, 2 << 20
 _WAIT_SECONDS, _RECALL_SECONDS = 0.01, 0.05
-_HURRY = 10  # loans are so much shorter while some worker has none
+_LOANS_PER_HAND = 2  # the second waits its turn, so that no worker waits for the coordinator
+_HURRY = 10  # loans are so much shorter while there are too few nodes to go round
 _MOST_LOSSES = 5
 _NEW_NODES_PER_SLICE = 1000
 
@@ -64,13 +65,13 @@ class Coordinator:
             logger().warning("the cluster has no workers: waiting for one to join")
         self._waiting = not hands
         spare = step_limit - tally.steps - sum(self._allowed.values()) if step_limit < inf else 2**62
-        idle = int(min(hands - len(engine.lent), spare))
-        if idle <= 0 or not tally.active or not self._pool.ready():
+        wanted = int(min(_LOANS_PER_HAND * hands - len(engine.lent), spare))
+        if wanted <= 0 or not tally.active or not self._pool.ready():
             return
-        seconds = min(self._pool.seconds / (_HURRY if tally.active < idle * 4 else 1), self._time_left() / 2)
-        steps = int(min(spare // idle, MOST_RECORDS if record else inf))
+        seconds = min(self._pool.seconds / (_HURRY if tally.active < wanted * 4 else 1), self._time_left() / 2)
+        steps = int(min(spare // wanted, MOST_RECORDS if record else inf))
         size = min(self._loan_size, steps, engine.nodes_in(_MOST_BYTES))
-        numbered = {next(self._numbers): batch for batch in engine.deal(min(tally.active, idle * size), idle)}
+        numbered = {next(self._numbers): batch for batch in engine.deal(min(tally.active, wanted * size), wanted)}
         engine.lent |= numbered
         for number, batch in numbered.items():
             self._allowed[number] = steps

@@ -21,8 +21,8 @@ from .worker import Worker
 class Pool(ABC):
     """The setup is made at the first loan, so that it holds what the search learned at the root."""
 
-    #: How long a loan lasts when no worker is waiting.
-    seconds: float
+    #: How long a loan lasts when there are nodes for every worker.
+    seconds = 0.2
     #: The errors that mean a worker is gone, and not that the search failed.
     losses: tuple[type[BaseException], ...] = ()
 
@@ -51,8 +51,6 @@ class Pool(ABC):
 
 
 class Threads(Pool):
-    seconds = 0.05
-
     def __init__(self, engine: Engine, count: int, memory: Memory) -> None:
         self._engine, self._count, self._mappable = engine, count, memory.mappable
         self._executor = ThreadPoolExecutor(count, "tpstream-worker")
@@ -69,7 +67,7 @@ class Threads(Pool):
     def _serve(self, setup: Setup, loan: bytes) -> bytes:
         if (thread := threading.get_ident()) not in self._workers:
             self._workers[thread] = Worker(setup, remembers=True, mappable=self._mappable)
-        return self._workers[thread].serve(loan)
+        return self._workers[thread].serve(loan, lambda: self._engine.incumbents.cost)
 
     def recall(self) -> None:
         for worker in list(self._workers.values()):
@@ -82,7 +80,6 @@ class Threads(Pool):
 class Processes(Pool):
     """If one dies, all are replaced, so no dominance table outlives a receipt that was lost."""
 
-    seconds = 0.15
     losses = (BrokenExecutor,)
 
     def __init__(self, engine: Engine, count: int, memory: Memory) -> None:

@@ -2,9 +2,11 @@
 
 import os
 import time
+from collections.abc import Callable
 from math import inf
 
 from ..engine import make_engine
+from ..problem import Value
 from ..snapshot.codec import Decoder, encode
 from ..snapshot.contents import restore_workspace
 from .loans import Loan, Receipt, Setup
@@ -26,12 +28,13 @@ class Worker:
         self.engine.next_portion, self.engine.tally.generated = inf, _FIRST_NUMBER
         self._stride = 1
 
-    def serve(self, message: bytes) -> bytes:
+    def serve(self, message: bytes, least_cost: Callable[[], Value] = lambda: inf) -> bytes:
+        """`least_cost` is that of the coordinator's incumbent, where it can be seen from here."""
         (loan,), engine, tally = self._decoder.values(message), self.engine, self.engine.tally
         first_new, first_step = tally.generated, tally.steps
         try:
             self._borrow(loan)
-            self._search(loan)
+            self._search(loan, least_cost)
         except BaseException:
             engine.clear()
             raise
@@ -63,8 +66,8 @@ class Worker:
         engine.admit(loan.nodes)
         tally.borrowing = False
 
-    def _search(self, loan: Loan) -> None:
-        """Ends early with a better solution, which the others should hear of, or with many new nodes."""
+    def _search(self, loan: Loan, least_cost: Callable[[], Value]) -> None:
+        """Ends early with many new nodes, or to pass on or fetch a better solution."""
         engine, tally = self.engine, self.engine.tally
         last, until = tally.steps + loan.steps, time.monotonic() + loan.seconds
         most = tally.active + engine.nodes_in(_GROWTH_BYTES)
@@ -77,5 +80,5 @@ class Worker:
             ended = time.monotonic()
             quick = ended - began < loan.seconds / _LOOKS_AT_THE_CLOCK
             self._stride = max(self._stride, 2 * (tally.steps - first)) if quick else (self._stride + 1) // 2
-            if ended >= until or not fits:
+            if ended >= until or not fits or least_cost() < engine.incumbents.cost:
                 break
