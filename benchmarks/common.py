@@ -39,6 +39,12 @@ def timed(work: Callable[[], Answer]) -> tuple[Answer, float]:
     return work(), now() - began
 
 
+def fastest(*runs: Callable[[], tuple[Any, float]]) -> list[tuple[Any, float]]:
+    """The best of three for each. They take turns, so that a busy spell of the machine hits all alike."""
+    rounds = [[run() for run in runs] for _ in range(3)]
+    return [min(tries, key=lambda done: done[1]) for tries in zip(*rounds, strict=True)]
+
+
 def warm_up(family: str, method: str | None = None) -> None:
     """Import and load compiled code, as a peer is imported before its clock starts."""
     for sample in family_named(family).samples:

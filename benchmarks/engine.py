@@ -18,7 +18,7 @@ from tpstream.engine import make_engine
 from tpstream.engine.rules import Rules
 from tpstream.problems import METHODS, family_named
 
-from .common import COMMAND, Setup, ours, row, table, timed, warm_up
+from .common import COMMAND, Setup, fastest, ours, row, table, timed, warm_up
 from .flowshop import taillard
 
 _chance = random.Random(0)
@@ -85,12 +85,6 @@ async def _iterate(problem, steps: int) -> int:
     return search.result.steps
 
 
-def _fastest(*searches) -> list[tuple]:
-    """They take turns, so that a busy spell of the machine hits all alike."""
-    rounds = [list(map(timed, searches)) for _ in range(3)]
-    return [min(runs, key=lambda run: run[1]) for runs in zip(*rounds, strict=True)]
-
-
 def _theirs(strategy: str) -> tuple[int, int]:
     problem = Theirs()
     return pybnb.solve(problem, comm=None, log=None, queue_strategy=strategy, node_limit=STEPS).nodes, problem.branched
@@ -110,7 +104,7 @@ def pybnb_rate(setup: Setup) -> None:
         ("plain knapsack, best", "bound", partial(_plain, "best")),
         ("every step of ta017, against pybnb's depth", "lifo", every_step),
     ]:
-        (counts, theirs), (steps, own) = _fastest(partial(_theirs, strategy), search)
+        (counts, theirs), (steps, own) = fastest(partial(timed, partial(_theirs, strategy)), partial(timed, search))
         row(name, steps / own, *(cell for count in counts for cell in (count / theirs, steps / own * theirs / count)))
 
 

@@ -2,6 +2,7 @@
 
 import time
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from unittest.mock import patch
 
 from distributed import Client, LocalCluster
@@ -9,7 +10,7 @@ from distributed import Client, LocalCluster
 import tpstream
 from tpstream.parallel.coordinator import Coordinator
 
-from .common import Setup, ours, require_right, row, table, warm_up
+from .common import Setup, fastest, ours, require_right, row, table, warm_up
 from .flowshop import taillard
 
 
@@ -21,15 +22,21 @@ def _two_dask_workers():
         yield client
 
 
+def _on_dask(prove):
+    with _two_dask_workers() as client:
+        return prove(cluster=client)
+
+
 def threads(setup: Setup) -> None:
-    table("Two threads", "instance", "one s", "two s", "speed-up")
+    table("Two threads, best of 3", "instance", "one s", "two s", "speed-up")
     searches = [(f"ta{number:03}", *taillard(setup, number), True) for number in (17, 28)]
     for family, file in ("jobshop", "jobshop/la21"), ("jobshop", "jobshop/la38"), ("tsp", "tsp/kroB150.tsp"):
         path = setup.instances / file
         searches.append((path.stem, tpstream.load(family, path), setup.published(path), False))
     for name, problem, optimum, cut in searches:
         warm_up(problem.family)
-        (one, alone), (two, shared) = (ours(problem, cutoff=optimum if cut else None, workers=n) for n in (1, 2))
+        prove = partial(ours, problem, cutoff=optimum if cut else None)
+        (one, alone), (two, shared) = fastest(prove, partial(prove, workers=2))
         for result in one, two:
             require_right(name, result, optimum)
         row(name, alone, shared, alone / shared)
@@ -37,12 +44,11 @@ def threads(setup: Setup) -> None:
 
 def dask(setup: Setup) -> None:
     warm_up("flowshop")
-    table("Two Dask workers", "instance", "one thread s", "two workers s", "speed-up")
+    table("Two Dask workers, best of 3", "instance", "one thread s", "two workers s", "speed-up")
     for number in 17, 28:
         problem, optimum = taillard(setup, number)
-        _, alone = ours(problem, cutoff=optimum)
-        with _two_dask_workers() as client:
-            result, shared = ours(problem, cutoff=optimum, cluster=client)
+        prove = partial(ours, problem, cutoff=optimum)
+        (_, alone), (result, shared) = fastest(prove, partial(_on_dask, prove))
         require_right(f"ta{number:03}", result, optimum)
         row(f"ta{number:03}", alone, shared, alone / shared)
 
