@@ -57,6 +57,8 @@ def _history(axes: Axes, history: list[list[Any]], objective: str) -> None:
         (u, n) for u, n in (("hours", 3600), ("minutes", 60), ("seconds", 1)) if n == 1 or times[-1] > 3 * n
     )
     moments = [time / length for time in times]
+    if bounds[-1]:  # a first bound of 0 says nothing, and would flatten the rest
+        bounds = tuple(bound or None for bound in bounds)
     for label, series in ("best solution", values), ("bound", bounds):
         points = [nan if value is None else float(value) for value in series]
         axes.step(moments, points, where="post", label=label, marker="o", markevery=[-1], markersize=4)
@@ -65,7 +67,7 @@ def _history(axes: Axes, history: list[list[Any]], objective: str) -> None:
     axes.set(xlabel=f"search time ({unit})", ylabel=objective)
     axes.ticklabel_format(useOffset=False)
     axes.grid(alpha=0.25)
-    axes.legend()
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
 
 
 def _short(name: str) -> str:
