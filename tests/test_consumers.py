@@ -68,9 +68,6 @@ def test_log_leaves_the_application_setup_alone(capsys):
     solve(SMALL, consumers=[Log(json=True)])
     assert json.loads(capsys.readouterr().err.splitlines()[-1])["status"] == "optimal"
     assert not structlog.is_configured()
-    try:
-        with structlog.testing.capture_logs() as logs:
-            solve(SMALL, consumers=[Log()])
-    finally:
-        structlog.reset_defaults()
+    with structlog.testing.capture_logs() as logs:
+        solve(SMALL, consumers=[Log()])
     assert logs[-1]["event"] == "finished" and not capsys.readouterr().err

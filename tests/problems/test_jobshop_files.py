@@ -64,7 +64,7 @@ def test_a_short_last_row_is_believed_only_if_its_line_ends():
         ("2001 1\n" + "0 1\n" * 2001, "2001 operations on one machine"),
         ("2 2 1 1 1\nprocessing times :\n1 2\n3 4\n", "solve it as flowshop"),
         ("job,machine,duration\n", "line 1: expected rows"),
-        (TABLE + "shelf,,1\n", "line 6: expected the name of a machine"),
+        (TABLE + "shelf,,1\n", "line 6: expected the machine's name"),
         (TABLE + "shelf,Saw,1\n", "line 6: 'saw' and 'Saw' differ only in case"),
         (TABLE + "shelf.,saw,1\n", "line 6: 'shelf' and 'shelf.' differ only"),
         ("job,machine\ndoor,saw\n", "header such as job,machine,duration"),

@@ -57,7 +57,7 @@ class Table:
         seen: dict[str, int] = {}
         for row in self.rows:
             if not (name := row.cell(column)):
-                raise self.source.error(row.line, f"expected the name of a {what}, found nothing")
+                raise self.source.error(row.line, f"expected the {what}'s name, found nothing")
             if seen.setdefault(name, row.line) != row.line and unique:
                 raise self.source.error(row.line, f"the {what} {name!r} is on line {seen[name]} already")
         return tuple(row.cell(column) for row in self.rows)
