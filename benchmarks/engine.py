@@ -9,12 +9,14 @@ import time
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import anyio
 import pybnb
 
 import tpstream
 from tpstream.engine import make_engine
+from tpstream.engine.base import Engine
 from tpstream.engine.rules import Rules
 from tpstream.problems import METHODS, family_named
 
@@ -109,22 +111,30 @@ def pybnb_rate(setup: Setup) -> None:
 
 
 def overhead(setup: Setup) -> None:
+    """The machine's drift can swamp the difference of two runs, so the time outside the engine is measured too."""
     warm_up("flowshop")
-    (problem, optimum), bare, full = taillard(setup, 28), [], []
+    (problem, optimum), bare, full, inside, advance = taillard(setup, 28), [], [], [], Engine.advance
 
     def bare_engine():
         engine = make_engine(problem, Rules(cutoff=optimum), 1 << 30)
         engine.start()
         engine.advance(2**62, False, 1 << 30)
 
+    def timed_advance(*arguments):
+        fits, seconds = timed(partial(advance, *arguments))
+        inside[-1] += seconds
+        return fits
+
     with tempfile.TemporaryDirectory() as folder:
+        saving = {"checkpoint": f"{folder}/run.tps", "fresh": True, "checkpoint_every": 1}
         for _ in range(5):
             bare.append(timed(bare_engine)[1])
-            full.append(
-                ours(problem, cutoff=optimum, checkpoint=f"{folder}/run.tps", fresh=True, checkpoint_every=1)[1]
-            )
-    table("events(), saving every second (ta028, best of 5)", "bare engine s", "events() s", "overhead, %")
-    row(min(bare), min(full), 100 * (min(full) / min(bare) - 1))
+            inside.append(0.0)
+            with patch.object(Engine, "advance", timed_advance):
+                full.append(ours(problem, cutoff=optimum, **saving)[1])
+    columns = "bare engine s", "events() s", "difference, %", "time outside the engine in all 5, %"
+    table("events(), saving every second (ta028, best of 5)", *columns)
+    row(min(bare), min(full), 100 * (min(full) / min(bare) - 1), 100 * (sum(full) / sum(inside) - 1))
 
 
 def start_up(setup: Setup) -> None:

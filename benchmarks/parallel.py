@@ -76,9 +76,9 @@ def loans(setup: Setup) -> None:
         "loans",
         "processor ms each",
         "bytes out and back",
-        "workers fed at 10 s a loan (estimate)",
+        "workers fed at 20 s a loan (estimate)",
     )
-    row(count, 1000 * cost / count, f"{sum(sizes) // count:,}", 10 * count / cost)
+    row(count, 1000 * cost / count, f"{sum(sizes) // count:,}", 20 * count / cost)
 
 
 PARTS = [threads, dask, loans]

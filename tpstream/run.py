@@ -61,6 +61,10 @@ class Run:
         self.halted = self.halted or reason
         self.pause()
 
+    def needs_attention(self) -> bool:
+        """Whether the slice in hand should end early."""
+        return bool(self.schedule.requested or self.time_left() <= 0 or self.memory.headroom() <= 0)
+
     def pause(self) -> None:
         """End the slice in hand after this step, or sooner if the run must stop."""
         if self._engine:

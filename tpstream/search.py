@@ -20,7 +20,7 @@ from .problem import BaseProblem
 from .report import PROGRESS_INTERVAL
 from .run import Run
 
-_SLICE = 0.04
+_LOOK, _LOOKS_PER_SLICE = 0.04, 3
 _CONSUMER_GRACE = 0.1
 
 
@@ -133,11 +133,12 @@ class Search:
 
     def _watch(self, job: Future[None]) -> bool:
         """Wait a while for the engine's thread, ending its slice on time even if the event loop is busy."""
-        for _ in range(5):
+        for look in range(1, 6):
             left = self._run.time_left()
-            if wait([job], min(left, _SLICE) if left > 0 else _SLICE).done:
+            if wait([job], min(left, _LOOK) if left > 0 else _LOOK).done:
                 return True
-            self._run.pause()
+            if look >= _LOOKS_PER_SLICE or self._run.needs_attention():
+                self._run.pause()
         return False
 
     async def _complete(self, job: Future[None]) -> None:

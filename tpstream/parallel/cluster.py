@@ -22,7 +22,7 @@ from .pools import Pool, pickled
 from .worker import Worker
 
 _CONNECT_SECONDS, _POLL_SECONDS, _CLOSE_SECONDS = 5, 0.25, 0.1
-_SECONDS_PER_WORKER = 0.01  # more workers get longer loans, so that the coordinator's load stays level
+_SECONDS_PER_WORKER = 0.02  # more workers get longer loans, so that the coordinator's load stays level
 
 
 class Cluster(Pool):
