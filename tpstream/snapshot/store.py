@@ -4,10 +4,27 @@ import fcntl
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from io import BufferedWriter, FileIO
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from ..errors import InputError
+
+_MOST_CACHED = 16 << 20
+
+
+class _Uncached(BufferedWriter):
+    """Sends data to the disk as it goes. A swelling page cache makes a large save slow and hard to foresee."""
+
+    _cached = 0
+
+    def write(self, data: Any) -> int:
+        self._cached += (size := super().write(data))
+        if self._cached > _MOST_CACHED and hasattr(os, "posix_fadvise"):
+            self._cached = 0
+            with suppress(OSError):
+                os.posix_fadvise(self.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        return size
 
 
 class Store:
@@ -47,7 +64,7 @@ class Store:
     @contextmanager
     def replacing(self) -> Iterator[BinaryIO]:
         try:
-            with open(self._draft, "wb") as file:
+            with _Uncached(FileIO(self._draft, "w")) as file:
                 yield file
                 file.flush()
                 os.fsync(file.fileno())
