@@ -122,14 +122,13 @@ def overhead(setup: Setup) -> None:
 
     def timed_advance(*arguments):
         fits, seconds = timed(partial(advance, *arguments))
-        inside[-1] += seconds
+        inside.append(seconds)
         return fits
 
     with tempfile.TemporaryDirectory() as folder:
         saving = {"checkpoint": f"{folder}/run.tps", "fresh": True, "checkpoint_every": 1}
         for _ in range(5):
             bare.append(timed(bare_engine)[1])
-            inside.append(0.0)
             with patch.object(Engine, "advance", timed_advance):
                 full.append(ours(problem, cutoff=optimum, **saving)[1])
     columns = "bare engine s", "events() s", "difference, %", "time outside the engine in all 5, %"

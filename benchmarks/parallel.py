@@ -22,6 +22,12 @@ def _two_dask_workers():
         yield client
 
 
+def _prove(name, problem, optimum, **keywords):
+    result, seconds = ours(problem, **keywords)
+    require_right(name, result, optimum)
+    return result, seconds
+
+
 def _on_dask(prove):
     with _two_dask_workers() as client:
         return prove(cluster=client)
@@ -35,10 +41,8 @@ def threads(setup: Setup) -> None:
         searches.append((path.stem, tpstream.load(family, path), setup.published(path), False))
     for name, problem, optimum, cut in searches:
         warm_up(problem.family)
-        prove = partial(ours, problem, cutoff=optimum if cut else None)
-        (one, alone), (two, shared) = fastest(prove, partial(prove, workers=2))
-        for result in one, two:
-            require_right(name, result, optimum)
+        prove = partial(_prove, name, problem, optimum, cutoff=optimum if cut else None)
+        (_, alone), (_, shared) = fastest(prove, partial(prove, workers=2))
         row(name, alone, shared, alone / shared)
 
 
@@ -47,15 +51,14 @@ def dask(setup: Setup) -> None:
     table("Two Dask workers, best of 3", "instance", "one thread s", "two workers s", "speed-up")
     for number in 17, 28:
         problem, optimum = taillard(setup, number)
-        prove = partial(ours, problem, cutoff=optimum)
-        (_, alone), (result, shared) = fastest(prove, partial(_on_dask, prove))
-        require_right(f"ta{number:03}", result, optimum)
+        prove = partial(_prove, f"ta{number:03}", problem, optimum, cutoff=optimum)
+        (_, alone), (_, shared) = fastest(prove, partial(_on_dask, prove))
         row(f"ta{number:03}", alone, shared, alone / shared)
 
 
 def loans(setup: Setup) -> None:
     """Short loans, so that their cost stands out from what the client and the scheduler use when idle."""
-    from tpstream.parallel.cluster import Cluster
+    from tpstream.parallel.cluster import _SECONDS_PER_WORKER, Cluster
 
     warm_up("flowshop")
     sizes, submit, settle = [], Cluster.submit, Coordinator._settle
@@ -71,14 +74,15 @@ def loans(setup: Setup) -> None:
         began = time.process_time()  # the coordinator, its client and the scheduler are all in this process
         ours(problem, 10, cutoff=taillard(setup, 22)[1], cluster=client)
         cost, count = (time.process_time() - began), len(sizes) // 2
+    length = 1000 * _SECONDS_PER_WORKER  # of a loan, with 1,000 workers
     table(
         "A loan on Dask (ta022)",
         "loans",
         "processor ms each",
         "bytes out and back",
-        "workers fed at 20 s a loan (estimate)",
+        f"workers fed at {length:g} s a loan (estimate)",
     )
-    row(count, 1000 * cost / count, f"{sum(sizes) // count:,}", 20 * count / cost)
+    row(count, 1000 * cost / count, f"{sum(sizes) // count:,}", length * count / cost)
 
 
 PARTS = [threads, dask, loans]
