@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import tpstream
-from tpstream.clock import now
 from tpstream.problems import family_named, make_problem
-from tpstream.text.source import Source
+from tpstream.reading.source import Source
+from tpstream.system.clock import now
 
 Answer = TypeVar("Answer")
 COMMAND = [sys.executable, "-m", "tpstream_cli"]

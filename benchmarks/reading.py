@@ -3,7 +3,7 @@
 import random
 
 from tpstream.problems import family_named
-from tpstream.text.source import Source
+from tpstream.reading.source import Source
 
 from .common import Setup, row, table, timed
 

@@ -8,8 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from tpstream.options import Options
-from tpstream.run import Run
+from tpstream.run.invocation import Run
+from tpstream.run.options import Options
 
 from .common import COMMAND, Setup, row, table, timed, warm_up
 from .flowshop import taillard

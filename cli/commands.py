@@ -89,8 +89,8 @@ def inspect(
     ] = None,
 ) -> None:
     """Show the result at the last save, also while the run goes on."""
-    from tpstream.jsonable import dumps
     from tpstream.snapshot import contents
+    from tpstream.values.jsonable import dumps
 
     from .output import Output
     from .subject import saved_subject
@@ -169,7 +169,7 @@ def compile_(
 
     from tpstream import search
     from tpstream.problems import family_named, make_problem
-    from tpstream.text.source import Source
+    from tpstream.reading.source import Source
 
     for name, family in [(name, family_named(name)) for name in families or METHODS]:
         began = time.monotonic()

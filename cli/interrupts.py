@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, NoReturn
 
 from tpstream.budget import seconds
-from tpstream.clock import COMPILING, now
 from tpstream.events import Event, Result
-from tpstream.jsonable import dumps
+from tpstream.system.clock import COMPILING, now
+from tpstream.values.jsonable import dumps
 
 from .flags import Running
 from .terminal import answer, say

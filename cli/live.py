@@ -12,7 +12,7 @@ from rich.text import Text
 
 from tpstream.budget import seconds
 from tpstream.events import Event
-from tpstream.memory import amount
+from tpstream.system.memory import amount
 
 from .summary import duration, figure, percent
 

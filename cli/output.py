@@ -9,8 +9,8 @@ from typing import Any
 
 from tpstream.errors import InputError
 from tpstream.events import Result
-from tpstream.jsonable import dumps
 from tpstream.snapshot.frames import SIGNATURE
+from tpstream.values.jsonable import dumps
 
 from .subject import Subject
 from .terminal import say

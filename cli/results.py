@@ -8,7 +8,7 @@ from typing import Any
 
 from tpstream.errors import InputError
 from tpstream.problem import BaseProblem, Solution, Value
-from tpstream.text.source import read_source
+from tpstream.reading.source import read_source
 
 from .subject import Subject
 from .summary import figure

@@ -8,16 +8,16 @@ from fractions import Fraction
 from typing import Any, Unpack
 
 from tpstream.budget import Budget
-from tpstream.clock import COMPILING
 from tpstream.consumers import Consumer, JsonLines
 from tpstream.errors import InputError, unknown
-from tpstream.jsonable import dumps
-from tpstream.options import DefaultPath, Keywords, Options
 from tpstream.problem import BaseProblem, Value
+from tpstream.run.options import DefaultPath, Keywords, Options
 from tpstream.search import Search, drain
 from tpstream.snapshot import contents
-from tpstream.snapshot.codec import digest
 from tpstream.snapshot.identity import identify
+from tpstream.system.clock import COMPILING
+from tpstream.values.codec import digest
+from tpstream.values.jsonable import dumps
 
 from .flags import Question, Reading, Running, Saving
 from .interrupts import Interrupts

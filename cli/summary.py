@@ -4,9 +4,9 @@ import shlex
 from typing import Any
 
 from tpstream.events import Result
-from tpstream.jsonable import dumps
 from tpstream.problem import Value
 from tpstream.problems.family import Sheet
+from tpstream.values.jsonable import dumps
 
 from .subject import Subject
 from .terminal import printable

@@ -15,7 +15,7 @@ import pytest
 
 import tpstream
 from tpstream.problems import family_named, make_problem
-from tpstream.text.source import Source
+from tpstream.reading.source import Source
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = Path(os.environ.get("TPSTREAM_INSTANCES", ROOT.parent / "shared/instances"))

@@ -11,10 +11,11 @@ from tpstream_cli.commands import app
 from typer.main import get_command
 
 import tpstream
-from tpstream.options import Keywords, Options
 from tpstream.problems import METHODS
+from tpstream.run.options import Keywords, Options
 
 FROZEN = ROOT / "checkpoints/v1"
+BUILT_IN = {path.stem: path for path in sorted(ROOT.glob("checkpoints/v*/*-*.tps"))}
 RESULT = "status stop objective bound gap steps active elapsed solution solutions checkpoint"
 SHARED = (
     "sense default_select state_layout saved_workspace layered_dominance value_scale workspace valid_workspace improve "
@@ -83,17 +84,23 @@ def test_flags():
     assert flags == {name: set(words.split()) for name, words in promised.items()}
 
 
-@pytest.mark.parametrize("name", [f"{family}-{method}" for family in METHODS for method in METHODS[family]])
-def test_a_frozen_snapshot_of_each_method_resumes(name):
+def test_every_method_has_a_frozen_snapshot():
+    assert {tuple(name.split("-")[:2]) for name in BUILT_IN} == {(f, method) for f in METHODS for method in METHODS[f]}
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_a_frozen_snapshot_of_each_phase_of_each_method_resumes(name):
     """The optimum comes from a fresh search of the instance that the snapshot carries."""
     from tpstream_cli.subject import saved_subject
 
-    shutil.copy(FROZEN / f"{name}.tps", "run.tps")
+    shutil.copy(BUILT_IN[name], "run.tps")
     before, (subject, header) = tpstream.inspect("run.tps"), saved_subject("run.tps")
-    assert before.active and before.steps and f"{header['family']}-{header['method']}" == name
-    problem = subject.problem(header["method"])
-    resumed = tpstream.solve(problem, checkpoint="run.tps")
-    assert (resumed.status, resumed.objective) == ("optimal", pytest.approx(tpstream.solve(problem).objective))
+    assert bool(before.active) != name.endswith("-done")
+    problem, every = subject.problem(header["method"]), header["options"]["all_optima"]
+    resumed, fresh = (tpstream.solve(problem, checkpoint=path, all_optima=every) for path in ("run.tps", None))
+    assert resumed.status == fresh.status == ("unbounded" if "unbounded" in name else "optimal")
+    assert resumed.objective == pytest.approx(fresh.objective)
+    assert sorted(map(repr, resumed.solutions or ())) == sorted(map(repr, fresh.solutions or ()))
 
 
 def test_a_frozen_snapshot_of_a_plain_problem_resumes_exactly():

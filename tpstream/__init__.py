@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .consumers import EarlyStop, JsonLines, Log
     from .errors import InputError, ProblemError
     from .events import Event, Result, Step
-    from .jit import kernel
+    from .kernels.jit import kernel
     from .problem import Context, Problem, Solution
     from .problems import load
     from .search import Search, solve
@@ -23,7 +23,7 @@ _HOMES = {
     "consumers": "EarlyStop JsonLines Log",
     "errors": "InputError ProblemError",
     "events": "Event Result Step",
-    "jit": "kernel",
+    "kernels.jit": "kernel",
     "problem": "Context Problem Solution",
     "problems": "load",
     "search": "Search solve",

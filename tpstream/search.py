@@ -11,14 +11,14 @@ from typing import Any, Self, Unpack
 
 import anyio
 
-from .clock import now
 from .consumers import Consumer
 from .errors import InputError
 from .events import Event, Result, Step
-from .options import Keywords, Options
 from .problem import BaseProblem
-from .report import PROGRESS_INTERVAL
-from .run import Run
+from .run.invocation import Run
+from .run.options import Keywords, Options
+from .run.report import PROGRESS_INTERVAL
+from .system.clock import now
 
 _LOOK, _LOOKS_PER_SLICE = 0.04, 3
 _CONSUMER_GRACE = 0.1

@@ -8,7 +8,7 @@ import pytest
 from processes import running, toy
 from support import COMMAND, answer, assert_refused, command
 
-from tpstream import memory
+from tpstream.system import memory
 
 MB = 10**6
 SEARCHES = [("Binary", 120), ("CompiledBinary", 400)]

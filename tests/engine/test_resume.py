@@ -18,7 +18,7 @@ def richest(state):
 @pytest.mark.parametrize("rule", [*RULES, richest])
 def test_over_problems_rules_cuts_and_slices(kind, rule, tmp_path, monkeypatch):
     for seed in range(12):
-        monkeypatch.setattr("tpstream.run.MOST_RECORDS", [1, 7, 8192][seed % 3])
+        monkeypatch.setattr("tpstream.run.invocation.MOST_RECORDS", [1, 7, 8192][seed % 3])
         problem = kind.random(seed, 10 + seed, [3, 60][seed % 2])
         options = {"all_optima": seed % 4 == 0, "without": ["dominance"] * (seed % 5 == 4)}
         assert_resumes_exactly(problem, tmp_path, seed, most=200 if seed % 3 == 0 else 1500, select=rule, **options)

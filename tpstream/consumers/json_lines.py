@@ -10,8 +10,8 @@ import anyio
 
 from ..errors import InputError
 from ..events import Event, Step
-from ..jsonable import dumps
-from ..log import logger
+from ..system.log import logger
+from ..values.jsonable import dumps
 
 
 class JsonLines:

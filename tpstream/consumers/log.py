@@ -2,7 +2,7 @@ from math import inf
 
 from ..budget import seconds
 from ..events import Event
-from ..log import logger
+from ..system.log import logger
 
 
 class Log:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, ProblemError
 from ..problem import BaseProblem, Solution, Value
-from ..snapshot.codec import digest
+from ..values.codec import digest
 from .rules import Rules
 
 

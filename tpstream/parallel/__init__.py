@@ -1,32 +1,34 @@
 """Lending nodes to workers: one coordinator, and a pool of threads, processes or Dask workers."""
 
 from collections.abc import Callable
+from typing import Any
 
 from ..engine.base import Engine
 from ..errors import InputError
-from ..log import logger
-from ..memory import Memory
-from ..options import Options
 from ..problem import Problem
+from ..system.log import logger
+from ..system.memory import Memory
 from .coordinator import Coordinator
 from .pools import Pool, Processes, Threads
 
 
-def coordinate(engine: Engine, options: Options, memory: Memory, time_left: Callable[[], float]) -> Coordinator | None:
+def coordinate(
+    engine: Engine, workers: int, cluster: Any, memory: Memory, time_left: Callable[[], float]
+) -> Coordinator | None:
     """None if the search is better off with one worker."""
     pool: Pool
-    if options.cluster is not None:
+    if cluster is not None:
         try:
             from .cluster import Cluster
         except ModuleNotFoundError as error:
             raise InputError(
                 f"a cluster needs {error.name}: install tpstream with its extra, as in pip install '.[cluster]'"
             ) from None
-        pool = Cluster(engine, options.cluster, time_left)
+        pool = Cluster(engine, cluster, time_left)
     elif isinstance(engine.problem, Problem):
-        pool = Processes(engine, options.workers, memory)
+        pool = Processes(engine, workers, memory)
     else:
-        pool = Threads(engine, options.workers, memory)
+        pool = Threads(engine, workers, memory)
     if engine.forgets_layers:
         pool.close()
         logger().warning("this search compares whole layers of states, so it runs on one core")

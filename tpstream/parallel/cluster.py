@@ -16,7 +16,7 @@ from distributed import Client, KilledWorker, get_client
 
 from ..engine.base import Engine
 from ..errors import InputError
-from ..log import logger
+from ..system.log import logger
 from .loans import Setup
 from .pools import Pool, pickled
 from .worker import Worker

@@ -10,8 +10,8 @@ from queue import Empty, SimpleQueue
 
 from ..engine.base import MOST_RECORDS, Engine
 from ..events import Step
-from ..log import logger
-from ..snapshot.codec import Decoder, encode
+from ..system.log import logger
+from ..values.codec import Decoder, encode
 from .loans import Loan, Receipt
 from .pools import Pool
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..engine.base import Engine
 from ..engine.rules import Rules
 from ..problem import BaseProblem, Solution, Value
-from ..snapshot.codec import encode
+from ..values.codec import encode
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from typing import Any
 
 from ..engine.base import PAUSE, Engine
 from ..errors import InputError
-from ..memory import Memory
+from ..system.memory import Memory
 from .loans import Setup
 from .worker import Worker
 

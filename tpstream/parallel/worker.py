@@ -7,8 +7,8 @@ from math import inf
 
 from ..engine import make_engine
 from ..problem import Value
-from ..snapshot.codec import Decoder, encode
 from ..snapshot.contents import restore_workspace
+from ..values.codec import Decoder, encode
 from .loans import Loan, Receipt, Setup
 
 _FIRST_NUMBER = 1 << 50  # above every coordinator's number, and still exact as a float

@@ -6,10 +6,10 @@ from typing import Any
 
 from ..errors import InputError, unknown
 from ..problem import BaseProblem
-from ..text.source import Source, read_source
+from ..reading.source import Source, read_source
 from .family import Family
 
-#: Each family's methods, the default first. A method is the function `problem(instance)` of the module of its name.
+#: Each family's methods, the default first. A method is `problem(instance)` in NAME.py, or in NAME/search.py.
 METHODS = {
     "flowshop": ("bidirectional",),
     "jobshop": ("disjunctive", "active"),
@@ -44,7 +44,10 @@ def read_instance(
 def make_problem(family: str, instance: Any, method: str | None = None) -> BaseProblem:
     if method is not None and method not in METHODS[family]:
         raise unknown(f"{family} method", method, METHODS[family])
-    problem: BaseProblem = import_module(f"{__name__}.{family}.{method or METHODS[family][0]}").problem(instance)
+    module = import_module(f"{__name__}.{family}.{method or METHODS[family][0]}")
+    if hasattr(module, "__path__"):
+        module = import_module(".search", module.__name__)
+    problem: BaseProblem = module.problem(instance)
     return problem
 
 

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from ..problem import BaseProblem, Value
-from ..text.source import Source
+from ..problem import Value
+from ..reading.source import Source
+from ..snapshot.identity import SelfContained
 
 Instance = TypeVar("Instance")
 #: A solution as the JSON result holds it.
@@ -55,12 +56,10 @@ class Family(Generic[Instance]):
 
 
 @dataclass(frozen=True, eq=False)
-class BuiltIn(BaseProblem, Generic[Instance]):
-    """Comes first among the bases of a built-in problem. Its snapshots carry the instance."""
+class BuiltIn(SelfContained, Generic[Instance]):
+    """Comes first among the bases of a built-in problem."""
 
     instance: Instance
-    family: ClassVar[str]
-    method: ClassVar[str]
     #: The family's own `evaluate`, which every incumbent must pass.
     verifier: ClassVar[Callable[[Any, Any], Value]]
 

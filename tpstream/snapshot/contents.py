@@ -17,7 +17,7 @@ from ..engine.base import Engine
 from ..errors import InputError
 from ..events import Result, Step
 from ..problem import Solution
-from .codec import Decoder, encoder
+from ..values.codec import Decoder, encoder
 from .frames import LAST, FrameWriter, read_frames
 
 _FRAME_BYTES = 1 << 18

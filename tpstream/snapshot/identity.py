@@ -1,13 +1,20 @@
 """Which problem and options a snapshot belongs to."""
 
 from dataclasses import fields, is_dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from ..engine.rules import Rules
 from ..errors import InputError
 from ..problem import BaseProblem
-from ..problems.family import BuiltIn
-from .codec import digest
+from ..values.codec import digest
+
+
+class SelfContained(BaseProblem):
+    """A problem whose snapshots carry its instance, and name the family and method that can read them."""
+
+    instance: Any
+    family: ClassVar[str]
+    method: ClassVar[str]
 
 
 def fingerprint(problem: BaseProblem) -> str:
@@ -21,7 +28,7 @@ def fingerprint(problem: BaseProblem) -> str:
 
 def identify(problem: BaseProblem, rules: Rules) -> dict[str, Any]:
     family, method = (
-        (problem.family, problem.method) if isinstance(problem, BuiltIn) else (None, type(problem).__name__)
+        (problem.family, problem.method) if isinstance(problem, SelfContained) else (None, type(problem).__name__)
     )
     options = {
         "all_optima": rules.all_optima,
@@ -35,7 +42,7 @@ def identify(problem: BaseProblem, rules: Rules) -> dict[str, Any]:
 
 
 def instance_fields(problem: BaseProblem) -> list[Any]:
-    if not isinstance(problem, BuiltIn):
+    if not isinstance(problem, SelfContained):
         return []
     return [[field.name, getattr(problem.instance, field.name)] for field in fields(problem.instance)]
 

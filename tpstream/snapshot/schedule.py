@@ -1,6 +1,6 @@
 """When to save, and how long the next save will take."""
 
-from ..clock import now
+from ..system.clock import now
 
 _DEFAULT_INTERVAL = 60.0
 _RUN_PER_SAVE = 25  # keeps saves under 5% of the run

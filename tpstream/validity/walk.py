@@ -12,8 +12,8 @@ from ..engine.plain.engine import PlainEngine
 from ..engine.rules import Rules
 from ..errors import InputError, ProblemError
 from ..problem import BaseProblem, Problem, Value
-from ..snapshot.codec import Decoder, digest, encode, encode_strictly
 from ..snapshot.contents import restore_workspace
+from ..values.codec import Decoder, digest, encode, encode_strictly
 from .finding import Broken
 
 _PROBED_NODES = 200

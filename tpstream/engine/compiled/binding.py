@@ -14,7 +14,7 @@ from numba.core.errors import NumbaError
 
 from ...compiled import CompiledProblem
 from ...errors import ProblemError
-from ...jit import bare, kernel
+from ...kernels.jit import bare, kernel
 from .layout import Array
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...jit import bare, copy_into, inline
+from ...kernels.jit import bare, copy_into, inline
 from .frontier import eliminate
 from .layout import NONE, Array, Pool, Table
 

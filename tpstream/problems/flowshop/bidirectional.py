@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import CompiledProblem
+from ...kernels.random import generator
+from ...kernels.vectors import BYTES
 from ...problem import Context, Solution
-from ..chance import generator
 from ..family import Answer, BuiltIn, named
-from ..lanes import BYTES
 from . import branching, greedy
 from .branching import BOUND, EITHER, END_FREE, ROWS, SIDE, Array
 from .instance import FlowShop

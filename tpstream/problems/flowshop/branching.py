@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...jit import bare, copy_into, inline
-from ..lanes import BYTES, each, larger, load, spread, store
+from ...kernels.jit import bare, copy_into, inline
+from ...kernels.vectors import BYTES, each, larger, load, spread, store
 
 Array = NDArray[Any]
 BOUND, FIRST_FREE, END_FREE, SIDE, AFTER, ROWS = range(6)

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...jit import bare, copy_into, inline
-from ..chance import Generator, below, uniform
+from ...kernels.jit import bare, copy_into, inline
+from ...kernels.random import Generator, below, uniform
 
 Array = NDArray[Any]
 #: Rows of `orders`. TRIAL holds its placed jobs first, then those that wait to be inserted.

@@ -3,8 +3,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...text.numbers import EXACT_LIMIT
-from ..shop_files import MOST_JOBS, MOST_MACHINES
+from ...reading.numbers import EXACT_LIMIT
+from ..shops.layouts import MOST_JOBS, MOST_MACHINES
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,11 +1,11 @@
 """Taillard's, OR-Library's and Vallada's layouts, and spreadsheets."""
 
-from ...log import logger
-from ...text.numbers import Exact, is_number, is_numeric, scaled
-from ...text.source import Source
-from ...text.table import Table, find_grid, heading
-from ..shop_files import MOST_JOBS, MOST_MACHINES, Shop, read_shop
-from ..shop_tables import JOB, read_operations
+from ...reading.numbers import Exact, is_number, is_numeric, scaled
+from ...reading.source import Source
+from ...reading.table import Table, find_grid, heading
+from ...system.log import logger
+from ..shops.layouts import MOST_JOBS, MOST_MACHINES, Shop, read_shop
+from ..shops.tables import JOB, read_operations
 from .instance import FlowShop
 
 _MACHINE_ROWS = ("machine", "machines", "station", "stage", "machinejob")

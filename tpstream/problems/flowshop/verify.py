@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...text.numbers import unscaled
+from ...reading.numbers import unscaled
 from ..family import Answer, Gantt, Sheet, whole_numbers
 from .instance import FlowShop
 

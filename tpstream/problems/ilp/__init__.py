@@ -1,8 +1,8 @@
 """Linear programs in which some or all variables are integers."""
 
 from ..family import Family
+from .formats import read
 from .instance import Program
-from .read import read
 from .verify import normalise, objective, sheet, solution_file
 
 FAMILY = Family(

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiled import CompiledProblem
-from ...jit import bare, copy_into, inline
-from ...text.numbers import EXACT_LIMIT
+from ...kernels.jit import bare, copy_into, inline
+from ...reading.numbers import EXACT_LIMIT
 from ..family import Answer
 from .instance import Indices, Program
 from .method import Method

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...text.numbers import EXACT_LIMIT, Exact, common_scale
+from ...reading.numbers import EXACT_LIMIT, Exact, common_scale
 
 MOST_VARIABLES = MOST_ROWS = 2_000_000
 MOST_ENTRIES = 20_000_000

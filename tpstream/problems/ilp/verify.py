@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...problem import Value
-from ...text.numbers import Exact, unscaled
+from ...reading.numbers import Exact, unscaled
 from ..family import Answer, Sheet
 from .instance import Floats, Program, decimal
 

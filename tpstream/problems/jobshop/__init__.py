@@ -1,8 +1,8 @@
 """The job shop: each job has its own route through the machines, and the makespan is to be least."""
 
 from ..family import Family
+from .formats import read
 from .instance import JobShop
-from .read import read
 from .verify import gantt, left_shifted, makespan, sheet
 
 FAMILY = Family(

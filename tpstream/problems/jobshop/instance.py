@@ -6,9 +6,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ...text.numbers import EXACT_LIMIT, unscaled
+from ...reading.numbers import EXACT_LIMIT, unscaled
 from ..family import Answer
-from ..shop_files import MOST_JOBS, MOST_MACHINES
+from ..shops.layouts import MOST_JOBS, MOST_MACHINES
 
 MOST_OPERATIONS, MOST_ON_A_MACHINE = 50_000, 2_000
 Item = TypeVar("Item")

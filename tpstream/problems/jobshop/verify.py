@@ -6,7 +6,7 @@ from itertools import pairwise
 from operator import add, itemgetter
 from typing import Any
 
-from ...text.numbers import EXACT_LIMIT, Exact, unscaled
+from ...reading.numbers import EXACT_LIMIT, Exact, unscaled
 from ..family import Answer, Gantt, Sheet
 from .instance import JobShop
 

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...text.numbers import EXACT_LIMIT
+from ...reading.numbers import EXACT_LIMIT
 
 MOST_ITEMS = 1_000_000
 

@@ -3,10 +3,10 @@
 import re
 from math import floor
 
-from ...log import logger
-from ...text.numbers import Exact, count, is_numeric, number, row, scaled
-from ...text.source import Line, Source
-from ...text.table import Table, find_table
+from ...reading.numbers import Exact, count, is_numeric, number, row, scaled
+from ...reading.source import Line, Source
+from ...reading.table import Table, find_table
+from ...system.log import logger
 from .instance import MOST_ITEMS, Knapsack
 
 _COLUMNS = {

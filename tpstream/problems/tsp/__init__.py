@@ -1,8 +1,8 @@
 """The travelling salesman problem, symmetric or not: the shortest round trip that visits every city once."""
 
 from ..family import Family
+from .formats import read
 from .instance import Tsp
-from .read import read
 from .verify import length, normalise, picture, sheet, tour_file
 
 FAMILY = Family(

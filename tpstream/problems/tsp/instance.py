@@ -4,7 +4,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ...text.numbers import EXACT_LIMIT
+from ...reading.numbers import EXACT_LIMIT
 
 MOST_CITIES, MOST_MATRIX_CITIES = 20_000, 5_000
 #: TSPLIB's distance functions, and how many coordinates each takes.

@@ -5,7 +5,7 @@ from itertools import accumulate
 from math import acos, asin, ceil, cos, radians, sin, sqrt
 from typing import Any
 
-from ...text.numbers import unscaled
+from ...reading.numbers import unscaled
 from ..family import Answer, Sheet, Tour, whole_numbers
 from .instance import GEO_RADIUS, GLOBE_RADIUS, Tsp
 

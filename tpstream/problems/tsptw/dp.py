@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...compiled import CompiledProblem
+from ...kernels.random import generator
 from ...problem import Context, Solution
-from ..chance import generator
 from ..family import Answer, BuiltIn
 from . import branching, relocation
 from .branching import LENGTH, NODE_BITS, NODES_PER_WORD, OPEN, WORD

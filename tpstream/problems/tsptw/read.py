@@ -1,7 +1,7 @@
 """The layout of López-Ibáñez and Blum: the number of nodes, a matrix of travel times, and a window for each node."""
 
-from ...text.numbers import count, is_numeric, row, scaled
-from ...text.source import Source
+from ...reading.numbers import count, is_numeric, row, scaled
+from ...reading.source import Source
 from .instance import MOST_NODES, Deliveries
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...jit import bare, copy_into, inline
-from ..chance import Generator, below, uniform
+from ...kernels.jit import bare, copy_into, inline
+from ...kernels.random import Generator, below, uniform
 from .instance import Deliveries
 from .network import Array
 

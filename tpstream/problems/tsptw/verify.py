@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from ...text.numbers import unscaled
+from ...reading.numbers import unscaled
 from ..family import Answer, Sheet, whole_numbers
 from .instance import Deliveries
 

@@ -1,0 +1,134 @@
+"""Explicit vectors of 32 bytes. numba widens all arithmetic to 64 bits, which defeats the compiler's vectoriser.
+
+Vectors take + - & | and comparisons. A comparison gives a mask: -1 in the lanes where it holds, and 0 elsewhere.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from .jit import machine_code
+
+BYTES = 32
+
+
+class _Lanes(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.count = dtype, 8 * BYTES // dtype.bitwidth
+        super().__init__(f"Vector({dtype})")
+
+
+@register_model(_Lanes)
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+        super().__init__(manager, lanes, ir.VectorType(ir.IntType(lanes.dtype.bitwidth), lanes.count))
+
+
+def _define(operation: Any, emit: Callable[..., Any]) -> None:
+    def result(one: Any, other: Any) -> Any:
+        return one if isinstance(one, _Lanes) and one == other else None
+
+    type_callable(operation)(lambda _: result)
+    lower_builtin(operation, _Lanes, _Lanes)(lambda context, builder, signature, pair: emit(builder, *pair))
+
+
+def _comparison(sign: str) -> Callable[..., Any]:
+    return lambda builder, one, other: builder.sext(builder.icmp_signed(sign, one, other), one.type)
+
+
+for _operation, _emit in {
+    operator.add: ir.IRBuilder.add,
+    operator.sub: ir.IRBuilder.sub,
+    operator.and_: ir.IRBuilder.and_,
+    operator.or_: ir.IRBuilder.or_,
+    operator.gt: _comparison(">"),
+    operator.ge: _comparison(">="),
+    operator.ne: _comparison("!="),
+}.items():
+    _define(_operation, _emit)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    return cgutils.gep(builder, array.data, context.cast(builder, arguments[1], signature.args[1], types.intp))
+
+
+def _vector_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    vector = context.get_value_type(_Lanes(signature.args[0].dtype))
+    return builder.bitcast(_address(context, builder, signature, arguments), vector.as_pointer())
+
+
+def _broadcast(builder: Any, number: Any, count: int) -> Any:
+    empty, index = ir.Constant(ir.VectorType(number.type, count), ir.Undefined), ir.IntType(32)
+    first = builder.insert_element(empty, number, index(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(index, count), None))
+
+
+@machine_code
+def load(_: Any, array: Any, place: Any) -> Any:
+    return _Lanes(array.dtype)(array, place), lambda *call: call[1].load(_vector_address(*call), align=1)
+
+
+@machine_code
+def store(_: Any, array: Any, place: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _vector_address(context, builder, signature, arguments), align=1)
+        return context.get_dummy_value()
+
+    return types.void(array, place, lanes), generate
+
+
+@machine_code
+def spread(_: Any, like: Any, number: Any) -> Any:
+    """The number in every lane, in the type of the array `like`."""
+    lanes = _Lanes(like.dtype)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _broadcast(builder, context.cast(builder, arguments[1], number, lanes.dtype), lanes.count)
+
+    return lanes(like, number), generate
+
+
+@machine_code
+def each(_: Any, array: Any, place: Any) -> Any:
+    """array[place] in every lane, without numba's test for a negative index."""
+    lanes = _Lanes(array.dtype)
+    return lanes(array, place), lambda *call: _broadcast(call[1], call[1].load(_address(*call)), lanes.count)
+
+
+@machine_code
+def larger(_: Any, one: Any, other: Any) -> Any:
+    return one(one, other), lambda context, builder, signature, pair: builder.select(
+        builder.icmp_signed(">", *pair), *pair
+    )
+
+
+@machine_code
+def largest(_: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        vector = arguments[0].type
+        name = f"llvm.vector.reduce.smax.v{vector.count}{vector.element}"
+        reduce = cgutils.get_or_insert_function(builder.module, ir.FunctionType(vector.element, [vector]), name)
+        return builder.call(reduce, arguments)
+
+    return lanes.dtype(lanes), generate
+
+
+@machine_code
+def bits(_: Any, mask: Any) -> Any:
+    """A mask as a number, with lane 0 in its lowest bit."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        held = builder.icmp_signed("<", arguments[0], ir.Constant(arguments[0].type, None))
+        return builder.zext(builder.bitcast(held, ir.IntType(mask.count)), ir.IntType(64))
+
+    return types.int64(mask), generate
+
+
+@machine_code
+def lowest_bit(_: Any, number: Any) -> Any:
+    return number(number), lambda context, builder, signature, given: builder.cttz(given[0], cgutils.true_bit)

@@ -1,0 +1,1 @@
+"""The method `cuts`: Gomory's fractional cutting planes."""

@@ -1,0 +1,1 @@
+"""The method `hybrid`: HiGHS's MIP solver beside the LP tree."""

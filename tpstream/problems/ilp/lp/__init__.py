@@ -1,0 +1,1 @@
+"""The method `lp`: branch-and-bound on LP relaxations."""

@@ -1,0 +1,73 @@
+"""The heuristic: from a node of the tree, round one variable after another and re-solve."""
+
+from random import Random
+
+import numpy as np
+
+from ....problem import Solution
+from ..instance import Floats, Indices
+from .branching import expected_rises, fractional
+from .nodes import Move, moves_around, packed
+from .relaxation import Verdict
+from .workspace import Workspace
+
+
+def dive(workspace: Workspace, limit: float, best: Solution | None, chance: Random) -> Solution | None:
+    """One portion. A dive that outlasts it is left in the workspace for the next."""
+    start, workspace.dive = workspace.dive or workspace.latest, None
+    if start is None:
+        return None
+    model, lp = workspace.model, workspace.relaxation
+    box, basis = start.unpacked()
+    lp.restart(basis)
+    rule = chance.choice([_nearest, _upward, _by_pseudo_costs, _toward_incumbent if best else _upward])
+    guide = np.zeros(model.size)
+    for name, value in best.x["values"].items() if best else ():
+        guide[model.program.places[name]] = value
+    other_side: Floats | None = None
+    for depth in range(start.attempts, 2 * len(model.integers) + 20):
+        outcome = lp.solve(box, limit, lp.portion) if workspace.propagator.tighten(box, limit) else None
+        if outcome is None or outcome.verdict not in (Verdict.SOLVED, Verdict.UNFINISHED):
+            if other_side is None:
+                return None
+            box, other_side = other_side, None
+            continue
+        x, solved = outcome.x, outcome.verdict is Verdict.SOLVED
+        if solved and not len(columns := fractional(model, box, x)):
+            return lp.completion(box, x, lp.portion)
+        # Pausing just after a move would lose its other side, so a pause comes before the next.
+        if not solved or (lp.spent > lp.portion and depth > start.attempts):
+            workspace.dive = packed(box, lp.basis(box, x))._replace(attempts=depth + (not solved))
+            return None
+        down, up = rule(workspace, columns, x, guide)
+        column = int(columns[np.minimum(down, up).argmin()])
+        first, second = moves_around(column, float(x[column]), model.size)[:: 1 if down.min() < up.min() else -1]
+        box, other_side = _moved(box, first), _moved(box, second)
+    return None
+
+
+def _moved(box: Floats, move: Move) -> Floats:
+    moved = box.copy()
+    moved[move.place] = move.edge
+    return moved
+
+
+# A rule gives the regret of rounding each column down and up. The least regret is taken.
+
+
+def _nearest(workspace: Workspace, columns: Indices, x: Floats, guide: Floats) -> tuple[Floats, Floats]:
+    return x[columns] % 1, -x[columns] % 1
+
+
+def _upward(workspace: Workspace, columns: Indices, x: Floats, guide: Floats) -> tuple[Floats, Floats]:
+    return np.ones(len(columns)), -x[columns] % 1
+
+
+def _by_pseudo_costs(workspace: Workspace, columns: Indices, x: Floats, guide: Floats) -> tuple[Floats, Floats]:
+    down, up = expected_rises(workspace.gains, columns, x)
+    return (down + 1e-6) / (up + 1e-6), (up + 1e-6) / (down + 1e-6)
+
+
+def _toward_incumbent(workspace: Workspace, columns: Indices, x: Floats, guide: Floats) -> tuple[Floats, Floats]:
+    above = x[columns] - guide[columns]
+    return np.where(above > 0, above, np.inf), np.where(above < 0, -above, np.inf)

@@ -1,0 +1,103 @@
+"""How the disjunctive search lays out a shop and a node.
+
+Each operation has a slot. A machine's slots are adjacent, shortest operation first, and padded to whole vectors.
+A state is the fields below, a head and then a tail for each slot, a flag for each machine whose windows have changed,
+and a list of arcs: pairs of slots, the earlier first, whose order was decided by branching.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....kernels.jit import inline
+from ....kernels.vectors import BYTES
+from ..instance import JobShop
+from ..routes import NONE, Array, margins, neighbours, simple_bound
+
+#: The node stands for the schedules with makespans from BOUND to LIMIT. ARCS is the length of its list.
+BOUND, LIMIT, KIND, ARCS, WINDOWS = range(5)
+#: Kinds. A ladder is split by makespan, an open node by the order of a pair, and a solved one's heads are a schedule.
+LADDER, OPEN, SOLVED = range(3)
+#: `meter`: how much the windows have narrowed, and the work done in this step.
+GAIN, WORK = range(2)
+
+
+class Floor(NamedTuple):
+    slots: int
+    #: A fifth of the mean time. It keeps ratios of slack finite.
+    cushion: float
+    #: By machine: its first slot, and how many operations it has.
+    firsts: Array
+    counts: Array
+    #: By slot.
+    machines: Array
+    times: Array
+    #: By side, then slot: the neighbour in its job to which a longer head, or tail, is passed on.
+    onward: Array
+    #: Two vectors: each lane's number, and its bit.
+    lanes: Array
+    #: The rest is scratch. By side, vector and slot: the lanes that an arc puts after the slot, or before it.
+    decided: Array
+    #: One machine's operations in order of head, and their new heads.
+    order: Array
+    raised: Array
+    meter: Array
+
+
+class Plan(NamedTuple):
+    floor: Floor
+    root: Array
+    #: By operation.
+    slots: Array
+
+
+def lay_out(shop: JobShop, horizon: int) -> Plan:
+    """`horizon` is the makespan of some schedule."""
+    counts = np.bincount(shop.machines, minlength=len(shop.machine_names))
+    # A head plus a machine's load must fit, and so must a slot's number.
+    largest = max(2 * horizon + 1, len(shop.times) + BYTES * len(counts))
+    dtype = next(dtype for dtype in (np.int16, np.int32, np.int64) if largest <= np.iinfo(dtype).max)
+    width = BYTES // np.dtype(dtype).itemsize
+    padded = -(-counts // width) * width
+    firsts, size, widest = padded.cumsum() - padded, int(padded.sum()), int(padded.max(initial=width))
+    slots = np.empty(len(shop.times), np.int64)
+    padding_before = np.repeat(firsts - (counts.cumsum() - counts), counts)
+    slots[np.lexsort((shop.times, shop.machines))] = np.arange(len(slots)) + padding_before
+
+    def by_slot(values: Array, kind: type, fill: int = 0) -> Array:
+        laid: Array = np.full((*values.shape[:-1], size), fill, kind)
+        laid[..., slots] = values
+        return laid
+
+    floor = Floor(
+        slots=size,
+        cushion=max(int(shop.times.sum()), 1) / max(5 * len(slots), 1),
+        firsts=firsts,
+        counts=counts,
+        machines=by_slot(shop.machines, np.uint32),
+        times=by_slot(shop.times, dtype),
+        onward=by_slot(np.append(slots, NONE)[neighbours(shop)[::-1]], np.int32, NONE),
+        lanes=np.concatenate([np.arange(width), 1 << np.arange(width)]).astype(dtype),
+        decided=np.zeros((2, widest // width, size), np.uint16),
+        order=np.zeros(widest, np.uint32),
+        raised=np.zeros(widest, dtype),
+        meter=np.zeros(2),
+    )
+    fields, windows = [simple_bound(shop), horizon, LADDER, 0], by_slot(margins(shop), dtype).ravel()
+    root = np.concatenate([fields, windows, np.ones_like(counts), np.zeros(2 * size, dtype)]).astype(dtype)
+    return Plan(floor, root, slots)
+
+
+@inline
+def margin_at(slots: int, side: int) -> int:
+    return WINDOWS + side * slots
+
+
+@inline
+def flags_at(slots: int) -> int:
+    return WINDOWS + 2 * slots
+
+
+@inline
+def arcs_at(slots: int, state: Array) -> int:
+    return len(state) - 2 * slots

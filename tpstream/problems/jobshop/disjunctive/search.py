@@ -1,0 +1,99 @@
+"""Branch-and-bound on the order of pairs of operations, with tabu search for incumbents."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ....compiled import CompiledProblem
+from ....problem import Context, Solution
+from ...family import Answer, BuiltIn
+from .. import active
+from ..heuristic import elite
+from ..instance import JobShop
+from ..routes import Array, dispatch
+from ..verify import makespan
+from . import branching, scores
+from . import destructive as ladder
+from .layout import WINDOWS, Plan, lay_out
+
+#: The effort of one portion of tabu search, for each operation and at most.
+_EFFORT, _MOST_EFFORT = 15_000, 5_000_000
+#: Roughly how much of that effort takes as long as a step does, for each unit of `_breadth`.
+_STEP_EFFORT = 80
+
+
+class Workspace(NamedTuple):
+    tree: branching.Data
+    elite: elite.Elite
+
+
+class Disjunctive(BuiltIn[JobShop], CompiledProblem):
+    family, method, verifier = "jobshop", "disjunctive", makespan
+    branch = staticmethod(branching.branch)
+    bound = staticmethod(branching.bound)
+    value = staticmethod(branching.value)
+    trivial = staticmethod(branching.trivial)
+    valid = staticmethod(branching.valid)
+    saved_workspace = ("tree.scores.weights", "tree.pace", *(f"elite.{name}" for name in elite.SAVED))
+
+    @cached_property
+    def _dispatched(self) -> Array:
+        return dispatch(self.instance)
+
+    @cached_property
+    def _horizon(self) -> int:
+        return int((self._dispatched + self.instance.times).max(initial=0))
+
+    @cached_property
+    def _plan(self) -> Plan:
+        return lay_out(self.instance, self._horizon)
+
+    def workspace(self) -> Workspace:
+        floor, root, _ = lay_out(self.instance, self._horizon)  # afresh, since it holds scratch space
+        nodes = np.tile(root, (3, 1))
+        tree = branching.Data(floor, scores.start(floor.slots), ladder.start(), self._horizon, nodes)
+        return Workspace(tree, elite.start(self.instance, self._dispatched))
+
+    def kernel_data(self, workspace: Workspace) -> branching.Data:
+        return workspace.tree
+
+    def valid_workspace(self, workspace: Workspace) -> bool:
+        tree = workspace.tree
+        return scores.is_sound(tree.scores) and ladder.is_sound(tree.pace) and elite.is_sound(workspace.elite)
+
+    def root(self) -> Array:
+        return self._plan.root.copy()
+
+    def decode(self, state: Array) -> Answer:
+        return self.instance.answer(state[WINDOWS + self._plan.slots].tolist())
+
+    @cached_property
+    def _effort(self) -> int:
+        return min(_EFFORT * len(self.instance.times), _MOST_EFFORT)
+
+    @cached_property
+    def _breadth(self) -> int:
+        """The work of visiting every machine once."""
+        counts = np.bincount(self.instance.machines)
+        return max(int((counts * (1 + counts // 16)).sum()), 1)
+
+    def improve(self, context: Context) -> Solution | None:
+        if not len(self.instance.times):
+            return None
+        span, starts = elite.work(context.workspace.elite, context.seed, self._effort)
+        if context.best and context.best.value <= span:
+            return None
+        return Solution(span, self.instance.answer(starts.tolist()))
+
+    def improve_interval(self, portions: int, fruitless: int) -> int:
+        """The tree's share of the time grows as the tabu search dries up, and sooner where a proof is in reach."""
+        patience = (len(self.instance.times) / 100) ** 5
+        share = min(0.25 + fruitless / (1 + patience), 4)
+        return max(int(share * self._effort / (_STEP_EFFORT * self._breadth)), 1)
+
+    def for_all_optima(self) -> active.Active:
+        return active.problem(self.instance)
+
+
+problem = Disjunctive

@@ -1,0 +1,238 @@
+"""Tabu search that moves operations within the blocks of a critical path (the neighbourhood N7).
+
+A schedule is a list of all operations that respects every job's route; each machine works in that order. Arrays by
+operation have one more entry, of length 0, which stands in for a missing neighbour.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....kernels.jit import bare, inline
+from ....kernels.random import Generator, below
+from ..instance import JobShop
+from ..routes import HEAD, NONE, TAIL, Array, neighbours
+
+#: `marks`: the makespan of `best`, and the moves made since it was found.
+SPAN, STALE = range(2)
+UNKNOWN = 2**62
+_MEMORY = 1 << 14
+#: Trying every move in a block takes quadratic time, so a very long one is left early.
+_MOST_BLOCK_WORK = 200_000
+
+
+class Tabu(NamedTuple):
+    times: Array
+    machines: Array
+    #: By side, then operation: its neighbour in its job.
+    in_job: Array
+    #: The last operation of each job that has any.
+    lasts: Array
+    #: The present schedule, and the start times of the best since `begin`.
+    order: Array
+    best: Array
+    marks: Array
+    #: The rest is scratch. By side, then operation: its neighbour on its machine, and its head or tail plus its time.
+    on_machine: Array
+    reach: Array
+    #: By operation: its index in `order`, and whether a move carries it along.
+    places: Array
+    carried: Array
+    #: Lists of operations.
+    path: Array
+    spare: Array
+    #: By hash of an ordered pair: the last move at which it may not come back.
+    banned: Array
+
+
+def start(shop: JobShop) -> Tabu:
+    count = len(shop.times)
+    in_job = np.pad(neighbours(shop), ((0, 0), (0, 1)), constant_values=NONE) % (count + 1)
+
+    def operations(*shape: int) -> Array:
+        return np.zeros((*shape, count + 1), np.uint32)
+
+    return Tabu(
+        times=np.append(shop.times, 0),
+        machines=np.append(shop.machines, NONE),
+        in_job=in_job.astype(np.uint32),
+        lasts=(shop.firsts[1:][shop.lengths > 0] - 1).astype(np.uint32),
+        order=np.arange(count, dtype=np.uint32),
+        best=np.zeros(count, np.int64),
+        marks=np.array([UNKNOWN, 0]),
+        on_machine=operations(2),
+        reach=np.zeros((2, count + 1), np.int64),
+        places=operations(),
+        carried=np.zeros(count + 1, bool),
+        path=operations(),
+        spare=np.zeros(count + len(shop.machine_names), np.uint32),
+        banned=np.zeros(_MEMORY, np.int32),
+    )
+
+
+def begin(tabu: Tabu, starts: Array) -> None:
+    """Go on from the order of these start times. They only say whose turn it is, so any numbers will do."""
+    turns = np.searchsorted(tabu.lasts, np.lexsort((tabu.times[:-1] > 0, starts)))
+    tabu.order[np.argsort(turns, kind="stable")] = np.arange(len(turns))
+    tabu.marks[:] = UNKNOWN, 0
+
+
+def is_sound(tabu: Tabu) -> bool:
+    count = len(tabu.order)
+    places = np.append(np.argsort(tabu.order), count)
+    return bool(
+        (np.sort(tabu.order) == np.arange(count)).all() and (places[:-1] < places[tabu.in_job[TAIL, :-1]]).all()
+    )
+
+
+@inline
+def _link(tabu: Tabu) -> None:
+    nobody, latest = len(tabu.order), tabu.spare
+    latest[:] = nobody
+    for place, operation in enumerate(tabu.order):
+        previous = latest[tabu.machines[operation]]
+        tabu.on_machine[HEAD, operation], tabu.on_machine[TAIL, operation] = previous, nobody
+        tabu.on_machine[TAIL, previous] = latest[tabu.machines[operation]] = operation
+        tabu.places[operation] = place
+
+
+@bare
+def _measure(tabu: Tabu, first: np.int64, last: np.int64) -> None:
+    """Bring up to date the heads from `first` in the order, and the tails up to `last`."""
+    for side, begin, end, step in (HEAD, first, len(tabu.order), 1), (TAIL, last, -1, -1):
+        reach, in_job, on_machine = tabu.reach[side], tabu.in_job[side], tabu.on_machine[side]
+        for place in range(begin, end, step):
+            operation = tabu.order[np.uint64(place)]
+            reach[operation] = max(reach[in_job[operation]], reach[on_machine[operation]]) + tabu.times[operation]
+
+
+@inline
+def _critical_path(tabu: Tabu, random: Generator) -> tuple[int, int]:
+    """Write a random one into `path`, from its end to its beginning. Returns the makespan and the path's length."""
+    reach, operation, span, ties = tabu.reach[HEAD], tabu.lasts[0], 0, 0
+    for last in tabu.lasts:
+        if reach[last] >= span:
+            ties, span = ties + 1 if reach[last] == span else 1, reach[last]
+            if ties == 1 or not below(random, ties):
+                operation = last
+    length = 0
+    while operation != len(tabu.order):
+        tabu.path[length], length = operation, length + 1
+        in_job, on_machine = tabu.in_job[HEAD, operation], tabu.on_machine[HEAD, operation]
+        lead = reach[in_job] - reach[on_machine]
+        operation = in_job if lead > 0 or (lead == 0 and below(random, 2)) else on_machine
+    return span, length
+
+
+@inline
+def _pair(earlier: int, later: int) -> np.uint64:
+    return np.uint64((earlier * 181 + later) & (_MEMORY - 1))
+
+
+@inline
+def _is_safe(tabu: Tabu, side: int, mover: int, target: int) -> bool:
+    """Whether no path leads from the mover's job to the target, so that passing it makes no cycle."""
+    blocker, near, far = tabu.in_job[side, mover], tabu.reach[side], tabu.reach[1 - side]
+    apart = near[blocker] - tabu.times[blocker] < near[target] or far[target] - tabu.times[target] < far[blocker]
+    return bool(blocker != target and (apart or blocker == len(tabu.order)))
+
+
+@inline
+def _estimate(tabu: Tabu, side: int, origin: int, goal: int) -> tuple[int, int]:
+    """Balas and Vazacopoulos's longest path through the operations that a move shifts, and when its ban ends.
+
+    The mover is path[origin], and it goes towards `side` until it has passed path[goal].
+    """
+    path, times, near, far = tabu.path, tabu.times, tabu.reach[side], tabu.reach[1 - side]
+    near_job, far_job, step = tabu.in_job[side], tabu.in_job[1 - side], 1 if side == HEAD else -1
+    mover, ban = path[origin], 0
+    ready = far[tabu.on_machine[1 - side, mover]]
+    span = 0
+    for place in range(origin + step, goal + step, step):
+        operation = path[np.uint64(place)]
+        ready = max(ready, far[far_job[operation]]) + times[operation]
+        span = max(span, ready + near[near_job[operation]])
+        ban = max(ban, tabu.banned[_pair(mover, operation) if side == HEAD else _pair(operation, mover)])
+    ready = max(ready, far[far_job[mover]]) + times[mover]
+    return max(span, ready + max(near[near_job[mover]], near[tabu.on_machine[side, path[goal]]])), ban
+
+
+@inline
+def _choose(tabu: Tabu, random: Generator, length: int, move: int) -> tuple[int, int, int]:
+    """The best move that is not banned, or else any: its origin and goal on the path, and the work spent."""
+    path, best, ties, chosen, work, first = tabu.path, UNKNOWN, 0, (0, 0), 0, 0
+    while first < length:
+        last = first
+        while last + 1 < length and tabu.machines[path[last + 1]] == tabu.machines[path[first]]:
+            last += 1
+        for inner in range(first, last):
+            # Each pair has one end of the block. The path's own ends gain nothing from a change.
+            for low, high in (first, inner + 1), (inner, last):
+                if (low, high) == (first, last) and inner != first:
+                    continue
+                if not ((low == first and first > 0) or (high == last and last < length - 1)):
+                    continue
+                for side in range(1 + (high > low + 1)):
+                    origin, goal = (low, high) if side == HEAD else (high, low)
+                    if _is_safe(tabu, side, path[origin], path[goal]):
+                        span, ban = _estimate(tabu, side, origin, goal)
+                        work += high - low + 4
+                        if ban >= move and span >= tabu.marks[SPAN]:
+                            span = UNKNOWN
+                        if span <= best:
+                            ties, best = ties + 1 if span == best else 1, span
+                            if ties == 1 or not below(random, ties):
+                                chosen = origin, goal
+            if work > _MOST_BLOCK_WORK:
+                break
+        first = last + 1
+    return chosen[0], chosen[1], work
+
+
+@inline
+def _move(tabu: Tabu, side: int, mover: int, target: int) -> tuple[np.int64, np.int64]:
+    """Put the mover on that side of the target. Returns the stretch of `order` that changed."""
+    near, far, order, carried = tabu.on_machine[side], tabu.on_machine[1 - side], tabu.order, tabu.carried
+    far[near[mover]], near[far[mover]] = far[mover], near[mover]
+    near[mover], far[mover] = near[target], target
+    far[near[target]] = mover
+    near[target] = mover
+    # Whatever depends on the mover is carried past the target with it.
+    origin, goal, step = np.int64(tabu.places[mover]), np.int64(tabu.places[target]), -1 if side == HEAD else 1
+    free, count = origin, 0
+    for place in range(origin, goal + step, step):
+        operation = order[np.uint64(place)]
+        if operation == mover or carried[tabu.in_job[1 - side, operation]] or carried[far[operation]]:
+            carried[operation], tabu.spare[count], count = True, operation, count + 1
+        else:
+            order[np.uint64(free)], tabu.places[operation], free = operation, free, free + step
+    for operation in tabu.spare[:count]:
+        order[free], tabu.places[operation], carried[operation], free = operation, free, False, free + step
+    return min(origin, goal), max(origin, goal)
+
+
+@bare
+def search(tabu: Tabu, random: Generator, effort: int, patience: int, tenure: int) -> int:
+    """Move until the effort is spent, or `patience` moves have found nothing. Returns the effort that is left."""
+    marks, path, count = tabu.marks, tabu.path, len(tabu.order)
+    _link(tabu)
+    tabu.banned[:] = 0
+    first, last, move = np.int64(0), np.int64(count - 1), 0
+    while effort > 0 and marks[STALE] < patience:
+        _measure(tabu, first, last)
+        span, length = _critical_path(tabu, random)
+        marks[STALE], move = marks[STALE] + 1, move + 1
+        if span < marks[SPAN]:
+            marks[SPAN], marks[STALE] = span, 0
+            for operation in range(count):
+                tabu.best[operation] = tabu.reach[HEAD, operation] - tabu.times[operation]
+        origin, goal, work = _choose(tabu, random, length, move)
+        effort -= count + work + 100
+        if origin == goal:
+            marks[STALE] = patience
+            break
+        side, until = HEAD if origin < goal else TAIL, move + tenure + below(random, tenure)
+        for operation in path[min(origin + 1, goal) : max(origin, goal + 1)]:
+            tabu.banned[_pair(operation, path[origin]) if side == HEAD else _pair(path[origin], operation)] = until
+        first, last = _move(tabu, side, path[origin], path[goal])
+    return effort

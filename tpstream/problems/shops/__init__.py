@@ -1,0 +1,1 @@
+"""What flow shops and job shops share."""

@@ -1,0 +1,147 @@
+"""TSPLIB's format: `KEY : value` lines, then sections of numbers."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....errors import unknown
+from ....reading.numbers import Exact, count, number, row
+from ....reading.source import Line, Source
+from ..instance import MOST_CITIES, MOST_MATRIX_CITIES, TSPLIB_METRICS, Tsp
+from .weights import read_row, whole_matrix
+
+_KEYWORD = re.compile(
+    r"(?i)(\w+_SECTION\b|EOF$|[A-Z_]+(?=\s*[:=])|(?:NAME|TYPE|COMMENT|DIMENSION|\w+_TYPE|\w+_FORMAT)\b)"
+)
+_SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+#: Whether each layout lists, row by row, the entries left of the diagonal, on it, and right of it. In a symmetric
+#: matrix, the columns of one triangle are the rows of the other.
+_LAYOUTS = {
+    "FULL_MATRIX": (True, True, True),
+    **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), (False, False, True)),
+    **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), (True, False, False)),
+    **dict.fromkeys(("UPPER_DIAG_ROW", "LOWER_DIAG_COL"), (False, True, True)),
+    **dict.fromkeys(("LOWER_DIAG_ROW", "UPPER_DIAG_COL"), (True, True, False)),
+}
+
+
+@dataclass
+class _Entry:
+    """A keyword's line, less the keyword, and the lines of its section."""
+
+    line: Line
+    body: list[Line] = field(default_factory=list)
+
+    @property
+    def word(self) -> str:
+        return next(iter(self.line.words), "").upper()
+
+
+class _File:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.entries: dict[str, _Entry] = {}
+        key = "COMMENT"  # a title is as good as a comment
+        for line in source.lines:
+            if keyword := _KEYWORD.match(line.text):
+                key, rest = keyword[0].upper(), Line(line.number, line.text[keyword.end() :].lstrip(" \t:="))
+                if key in self.entries and key not in ("COMMENT", "EOF"):
+                    raise source.error(line, f"{key} is on line {self.entries[key].line.number} already")
+                self.entries[key] = _Entry(rest, [rest] if rest.text else [])
+            elif key.endswith("_SECTION"):
+                self.entries[key].body.append(line)
+            elif key != "COMMENT":
+                expected = "nothing after EOF" if key == "EOF" else "a keyword, such as NODE_COORD_SECTION"
+                raise source.error(line, f"expected {expected}, found {line.text[:40]!r}")
+
+    def entry(self, key: str) -> _Entry:
+        if key not in self.entries:
+            raise self.source.error(None, f"expected a line {key}, as in TSPLIB's format")
+        return self.entries[key]
+
+    def choice(self, key: str, choices: list[str]) -> str:
+        entry = self.entry(key)
+        if entry.word not in choices:
+            raise self.source.error(entry.line, str(unknown(key, entry.word[:40], choices)))
+        return entry.word
+
+
+def is_tsplib(source: Source) -> bool:
+    return bool(re.search(r"(?im)^[ \t]*((NODE_COORD|EDGE_WEIGHT)_SECTION|DIMENSION[ \t]*:)", source.text))
+
+
+def read_tsplib(source: Source) -> Tsp:
+    file = _File(source)
+    kind = file.entries.get("TYPE")
+    if kind and kind.word not in ("TSP", "ATSP"):
+        raise source.error(kind.line, f"expected the TYPE TSP or ATSP, found {kind.word[:40]!r}, another problem")
+    for key, entry in file.entries.items():
+        if key.endswith("_SECTION") and key not in _SECTIONS:
+            raise source.error(entry.line, f"{key} is not supported, and ignoring it would change the problem")
+    metric, size = file.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT", *TSPLIB_METRICS]), file.entry("DIMENSION")
+    most = MOST_MATRIX_CITIES if metric == "EXPLICIT" else MOST_CITIES
+    cities = count(source, size.line, size.line.text, "the DIMENSION", most)
+    if metric != "EXPLICIT":
+        if weights := file.entries.get("EDGE_WEIGHT_SECTION"):
+            raise source.error(weights.line, f"a matrix needs the EDGE_WEIGHT_TYPE EXPLICIT, not {metric}")
+        nodes = _nodes(source, file.entry("NODE_COORD_SECTION"), cities, TSPLIB_METRICS[metric])
+        points = np.array([*nodes.values()], np.float64).reshape(cities, TSPLIB_METRICS[metric])
+        return Tsp(metric, tuple(nodes), points, np.zeros((0, 0), np.int64))
+    matrix, scale = whole_matrix(source, _matrix(file, cities))
+    tsp = Tsp(metric, tuple(range(1, cities + 1)), _display(file, cities), matrix, scale)
+    if kind and kind.word == "TSP" and not tsp.symmetric:
+        one, other = np.argwhere(matrix != matrix.T)[0] + 1
+        raise source.error(kind.line, f"the distance from {one} to {other} is not the distance back; write TYPE: ATSP")
+    return tsp
+
+
+def _nodes(source: Source, section: _Entry, cities: int, axes: int) -> dict[int, list[Exact]]:
+    if len(section.body) != cities:
+        line = section.body[min(cities, len(section.body) - 1)] if section.body else section.line
+        raise source.error(line, f"expected {cities} nodes, as DIMENSION says, found {len(section.body)}")
+    nodes: dict[int, list[Exact]] = {}
+    for line in section.body:
+        _, *point = row(source, line, 1 + axes, f"a node and {axes} coordinates", signed=True)
+        if (node := count(source, line, line.words[0], "a node's number", 2**53)) in nodes:
+            raise source.error(line, f"node {node} is listed twice")
+        nodes[node] = point
+    return nodes
+
+
+def _display(file: _File, cities: int) -> NDArray[np.float64]:
+    section = file.entries.get("DISPLAY_DATA_SECTION") or file.entries.get("NODE_COORD_SECTION")
+    if not section or not section.body:
+        return np.zeros((0, 2))
+    nodes = _nodes(file.source, section, cities, 3 if len(section.body[0].words) == 4 else 2)
+    return np.array([nodes[node] for node in sorted(nodes)], np.float64)
+
+
+def _weights(source: Source, lines: list[Line]) -> Iterator[NDArray[np.float64]]:
+    for line in lines:
+        words = line.words
+        yield read_row(words, lambda place: number(source, line, words[place], "a distance", signed=True))  # noqa: B023
+
+
+def _matrix(file: _File, cities: int) -> NDArray[np.float64]:
+    source, layout = file.source, file.choice("EDGE_WEIGHT_FORMAT", list(_LAYOUTS))
+    section, (left, diagonal, right) = file.entry("EDGE_WEIGHT_SECTION"), _LAYOUTS[layout]
+    rows = list(_weights(source, section.body))
+    ends, expected = np.cumsum([0, *map(len, rows)]), (left + right) * cities * (cities - 1) // 2 + diagonal * cities
+
+    def line_of(place: int) -> Line:
+        return [section.line, *section.body][min(int(np.searchsorted(ends, place, "right")), len(rows))]
+
+    if ends[-1] != expected:
+        found = f"expected {expected} distances for a {layout} of {cities} nodes, found {ends[-1]}"
+        raise source.error(line_of(expected), found)
+    below = np.tri(cities, k=-1, dtype=bool)
+    listed = (below & left) | (np.eye(cities, dtype=bool) & diagonal) | (below.T & right)
+    matrix = np.zeros((cities, cities))
+    matrix[listed] = np.concatenate([[], *rows])
+    np.fill_diagonal(matrix, 0)
+    if matrix.min(initial=0) < 0:
+        raise source.error(line_of(int(np.argmax(matrix[listed] < 0))), "expected distances that are not negative")
+    return matrix if left and right else matrix + matrix.T

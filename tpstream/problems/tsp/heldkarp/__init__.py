@@ -1,0 +1,1 @@
+"""The method `heldkarp`: branch-and-bound on 1-trees."""

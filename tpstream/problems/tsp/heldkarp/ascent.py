@@ -1,0 +1,94 @@
+"""Better penalties, by the volume algorithm (Barahona and Anbil, 2000).
+
+Each trial steps from the best penalties along an average of the recent 1-trees' excess degrees. That zigzags far less
+than plain subgradient steps, which matters most where cities lie in clusters.
+"""
+
+from ....kernels.jit import bare, inline
+from ..costs import Array
+from .graph import Graph
+from .onetree import NO_TREE, lightest
+from .states import MOST_PENALTY, PACE, PACE_UNIT, PENALTIES
+
+#: The most that one tree counts in the direction, once there have been many.
+_NEW_SHARE = 0.05
+#: The pace grows with each gain, and shrinks after so many trials without one.
+_FASTER, _SLOWER, _FAILURES = 1.1, 0.66, 5
+
+
+@bare
+def tree_of(graph: Graph, state: Array) -> int:
+    """The lightest 1-tree under the state's own penalties."""
+    for end in graph.ends[: graph.sizes[0].ends]:
+        graph.nodes[end].penalty = state[PENALTIES + end]
+    return lightest(graph)
+
+
+@inline
+def is_tour(graph: Graph) -> bool:
+    for end in graph.ends[: graph.sizes[0].ends]:  # noqa: SIM110  (kernels take no generators)
+        if graph.nodes[end].degree != graph.nodes[end].need:
+            return False
+    return True
+
+
+@inline
+def headroom(graph: Graph, level: int, limit: int) -> int:
+    """How far the ascent aims: past the limit, unless that is far away or unknown."""
+    return min(limit + graph.unit - level, abs(level) // 16 + 4 * graph.unit)
+
+
+@inline
+def _steer(nodes: Array, ends: Array, most: float) -> tuple[float, float]:
+    """Blend the last tree into the direction. Returns how well the two agreed, and the direction's new square."""
+    old = new = agreement = 0.0
+    for end in ends:
+        excess, direction = nodes[end].degree - nodes[end].need, nodes[end].direction
+        old, new, agreement = old + direction * direction, new + excess * excess, agreement + excess * direction
+    share = min(max((old - agreement) / max(old + new - 2 * agreement, 1e-9), most / 8), most)
+    for end in ends:
+        nodes[end].direction += share * (nodes[end].degree - nodes[end].need - nodes[end].direction)
+    return agreement, (1 - share) ** 2 * old + 2 * share * (1 - share) * agreement + share**2 * new
+
+
+@bare
+def ascend(graph: Graph, state: Array, limit: int, trials: int) -> int:
+    """Leave the best penalties in the state and their 1-tree in the graph, and return its level.
+
+    An edge's `usage` becomes the share of the trees that held it, the later ones counting more.
+    """
+    sizes, nodes, penalties = graph.sizes[0], graph.nodes, state[PENALTIES:]
+    ends, tree = graph.ends[: sizes.ends], graph.tree[: sizes.groups]
+    for edge in graph.edges[: sizes.edges]:
+        edge.usage = 0.0
+    best = tree_of(graph, state)
+    if best == NO_TREE:
+        return best
+    square, pace, failures = 0.0, state[PACE] / PACE_UNIT, 0
+    for end in ends:
+        nodes[end].direction = nodes[end].degree - nodes[end].need
+        square += nodes[end].direction ** 2
+    for trial in range(trials):
+        if best > limit or square == 0:
+            break
+        step = pace * headroom(graph, best, limit) / max(square, 1e-3)
+        for end in ends:
+            moved = penalties[end] + step * nodes[end].direction
+            nodes[end].penalty = round(min(max(moved, -MOST_PENALTY), MOST_PENALTY))
+        level = lightest(graph)
+        for place in tree:
+            graph.edges[place].usage += (2 * trial + 1) / trials**2
+        agreement, square = _steer(nodes, ends, max(_NEW_SHARE, 1 / (trial + 2)))
+        if is_tour(graph):
+            square = 0.0
+        if level > best or square == 0:
+            best, failures = level, 0
+            pace = min(pace * _FASTER, 2.0) if agreement >= 0 else pace
+            for end in ends:
+                penalties[end] = nodes[end].penalty
+        else:
+            failures += 1
+            if failures >= _FAILURES:
+                pace, failures = pace * _SLOWER, 0
+    state[PACE] = pace * PACE_UNIT
+    return tree_of(graph, state)

@@ -1,0 +1,147 @@
+"""A subproblem as a row of 64-bit integers: the fields below, a penalty for each node, its links, then the edges.
+
+A node's links are three numbers of 16 bits, each a node plus 1 or else 0: the two *mates* that it is forced to
+neighbour, and its *floor*. Edges that are neither forced nor excluded are *free*. Up to MOST_BITS edges, each has a
+bit that says so. Past that a state has no bits, and excludes a node's edges from the cheapest up to its floor.
+"""
+
+from math import nan
+from typing import Any
+
+import numpy as np
+
+from ....kernels.jit import bare, inline
+from ..costs import NO_EDGE, Array, Costs, are_twins, cost
+
+#: LEVEL is the bound, in the fine units of penalties. PACE is the ascent's step factor, times PACE_UNIT. The ascent
+#: goes on until PATIENCE steps have gained little.
+LEVEL, STAGE, PACE, PATIENCE, PENALTIES = range(5)
+ROOT, INNER, TOUR = range(3)
+PACE_UNIT = 1 << 30
+MOST_BITS = 1 << 18
+MOST_PENALTY = 1 << 41
+FLOOR, NONE = 2, -1
+_LINK_BITS = 16
+
+
+def unconstrained(costs: Costs) -> Array:
+    nodes, cities = costs.nodes, costs.cities
+    edges = cities * cities if nodes > cities else cities * (cities - 1) // 2
+    free = np.ones(edges if edges <= MOST_BITS else 0, bool)
+    links = np.zeros(nodes, np.int64)
+    if nodes > cities:
+        free[:: cities + 1] = False
+        links = (np.arange(nodes) + cities) % nodes + 1
+    bits = np.packbits(np.pad(free, (0, -len(free) % 64)), bitorder="little").view("<i8")
+    return np.concatenate([np.zeros(PENALTIES + nodes, np.int64), links, bits])
+
+
+def cycle(state: Array, nodes: int) -> list[int]:
+    """The nodes of a TOUR in order, from node 0 and away from its twin."""
+    links = state[PENALTIES + nodes :][:nodes]
+    first, second = ((((links >> shift) & 0xFFFF) - 1).tolist() for shift in (0, _LINK_BITS))
+    order = [first[0], 0]
+    for _ in range(nodes - 1):
+        order.append(first[order[-1]] + second[order[-1]] - order[-2])
+    return order[1:]
+
+
+@inline
+def link(costs: Costs, state: Array, node: int, which: int) -> int:
+    return int((state[PENALTIES + costs.nodes + node] >> _LINK_BITS * which) & 0xFFFF) - 1
+
+
+@inline
+def set_link(costs: Costs, state: Array, node: int, which: int, target: int) -> None:
+    state[PENALTIES + costs.nodes + node] += (target - link(costs, state, node, which)) << _LINK_BITS * which
+
+
+@inline
+def first_word(costs: Costs) -> int:
+    return PENALTIES + 2 * costs.nodes
+
+
+@inline
+def has_bits(costs: Costs, state: Array) -> bool:
+    return len(state) > first_word(costs)
+
+
+@inline
+def first_bit(costs: Costs, node: int) -> int:
+    """Where the bits of the edges from this node to lower ones begin."""
+    return max(node - costs.cities, 0) * costs.cities if costs.nodes > costs.cities else node * (node - 1) // 2
+
+
+@inline
+def exclude(costs: Costs, state: Array, one: int, other: int) -> None:
+    """In a state without bits, this does nothing."""
+    bits, bit = state[first_word(costs) :], first_bit(costs, max(one, other)) + min(one, other)
+    if len(bits):
+        bits[bit >> 6] &= ~(1 << (bit & 63))
+
+
+@bare
+def force(costs: Costs, state: Array, one: int, other: int) -> bool:
+    """False if one of the nodes has both its mates already."""
+    if link(costs, state, one, 1) != NONE or link(costs, state, other, 1) != NONE:
+        return False
+    for node, mate in (one, other), (other, one):
+        set_link(costs, state, node, int(link(costs, state, node, 0) != NONE), mate)
+    exclude(costs, state, one, other)
+    return True
+
+
+@bare
+def is_free(costs: Costs, state: Array, one: int, other: int, length: int) -> bool:
+    """For two nodes that lack a mate and are not each other's, and the `length` between them."""
+    bits, bit = state[first_word(costs) :], first_bit(costs, max(one, other)) + min(one, other)
+    if length == NO_EDGE:
+        return False
+    if len(bits):
+        return bool(bits[bit >> 6] >> (bit & 63) & 1)
+    for node, partner in (one, other), (other, one):
+        floor = link(costs, state, node, FLOOR)
+        if floor != NONE and (length, partner) <= (cost(costs, node, floor), floor):
+            return False
+    return True
+
+
+@bare
+def bound(data: Any, state: Array) -> float:
+    """Lengths are whole, so the bound rounds up."""
+    return float(-(-state[LEVEL] // data.graph.unit))
+
+
+@bare
+def value(data: Any, state: Array) -> float:
+    return float(state[LEVEL] // data.graph.unit) if state[STAGE] == TOUR else nan
+
+
+@bare
+def trivial(data: Any, state: Array) -> bool:
+    return True
+
+
+@bare
+def valid(data: Any, state: Array) -> bool:
+    costs = data.costs
+    for node in range(costs.nodes):
+        first, second = link(costs, state, node, 0), link(costs, state, node, 1)
+        if max(first, second, link(costs, state, node, FLOOR)) >= costs.nodes:
+            return False
+        if second != NONE and first in (NONE, second):
+            return False
+        if not -MOST_PENALTY <= state[PENALTIES + node] <= MOST_PENALTY:
+            return False
+        if costs.nodes > costs.cities and (first == NONE or not are_twins(costs, node, first)):
+            return False
+        for mate in first, second:
+            if mate != NONE and (mate == node or cost(costs, node, mate) == NO_EDGE):
+                return False
+            if mate != NONE and link(costs, state, mate, 0) != node and link(costs, state, mate, 1) != node:
+                return False
+    bits, spare = state[first_word(costs) :], first_bit(costs, costs.nodes) & 63
+    if len(bits) and spare and bits[-1] >> spare:
+        return False
+    fits = ROOT <= state[STAGE] <= TOUR and 0 <= state[PACE] <= 4 * PACE_UNIT and 0 <= state[PATIENCE] < 100
+    return bool(fits and costs.cities > 2)  # with fewer, the root is a tour and is never stored

@@ -1,0 +1,259 @@
+"""Iterated Lin-Kernighan search: chains of 3-opt moves, with a double bridge whenever no chain gains.
+
+It works on nodes and never parts twins, so in an asymmetric instance only the moves that reverse nothing remain.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....kernels.jit import bare, copy_into, inline
+from ....kernels.random import Generator, below
+from ..costs import Array, Costs, are_twins, cost, signed
+from ..heldkarp.graph import NEAR
+from ..heldkarp.states import NONE
+
+#: Rows of `tours`: the one in hand, the one that the last kick started from, and the shortest.
+TRIAL, CURRENT, BEST = range(3)
+#: `marks` holds the length of each tour, then the size of the queue and the kicks since the last gain.
+QUEUED, IDLE = 3, 4
+UNKNOWN = 2**62
+_DEPTH, _WALK = 8, 6
+
+
+class Search(NamedTuple):
+    tours: Array
+    marks: Array
+    #: A stack of the nodes that chains have yet to start from.
+    queue: Array
+    #: Scratch: each node's place in the trial, whether it is queued, and the nodes of the chain's moves.
+    places: Array
+    queued: Array
+    moves: Array
+    #: Scratch: the place and length of each reversal that the chain has made.
+    journal: Array
+
+
+def new_search(nodes: int) -> Search:
+    order, marks = np.arange(nodes, dtype=np.int32), np.array([UNKNOWN, UNKNOWN, UNKNOWN, 0, 0])
+    moves, journal = np.zeros((_DEPTH, 6), np.int64), np.zeros((3 * _DEPTH, 2), np.int64)
+    return Search(np.tile(order, (3, 1)), marks, order.copy(), order.copy(), np.zeros(nodes, bool), moves, journal)
+
+
+def is_sound(search: Search) -> bool:
+    nodes, queue = len(search.queue), search.queue[: search.marks[QUEUED]]
+    queue_fits = search.marks[QUEUED] == len(set(queue.tolist()) & set(range(nodes)))
+    return bool(queue_fits and (np.sort(search.tours) == np.arange(nodes)).all())
+
+
+def adopt(search: Search, order: list[int], length: int) -> None:
+    search.tours[:], search.queue[:], search.marks[:] = order, order, (length, length, length, len(order), 0)
+
+
+@inline
+def _beside(tour: Array, places: Array, node: int, way: int) -> int:
+    place = places[np.uint64(node)] + way
+    return signed(tour[np.uint64(0 if place == len(tour) else len(tour) - 1 if place < 0 else place)])
+
+
+@inline
+def _between(places: Array, first: int, node: int, last: int, way: int) -> bool:
+    start, middle, end = way * places[first], way * places[node], way * places[last]
+    return bool((start <= middle) + (middle <= end) + (end < start) == 2)
+
+
+@bare
+def _reverse(tour: Array, places: Array, low: int, count: int) -> int:
+    """Reverse so many nodes from a place on, round the end if need be. Returns the effort."""
+    high = (low + count - 1) % len(tour)
+    for _ in range(count // 2):
+        one, other = tour[np.uint64(low)], tour[np.uint64(high)]
+        tour[np.uint64(low)], tour[np.uint64(high)] = other, one
+        places[np.uint32(other)], places[np.uint32(one)] = low, high
+        low, high = low + 1 if low + 1 < len(tour) else 0, high - 1 if high else len(tour) - 1
+    return 2 + count // 16
+
+
+@bare
+def _flip(tour: Array, places: Array, outside: int, first: int, last: int, entry: Array) -> int:
+    """Reverse the path from `first`, which is next to `outside`, to `last`; or the rest of the tour, if shorter."""
+    if _beside(tour, places, outside, 1) != first:
+        first, last = last, first
+    low, count = signed(places[first]), (places[last] - places[first]) % len(tour) + 1
+    if 2 * count > len(tour):
+        low, count = (low + count) % len(tour), len(tour) - count
+    entry[0], entry[1] = low, count
+    return _reverse(tour, places, low, count)
+
+
+@bare
+def _apply(tour: Array, places: Array, move: Array, journal: Array) -> int:
+    """Replace t1-t2, t3-t4 and t5-t6 by t2-t3, t4-t5 and t6-t1. In a 2-opt move, t5 is t1 and t6 is t4."""
+    t1, t2, t3, t4, t5, t6 = move[0], move[1], move[2], move[3], move[4], move[5]
+    way = 1 if _beside(tour, places, t1, 1) == t2 else -1
+    if _beside(tour, places, t3, way) != t4:
+        flips = (t1, t2, t4), (t1, t4, t6), (t1, t6, t6)
+    elif _beside(tour, places, t5, way) != t6:
+        flips = (t1, t2, t6), (t2, t5, t3), (t1, t6, t6)
+    else:
+        flips = (t1, t2, t3), (t1, t3, t6), (t3, t5, t2)
+    effort = 0
+    for place, (outside, first, last) in enumerate(flips):
+        effort += _flip(tour, places, outside, first, last, journal[place])
+    return effort
+
+
+@inline
+def _was_added(moves: Array, one: int, other: int) -> bool:
+    for move in moves:
+        for place in 1, 3:
+            if min(move[place], move[place + 1]) == min(one, other) and move[place] + move[place + 1] == one + other:
+                return True
+    return False
+
+
+@bare
+def _choose(costs: Costs, near: Array, search: Search, depth: int, gain: int) -> tuple[int, int]:
+    """Complete the move at this depth, whose t1-t2 is open with `gain` in hand.
+
+    Takes the first move that closes to a shorter tour, or else the one that leaves most in hand. Returns what it
+    leaves with t6-t1 open, which is 0 if there is no move, and the effort.
+    """
+    tour, places, move = search.tours[TRIAL], search.places, search.moves[depth]
+    t1, t2, best, effort = move[0], move[1], 0, 4
+    way = 1 if _beside(tour, places, t1, 1) == t2 else -1
+    for t3 in near[t2]:
+        if t3 == NONE or t3 == t1 or t3 == _beside(tour, places, t2, way):  # noqa: SIM109
+            continue
+        joined = gain - cost(costs, t2, t3)
+        for side in range(-1, 2 if joined > 0 else -1, 2):
+            t4 = _beside(tour, places, t3, side * way)
+            if are_twins(costs, t3, t4):
+                continue
+            opened, effort = joined + cost(costs, t3, t4), effort + NEAR
+            if side < 0 and opened > cost(costs, t4, t1):
+                move[2], move[3], move[4], move[5] = t3, t4, t1, t4
+                return opened, effort
+            for t5 in near[t4]:
+                if t5 == NONE or t5 == t1 or t5 == t3 or t5 == _beside(tour, places, t4, side * way):  # noqa: SIM109
+                    continue
+                rejoined = opened - cost(costs, t4, t5)
+                if rejoined <= 0:
+                    continue
+                inside = _between(places, t2, t5, t3, way)
+                for turn in -1, 1:
+                    t6 = _beside(tour, places, t5, turn * way)
+                    closes = inside == (turn > 0) if side < 0 else inside and t6 != t1
+                    if closes and not are_twins(costs, t5, t6):
+                        left, effort = rejoined + cost(costs, t5, t6), effort + 2
+                        gains = left > cost(costs, t6, t1)
+                        if gains or (left > best and not _was_added(search.moves[:depth], t5, t6)):
+                            best, move[2], move[3], move[4], move[5] = left, t3, t4, t5, t6
+                        if gains:
+                            return best, effort
+    return best, effort
+
+
+@inline
+def _enqueue(search: Search, node: int) -> None:
+    if not search.queued[node]:
+        search.queued[node], search.queue[search.marks[QUEUED]] = True, node
+        search.marks[QUEUED] += 1
+
+
+@bare
+def _chain(costs: Costs, near: Array, search: Search, t1: int, t2: int) -> int:
+    """Make moves from the edge t1-t2 until the tour is shorter, or else take them back. Returns the effort."""
+    tour, places, moves = search.tours[TRIAL], search.places, search.moves
+    gain, effort, made = cost(costs, t1, t2), 0, 0
+    for depth in range(_DEPTH):
+        moves[depth, 0], moves[depth, 1] = t1, t2
+        gain, spent = _choose(costs, near, search, depth, gain)
+        effort += spent
+        if not gain:
+            break
+        effort += _apply(tour, places, moves[depth], search.journal[3 * depth :])
+        t2, made = moves[depth, 5], depth + 1
+        if gain > cost(costs, t2, t1):
+            search.marks[TRIAL] -= gain - cost(costs, t2, t1)
+            for move in moves[:made]:
+                for node in move:
+                    _enqueue(search, node)
+            return effort
+    for entry in range(3 * made - 1, -1, -1):
+        effort += _reverse(tour, places, search.journal[entry, 0], search.journal[entry, 1])
+    return effort
+
+
+@bare
+def _kick(costs: Costs, near: Array, search: Search, random: Generator) -> None:
+    """Cut four edges that a random walk meets, and put the three paths between them in the opposite order."""
+    tour, places, cuts = search.tours[TRIAL], search.places, search.moves[0][:4]
+    node, count = below(random, len(tour)), 0
+    while count < 4:
+        for _ in range(_WALK):
+            partner = near[node, below(random, NEAR)]
+            node = _beside(tour, places, below(random, len(tour)) if partner == NONE else partner, 1)
+        cuts[count] = (places[node] + are_twins(costs, node, _beside(tour, places, node, 1))) % len(tour)
+        fresh = True
+        for place in range(count):
+            fresh &= cuts[place] != cuts[count]
+        count, node = count + fresh, node if fresh else below(random, len(tour))
+    for one, other in (0, 1), (2, 3), (0, 2), (1, 3), (1, 2):
+        cuts[one], cuts[other] = min(cuts[one], cuts[other]), max(cuts[one], cuts[other])
+    for place in range(4):
+        tail, head = signed(tour[cuts[place]]), signed(tour[(cuts[place] + 1) % len(tour)])
+        search.marks[TRIAL] += cost(costs, signed(tour[cuts[place ^ 2]]), head) - cost(costs, tail, head)
+        _enqueue(search, tail)
+        _enqueue(search, head)
+    for first, last in (0, 1), (1, 2), (2, 3), (0, 3):
+        _reverse(tour, places, cuts[first] + 1, cuts[last] - cuts[first])
+
+
+@inline
+def _judge(search: Search) -> None:
+    """Go on from the trial unless it is longer. After many kicks in vain, take one a little longer than the best."""
+    tours, marks, nodes = search.tours, search.marks, len(search.queue)
+    marks[IDLE] = 0 if marks[TRIAL] < marks[CURRENT] else marks[IDLE] + 1
+    wanders = marks[IDLE] > nodes // 2 and marks[CURRENT] < marks[TRIAL] <= marks[BEST] + 2 * marks[BEST] // nodes
+    source, target = (TRIAL, CURRENT) if marks[TRIAL] <= marks[CURRENT] or wanders else (CURRENT, TRIAL)
+    copy_into(tours[target], tours[source])
+    marks[target], marks[IDLE] = marks[source], 0 if wanders else marks[IDLE]
+
+
+@inline
+def _locate(tour: Array, places: Array) -> None:
+    for place in range(len(tour)):
+        places[np.uint32(tour[place])] = place
+
+
+@inline
+def _keep_best(search: Search) -> None:
+    if search.marks[TRIAL] < search.marks[BEST]:
+        copy_into(search.tours[BEST], search.tours[TRIAL])
+        search.marks[BEST] = search.marks[TRIAL]
+
+
+@bare
+def work(costs: Costs, near: Array, search: Search, random: Generator, effort: int) -> None:
+    """Needs at least four cities."""
+    tour, places, marks = search.tours[TRIAL], search.places, search.marks
+    _locate(tour, places)
+    search.queued[:] = False
+    for place in range(marks[QUEUED]):
+        search.queued[search.queue[place]] = True
+    while effort > 0:
+        if not marks[QUEUED]:
+            _keep_best(search)
+            _judge(search)
+            _locate(tour, places)
+            _kick(costs, near, search, random)
+            effort -= 50 + len(tour) // 6
+        marks[QUEUED] -= 1
+        t1 = signed(search.queue[marks[QUEUED]])
+        search.queued[t1] = False
+        for way in 1, -1:
+            t2 = _beside(tour, places, t1, way)
+            if not are_twins(costs, t1, t2):
+                effort -= _chain(costs, near, search, t1, t2)
+    _keep_best(search)

@@ -1,0 +1,1 @@
+"""One invocation of a search: its options, limits, saves and report. No event loop."""

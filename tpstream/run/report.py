@@ -1,0 +1,108 @@
+"""What a run knows, as results, events and a history to plot."""
+
+from collections import deque
+from dataclasses import replace
+from fractions import Fraction
+from math import inf, isclose
+from typing import Any
+
+from ..engine.base import Engine
+from ..events import Event, Result
+from ..problem import Value
+from ..system.clock import now
+from ..system.memory import Memory
+
+PROGRESS_INTERVAL = 0.5
+_RUN_PER_SURVEY = 50  # a bound needs a pass over the active set; an older one is still valid
+_MOST_HISTORY = 2000
+
+
+class Report:
+    def __init__(self, memory: Memory, sense: str) -> None:
+        self.result = Result()
+        self.events: deque[Event] = deque()
+        self.history: list[list[Any]] = []
+        self.resumed = False
+        self._memory, self._sense, self._began = memory, sense, now()
+        self._bound: Value = -inf
+        self._done = self._next_survey = 0.0
+        self.next_progress = now() + PROGRESS_INTERVAL
+
+    def resume_from(self, result: Result) -> None:
+        self.result, self.resumed = result, True
+        self._began -= result.elapsed
+
+    def refresh(self, engine: Engine, exact: bool) -> None:
+        if exact or now() >= self._next_survey:
+            began = now()
+            self._bound, self._done = engine.standing()
+            self._next_survey = now() + _RUN_PER_SURVEY * (now() - began)
+        incumbents, best = engine.incumbents, engine.best
+        self.result = replace(
+            self.result,
+            **self._values(engine, incumbents.cost),
+            status=_status(engine),
+            steps=int(engine.tally.steps),
+            active=engine.active,
+            elapsed=now() - self._began,
+            solution=best.x if best else None,
+            solutions=[solution.x for solution in incumbents.optima.values()]
+            if exact and engine.rules.all_optima
+            else None,
+        )
+
+    def _values(self, engine: Engine, cost: Value) -> dict[str, Any]:
+        bound, shown, gap = min(self._bound, cost), engine.incumbents.shown, None
+        if -inf < bound <= cost < inf and (cost or bound == cost):
+            gap = float((Fraction(cost) - Fraction(bound)) / abs(Fraction(cost))) if cost else 0.0
+        return {"objective": shown(cost), "bound": shown(bound), "gap": gap}
+
+    def event(self, kind: str, **changes: Any) -> Event:
+        """Safe from any thread: it reads the last result, not the engine."""
+        known: dict[str, Any] = vars(self.result) | {"elapsed": now() - self._began}
+        if kind != "finished":
+            known |= {"solution": None, "solutions": None}
+        self.next_progress = now() + PROGRESS_INTERVAL if kind == "progress" else self.next_progress
+        known |= {"memory": self._memory.resident(), "memory_limit": self._memory.limit}
+        return Event(**known | changes, event=kind, sense=self._sense, done=self._done, resumed=self.resumed)
+
+    def announce(self, kind: str, **changes: Any) -> None:
+        event = self.event(kind, **changes)
+        self.events.append(event)
+        self.record(event, kind == "started" and self.resumed)
+
+    def record(self, result: Result, resumed: bool = False) -> None:
+        self.history.append([result.elapsed, result.steps, result.objective, result.bound, resumed])
+        if len(self.history) > _MOST_HISTORY:
+            self._thin()
+
+    def _thin(self) -> None:
+        """Keep the first row in each of a few hundred spans of time, and the resumes and early rows too."""
+        span = self.history[-1][0] / (_MOST_HISTORY // 4) or 1.0
+        kept: dict[object, list[Any]] = {}
+        for place, row in enumerate(self.history):
+            kept.setdefault(-place if place < 100 else (row[0] // span, row[-1]), row)
+        self.history = list(kept.values())
+
+    def catch_up(self, engine: Engine) -> None:
+        """Announce the incumbents found since the last call, and progress if that is due."""
+        progress = now() >= self.next_progress
+        if progress or engine.improvements:
+            self.refresh(engine, exact=False)
+        for solution, steps, active in engine.improvements:
+            values = self._values(engine, engine.incumbents.sign * solution.value)
+            self.announce("incumbent", **values, status="feasible", solution=solution.x, steps=steps, active=active)
+        engine.improvements.clear()
+        if progress:
+            self.announce("progress")
+
+
+def _status(engine: Engine) -> str:
+    incumbents = engine.incumbents
+    if incumbents.cost == -inf:
+        return "unbounded"
+    # A guarantee that no solution met was false, and may have eliminated the optimum.
+    reached = min(incumbents.cost, incumbents.cutoff)
+    if engine.active or (incumbents.guarantee < reached and not isclose(incumbents.guarantee, reached)):
+        return "feasible" if engine.best else "unknown"
+    return "optimal" if engine.best else "infeasible"

@@ -1,0 +1,1 @@
+"""Users' values as msgpack, as a digest and as JSON."""
