@@ -14,7 +14,7 @@ from .terminal import printable
 _MOST_ROWS, _MOST_SOLUTIONS = 120, 10
 _STOPS = {
     None: "Still running at the last save",
-    "complete": "Finished",
+    "complete": "Finished without a proof",
     "gap": "Stopped within the gap",
     "target": "Stopped at the target",
     "time": "Stopped at the time limit",
@@ -47,7 +47,7 @@ def summary(result: Result, subject: Subject, cutoff: Value | None) -> str:
     if len(solutions) > _MOST_SOLUTIONS:
         lines += [f"... and {len(solutions) - _MOST_SOLUTIONS} more; --json or --output gives them all.", ""]
     # The verdict comes last, where the eye is when the command ends.
-    lines.append(verdict(result, subject, cutoff))
+    lines += [verdict(result, subject, cutoff), *map(printable, result.notes)]
     open_nodes = f", {result.active:,} nodes still open" if result.active else ""
     lines.append(f"{result.steps:,} steps in {duration(result.elapsed)}{open_nodes}.")
     if result.checkpoint:

@@ -16,7 +16,7 @@ from tpstream.run.options import Keywords, Options
 
 FROZEN = ROOT / "checkpoints/v1"
 BUILT_IN = {path.stem: path for path in sorted(ROOT.glob("checkpoints/v*/*-*.tps"))}
-RESULT = "status stop objective bound gap steps active elapsed solution solutions checkpoint"
+RESULT = "status stop objective bound gap steps active elapsed solution solutions checkpoint notes"
 SHARED = (
     "sense default_select state_layout saved_workspace layered_dominance value_scale workspace valid_workspace improve "
     "improve_interval evaluate for_all_optima fingerprint root bound trivial guarantee dominance"
@@ -46,7 +46,8 @@ def test_fields_and_methods():
     assert " ".join(tpstream.Step._fields) == "index node parent depth bound children eliminated active objective"
     assert public(tpstream.Budget) == {"time", "memory", "gap", "steps", "target"}
     assert public(tpstream.Search) == {"events", "steps", "result", "stop", "save"}
-    assert public(tpstream.Context) == {"workspace", "best", "cutoff", "seed", "wants", "stopping", "abandon"}
+    context = "workspace best cutoff seed wants stopping abandon note leave_undecided"
+    assert public(tpstream.Context) == {*context.split()}
     assert public(tpstream.Problem) == {*f"{SHARED} branch expand solution optima".split()}
     compiled = f"{SHARED} valid max_children dominance_shape kernel_data watching decode"
     assert public(tpstream.CompiledProblem) == {*compiled.split()}

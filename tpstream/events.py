@@ -39,6 +39,8 @@ class Result:
     solution: Any = None
     solutions: list[Any] | None = None
     checkpoint: str | None = None
+    #: What the search has to add in words, such as why it ended without a proof.
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -45,6 +45,12 @@ class Context(Protocol):
     def abandon(self) -> NoReturn:
         """Drop this call, which must have left the saved workspace as it was. It is made again on resume."""
 
+    def note(self, text: str) -> None:
+        """Add a sentence to the result's `notes`, once however often it is given."""
+
+    def leave_undecided(self, bound: Value, reason: str) -> None:
+        """Give up on a subproblem. Nothing is proved, and the result notes why, unless its `bound` is eliminated."""
+
 
 class BaseProblem(ABC):  # noqa: B024
     """What plain and compiled problems have in common. All of it is optional."""

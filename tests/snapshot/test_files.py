@@ -60,7 +60,7 @@ def test_any_cut_or_flipped_bit_is_refused(kind):
 
 def test_a_newer_or_foreign_file_is_refused():
     problem, content = started()
-    assert_refuses(problem, content[:9] + b"\2" + content[10:], "newer tpstream")
+    assert_refuses(problem, content[:9] + b"\x7f" + content[10:], "newer tpstream")
     assert_refuses(problem, b"my thesis", "not a tpstream snapshot")
     assert_refuses(problem, b"my thesis", "will not be overwritten", fresh=True)
 

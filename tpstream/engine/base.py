@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn, Protocol
 from ..errors import Abandoned
 from ..events import Step
 from ..problem import BaseProblem, Solution, Value, defines
-from .incumbents import Candidate, Incumbents
+from .incumbents import Candidate, Incumbents, number
 from .rules import Rules
 
 #: Places in `Engine.signal`, which another thread sets. PAUSE ends a slice after this step; ABORT drops the step.
@@ -114,9 +114,12 @@ class Engine(ABC):
     def standing(self) -> tuple[Value, float]:
         """A bound on the optimum's cost, and an estimate of the share of the tree that is done."""
         least, share = self.survey()
-        bound = min(least, self.incumbents.cost, self.incumbents.cutoff, *(batch.bound for batch in self.lent.values()))
+        bound = min(least, self.incumbents.cost, self.incumbents.cutoff, self._bound_elsewhere())
         left = share + sum(batch.share for batch in self.lent.values()) if self.active else 0
         return bound, min(max(1 - left, 0.0), 1.0)
+
+    def _bound_elsewhere(self) -> Value:
+        return min([inf, *(batch.bound for batch in self.lent.values()), *self.incumbents.undecided().values()])
 
     def outcome(self) -> str | None:
         """The terminating condition that holds, if any."""
@@ -126,8 +129,7 @@ class Engine(ABC):
         if incumbents.target is not None and incumbents.cost <= incumbents.target:
             return "target"
         if self.rules.gap and incumbents.best is not None and not self.tally.far:
-            near = incumbents.near()
-            return "gap" if all(batch.bound >= near for batch in self.lent.values()) else None
+            return "gap" if self._bound_elsewhere() >= incumbents.near() else None
         return None
 
     def advance(self, steps: int, record: bool, headroom: int) -> bool:
@@ -184,3 +186,9 @@ class Engine(ABC):
 
     def abandon(self) -> NoReturn:
         raise Abandoned
+
+    def note(self, text: str) -> None:
+        self.incumbents.add_notes({text: None})
+
+    def leave_undecided(self, bound: Value, reason: str) -> None:
+        self.incumbents.add_notes({reason: self.incumbents.sign * number(bound, "a bound")})

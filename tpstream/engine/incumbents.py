@@ -1,6 +1,6 @@
 """The paper's I and z. Engines minimise a *cost*: the problem's value, negated if it is maximised."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from fractions import Fraction
 from math import inf, isclose, nextafter
 from numbers import Real
@@ -33,6 +33,8 @@ class Incumbents:
         self.cutoff = inf if rules.cutoff is None else self._cost_of(rules.cutoff)
         self.target = None if rules.target is None else self._cost_of(rules.target)
         self.guarantee: Value = inf
+        #: The result's notes, each with the least bound of the subproblems that were left undecided for it, if any.
+        self.notes: dict[str, Value | None] = {}
 
     def _cost_of(self, value: Value) -> Value:
         # A float such as 0.1 may mean the decimal or the binary number, so both pass.
@@ -62,6 +64,14 @@ class Incumbents:
         if limit == inf:
             return inf, "infeasibility" in self.rules.without
         return limit, self.rules.all_optima or ceiling < self.cost
+
+    def add_notes(self, notes: Mapping[str, Value | None]) -> None:
+        for text, bound in notes.items():
+            self.notes[text] = min((b for b in (bound, self.notes.get(text)) if b is not None), default=None)
+
+    def undecided(self) -> dict[str, Value]:
+        """The subproblems that were given up and may still hold a wanted solution."""
+        return {text: bound for text, bound in self.notes.items() if bound is not None and self.wants(bound)}
 
     def near(self) -> float:
         """The bound from which a node lies in the terminating set T of the gap."""

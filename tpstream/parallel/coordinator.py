@@ -107,6 +107,7 @@ class Coordinator:
         engine, tally, incumbents = self._engine, self._engine.tally, self._engine.incumbents
         self._pool.heard_from(receipt.process)
         candidates = list(filter(None, map(incumbents.vet, receipt.found)))
+        incumbents.add_notes(receipt.notes)
         first_step, shift = tally.steps, tally.generated - receipt.first_new
         tally.generated += receipt.generated
         tally.deepest = max(tally.deepest, receipt.deepest)

@@ -45,4 +45,5 @@ class Receipt(NamedTuple):
     records: list[list[Any]]
     found: list[Solution]
     guarantee: Value
+    notes: dict[str, Value | None]
     process: int

@@ -48,6 +48,7 @@ class Worker:
             records=[list(step) for step in engine.take_steps()],
             found=found,
             guarantee=engine.incumbents.guarantee,
+            notes=engine.incumbents.notes,
             process=os.getpid(),
         )
         return encode(receipt)

@@ -46,6 +46,7 @@ class Report:
             active=engine.active,
             elapsed=now() - self._began,
             solution=best.x if best else None,
+            notes=tuple(text for text, bound in incumbents.notes.items() if bound is None or incumbents.wants(bound)),
             solutions=[solution.x for solution in incumbents.optima.values()]
             if exact and engine.rules.all_optima
             else None,
@@ -103,6 +104,7 @@ def _status(engine: Engine) -> str:
         return "unbounded"
     # A guarantee that no solution met was false, and may have eliminated the optimum.
     reached = min(incumbents.cost, incumbents.cutoff)
-    if engine.active or (incumbents.guarantee < reached and not isclose(incumbents.guarantee, reached)):
+    unmet = incumbents.guarantee < reached and not isclose(incumbents.guarantee, reached)
+    if engine.active or unmet or incumbents.undecided():
         return "feasible" if engine.best else "unknown"
     return "optimal" if engine.best else "infeasible"

@@ -42,7 +42,11 @@ def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engi
     incumbents, frames, encode = engine.incumbents, FrameWriter(file), encoder()
     counters = {name: getattr(engine.tally, name) for name in _COUNTERS}
     counters |= {name: getattr(engine, name) for name in _SCHEDULE}
-    counters |= {"value": engine.best and engine.best.value, "guarantee": incumbents.guarantee}
+    counters |= {
+        "value": engine.best and engine.best.value,
+        "guarantee": incumbents.guarantee,
+        "notes": incumbents.notes,
+    }
     shown = {name: getattr(result, name) for name in _SHOWN}
     sections: dict[str, Iterable[Any]] = {
         "head": [identity | {"result": shown, "counters": counters}],
@@ -168,6 +172,7 @@ def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:
     if not counters["deepest"] <= counters["generated"] or counters["cursor"] > counters["deepest"] + 1:
         raise ValueError("its depths are out of range")
     engine.update([], counters["guarantee"])
+    engine.incumbents.add_notes(counters.get("notes", {}))  # format 1 has none
     if counters["value"] is not None:
         try:
             engine.offer(Solution(counters["value"], header["result"]["solution"]))

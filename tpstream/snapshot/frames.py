@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 from ..errors import InputError
 
-VERSION = 1
+VERSION = 2
 SIGNATURE = b"\xa8tpstream"
 #: msgpack for [kind, checksum, payload], with every width fixed so that a size is known before anything is read.
 _FRAME = struct.Struct(">2s4scIcI")
@@ -33,8 +33,8 @@ def read_frames(file: BinaryIO, only: frozenset[str] | None = None) -> Iterator[
     size, start = os.fstat(file.fileno()).st_size, file.read(len(SIGNATURE) + 1)
     if start[:-1] != SIGNATURE:
         raise InputError("it is not a tpstream snapshot")
-    if start[-1] != VERSION:
-        raise InputError(f"it has format version {start[-1]}, and this tpstream reads {VERSION}: use a newer tpstream")
+    if not 1 <= start[-1] <= VERSION:
+        raise InputError(f"it has format version {start[-1]}, and this reads up to {VERSION}: use a newer tpstream")
     previous, kind = 0, ""
     while kind != LAST:
         place, head = file.tell(), file.read(_FRAME.size)
