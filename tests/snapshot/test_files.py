@@ -96,7 +96,7 @@ def test_the_header_reads_with_msgpack_alone():
     started()
     with open(RUN, "rb") as file:
         items = msgpack.Unpacker(file)
-        assert (next(items), next(items)) == ("tpstream", 1)
+        assert (next(items), next(items)) == ("tpstream", 2)
         kind, checksum, payload = next(items)
     assert (kind, checksum) == ("head", zlib.crc32(b"head" + payload))
     assert msgpack.unpackb(payload)["result"]["steps"] == 40
