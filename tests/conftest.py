@@ -1,10 +1,26 @@
 import os
+import re
 
 import pytest
 import structlog
 
 pytest.register_assert_rewrite("support")
 os.environ.pop("TPSTREAM_DEBUG", None)
+
+LONGEST_PART, LONGEST_ID = 60, 300
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Contents stay out of ids: xdist's workers must collect the same ones, and packed bytes hold a timestamp."""
+    is_content = isinstance(val, bytes) or (isinstance(val, str) and (len(val) > LONGEST_PART or not val.isprintable()))
+    return argname if is_content else None
+
+
+def pytest_collection_modifyitems(items):
+    """Ids that a test spells itself do not pass through the hook above."""
+    for item in items:
+        if len(item.name) > LONGEST_ID or re.search(r"\\x[01]| at 0x", item.name):
+            raise pytest.UsageError(f"{item.nodeid[:LONGEST_ID]}: give this case a short id that never changes")
 
 
 @pytest.fixture(autouse=True)
