@@ -39,19 +39,19 @@ def saving(setup: Setup) -> None:
             saves, writes = [], []
             for _ in range(3):
                 path.unlink(missing_ok=True)
-                saves.append(timed(lambda run=run: run._save(run._engine, run._store))[1])
+                saves.append(timed(lambda run=run: run._saver.save(run._engine))[1])
                 writes.append(timed(lambda path=path: _plain_write(path.with_suffix(""), path.stat().st_size))[1])
-            run._store.close()
+            run._saver.close()
             run = Run(problem, options)
             _, load = timed(run.open)
-            run._store.close()
+            run._saver.close()
             write, save = min(writes), min(saves)
             row(f"{run._engine.active:,}", path.stat().st_size / 1e6, write, save, save / write, load, load / write)
 
 
 def soak(setup: Setup) -> None:
     """Saves follow each other without a pause, so that kills land in them."""
-    chance, torn, proofs = random.Random(0), 0, 0
+    generator, torn, proofs = random.Random(0), 0, 0
     with tempfile.TemporaryDirectory(dir=".") as folder:
         path = Path(folder, "run.tps")
         search = [
@@ -74,7 +74,7 @@ def soak(setup: Setup) -> None:
         while kills < 200:
             with subprocess.Popen([*saved, "--stream", "events"], stdout=subprocess.PIPE) as process:
                 process.stdout.readline()
-                time.sleep(chance.random() * 0.25)
+                time.sleep(generator.random() * 0.25)
                 process.kill()
                 last = json.loads([b"{}", *process.stdout][-1])
             torn += Path(f"{path}.saving").exists()

@@ -19,20 +19,20 @@ def progress(running: Running, time_left: Callable[[], float | None]) -> Iterato
     if running.quiet:
         yield []
     elif running.log_json or not on_terminal or (running.stream and sys.stdout.isatty()):
-        yield [_Sparing(Log(json=running.log_json))]
+        yield [_Throttled(Log(json=running.log_json))]
     else:
         from .live import LiveView
 
         view = LiveView(running.time, time_left)
         try:
-            yield [_Sparing(view)]
+            yield [_Throttled(view)]
         finally:
             with suppress(OSError):
                 view.close()
 
 
-class _Sparing:
-    """Skips a flurry of incumbents, and everything while standard error is stuck or gone."""
+class _Throttled:
+    """Skips incumbents in quick succession, and everything while standard error is stuck or gone."""
 
     def __init__(self, show: Consumer) -> None:
         self._show, self._last = show, -inf

@@ -28,7 +28,7 @@ from .subject import Subject, named_subject, own_subject, saved_subject
 from .summary import go_on, summary
 from .terminal import answer, say
 
-_kept: list[Search] = []  # never freed: see the end of main
+_kept: list[Search] = []  # never freed, since freeing millions of nodes would overrun the time limit
 
 
 def solve(
@@ -144,8 +144,8 @@ def _run(
         if not running.stream:
             with suppress(OSError) if interrupts.received else ExitStack():  # after SIGHUP there is no terminal
                 answer(dumps(vars(result)) if running.json else summary(result, subject, keywords.get("cutoff")))
-        unsaid = (running.json or running.stream) and (interrupts.received or not running.quiet)
-        if unsaid and result.active and result.checkpoint and result.stop != "consumer":
+        needs_hint = (running.json or running.stream) and (interrupts.received or not running.quiet)
+        if needs_hint and result.active and result.checkpoint and result.stop != "consumer":
             say(go_on(result.checkpoint, subject))
         if output:
             output.write(result)

@@ -2,16 +2,16 @@
 
 import asyncio
 import time
-from collections.abc import AsyncGenerator, Awaitable, Callable, Iterable
+from collections.abc import AsyncGenerator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from inspect import isawaitable
 from types import TracebackType
 from typing import Any, Self, Unpack
 
 import anyio
 
 from .consumers import Consumer
+from .consumers.dispatcher import Dispatcher
 from .errors import InputError
 from .events import Event, Result, Step
 from .problem import BaseProblem
@@ -20,8 +20,7 @@ from .run.options import Keywords, Options
 from .run.report import PROGRESS_INTERVAL
 from .system.clock import now
 
-_LOOK, _LOOKS_PER_SLICE = 0.04, 3
-_CONSUMER_GRACE = 0.1
+_POLL_SECONDS, _POLLS_PER_SLICE, _POLLS_PER_WAIT = 0.04, 3, 5
 
 
 class Search:
@@ -38,12 +37,11 @@ class Search:
         options = Options(**keywords)
         options.rules(problem, {})
         self._run = Run(problem, options)
-        self._consumers = list(consumers)
-        self._step_consumers = [c for c in self._consumers if getattr(c, "wants_steps", False)]
+        self._consumers = Dispatcher(consumers, self.stop, self._keep_waiting)
         self._thread: ThreadPoolExecutor | None = None
         self._stream: AsyncGenerator[Any] | None = None
         self._closed: Future[None] | None = None
-        self._farewell: list[Event] | None = None
+        self._closing_events: list[Event] | None = None
 
     @property
     def result(self) -> Result:
@@ -83,24 +81,25 @@ class Search:
             if self._stream and not self._stream.ag_running:  # type: ignore[attr-defined]
                 await self._stream.aclose()
             with suppress(Exception if error else ()):  # type: ignore[arg-type]  # do not hide the first error
-                while event := self._last_event():
-                    await self._tell(self._consumers, event)
+                while event := self._next_closing_event():
+                    await self._consumers.send(event)
 
     def _open_stream(self, yield_steps: bool) -> AsyncGenerator[Any]:
         if not self._thread or self._stream or self._closed:
             raise RuntimeError("call steps() or events() once, inside `async with Search(...) as search`")
-        self._stream = self._flow(self._thread, yield_steps)
+        self._stream = self._generate(self._thread, yield_steps)
         return self._stream
 
-    async def _flow(self, thread: ThreadPoolExecutor, yield_steps: bool) -> AsyncGenerator[Any]:
-        run, record = self._run, yield_steps or bool(self._step_consumers)
+    async def _generate(self, thread: ThreadPoolExecutor, yield_steps: bool) -> AsyncGenerator[Any]:
+        run, limits, step_consumers = self._run, self._run.limits, self._consumers.step_consumers
+        record = yield_steps or bool(step_consumers)
         pending, events, clock = run.pending, run.report.events, time.monotonic
         run.begin(record)
         turn: Future[None] | None = None
         while True:
             while events:
                 event = events.popleft()
-                await self._tell(self._consumers, event)
+                await self._consumers.send(event)
                 if not yield_steps:
                     yield event
             if turn and turn.exception():
@@ -112,32 +111,32 @@ class Search:
             while not await anyio.to_thread.run_sync(self._watch, turn, abandon_on_cancel=True):
                 if now() >= run.report.next_progress:  # a long step or save
                     event = run.report.event("progress")
-                    await self._tell(self._consumers, event)
+                    await self._consumers.send(event)
                     if not yield_steps:
                         yield event
-            # However slow the reader, come up for budgets, saves and progress.
-            until = clock() + min(PROGRESS_INTERVAL / 2, run.time_left())
-            for step in pending.before(run.step_limit):
-                if run.halted or clock() >= until:
+            # However slow the reader, return in time for budgets, saves and progress.
+            until = clock() + min(PROGRESS_INTERVAL / 2, limits.time_left())
+            for step in pending.before(limits.step_limit):
+                if limits.halted or clock() >= until:
                     break
-                if self._step_consumers and not await self._tell(self._step_consumers, step):
+                if step_consumers and not await self._consumers.send(step):
                     break
                 pending.delivered += 1
                 if yield_steps:
                     yield step
         await self._close(stop)
-        while last := self._last_event():
-            await self._tell(self._consumers, last)
+        while last := self._next_closing_event():
+            await self._consumers.send(last)
             if not yield_steps:
                 yield last
 
     def _watch(self, job: Future[None]) -> bool:
         """Wait a while for the engine's thread, ending its slice on time even if the event loop is busy."""
-        for look in range(1, 6):
-            left = self._run.time_left()
-            if wait([job], min(left, _LOOK) if left > 0 else _LOOK).done:
+        for poll in range(1, _POLLS_PER_WAIT + 1):
+            left = self._run.limits.time_left()
+            if wait([job], min(left, _POLL_SECONDS) if left > 0 else _POLL_SECONDS).done:
                 return True
-            if look >= _LOOKS_PER_SLICE or self._run.needs_attention():
+            if poll >= _POLLS_PER_SLICE or self._run.should_pause():
                 self._run.pause()
         return False
 
@@ -149,7 +148,7 @@ class Search:
     async def _close(self, stop: str) -> None:
         assert self._thread
         if not self._closed:
-            reason = (self._run.halted or stop) if stop == "consumer" else stop
+            reason = (self._run.limits.halted or stop) if stop == "consumer" else stop
             self._run.halt(stop)
             self._closed = self._thread.submit(self._run.close, reason)
             self._thread.shutdown(wait=False)
@@ -161,47 +160,20 @@ class Search:
         finally:
             wait([self._closed])  # asyncio's own cancellation, and KeyboardInterrupt, pass through a shield
 
-    def _last_event(self) -> Event | None:
+    def _next_closing_event(self) -> Event | None:
+        """Each comes once, to the stream or else to `__aexit__`: those still queued, and then `finished`."""
         report = self._run.report
-        if self._farewell is None:
-            self._farewell = [report.event("finished", elapsed=report.result.elapsed), *reversed(report.events)]
-        return self._farewell.pop() if self._farewell else None
+        if self._closing_events is None:
+            self._closing_events = [report.event("finished", elapsed=report.result.elapsed), *reversed(report.events)]
+        return self._closing_events.pop() if self._closing_events else None
 
-    async def _tell(self, consumers: list[Consumer], event: Event | Step) -> bool:
-        """False if a consumer was given up on."""
-        heard = True
-        for consumer in consumers:
-            answer: Any = consumer(event)
-            if answer is not None and isawaitable(answer):
-                heard, answer = await self._unless_stuck(answer, heard)
-            if answer is True:
-                self.stop()
-        return heard
-
-    async def _unless_stuck(self, answer: Awaitable[Any], heard: bool) -> tuple[bool, Any]:
-        """Await a consumer, but not past the time limit or a signal, and keep saving meanwhile."""
-        run = self._run
-
-        async def watch(give_up: Callable[[], None]) -> None:
-            while True:
-                await anyio.sleep(_CONSUMER_GRACE)
-                if run.halted == "signal" or run.time_left() <= 0:
-                    return give_up()
-                if self._thread and not self._closed:
-                    self._thread.submit(run.save_if_due)
-
-        failure = None
-        async with anyio.create_task_group() as group:
-            group.start_soon(watch, group.cancel_scope.cancel)
-            try:
-                return heard, await answer
-            except Exception as error:
-                failure = error  # raised outside, so that it is not wrapped in a group
-            finally:
-                group.cancel_scope.cancel()
-        if failure:
-            raise failure
-        return False, None
+    def _keep_waiting(self) -> bool:
+        """Wait for a slow consumer until the time limit or a signal, and keep saving meanwhile."""
+        if self._run.limits.halted == "signal" or self._run.limits.time_left() <= 0:
+            return False
+        if self._thread and not self._closed:
+            self._thread.submit(self._run.save_if_due)
+        return True
 
 
 def _reason(error: BaseException | None) -> str:

@@ -80,7 +80,7 @@ class Cluster(Pool):
     def seconds(self) -> float:  # type: ignore[override]
         return max(0.5, _SECONDS_PER_WORKER * self._threads)
 
-    def hands(self) -> int:
+    def size(self) -> int:
         if self._failure:
             raise self._failure
         return self._threads
@@ -91,14 +91,16 @@ class Cluster(Pool):
 
     def submit(self, loan: bytes) -> Future[bytes]:
         try:
-            future: Future[bytes] = self._executor.submit(_serve, self._key, _edition(), loan)
+            future: Future[bytes] = self._executor.submit(_serve, self._key, _versions(), loan)
         except Exception as error:
             raise ConnectionError(f"lost the Dask scheduler at {self._name}: {error}") from None
         return future
 
     def explain(self, error: BaseException) -> BaseException:
         if isinstance(error, ImportError) or "deserializ" in str(error):
-            return InputError(f"the scheduler and every worker need {_edition()} and what the problem imports: {error}")
+            return InputError(
+                f"the scheduler and every worker need {_versions()} and what the problem imports: {error}"
+            )
         return error
 
     def close(self) -> None:
@@ -107,14 +109,14 @@ class Cluster(Pool):
 
 
 @lru_cache
-def _edition() -> str:
+def _versions() -> str:
     return f"tpstream {version('tpstream')} on Python {sys.version_info.major}.{sys.version_info.minor}"
 
 
-def _serve(key: str, edition: str, loan: bytes) -> bytes:
+def _serve(key: str, versions: str, loan: bytes) -> bytes:
     """Its name and arguments must never change, or a worker of another version could not say so."""
-    if edition != _edition():
-        raise InputError(f"a worker has {_edition()}, but this run needs {edition}")
+    if versions != _versions():
+        raise InputError(f"a worker has {_versions()}, but this run needs {versions}")
     return _worker(key, threading.get_ident()).serve(loan)
 
 
@@ -132,5 +134,5 @@ def _workers(key: str) -> dict[int, Worker]:
 def _worker(key: str, thread: int) -> Worker:
     workers = _workers(key)
     if thread not in workers:
-        workers[thread] = Worker(_setup(key), remembers=False)  # Dask may run a task twice, or lose its result
+        workers[thread] = Worker(_setup(key), keeps_table=False)  # Dask may run a task twice, or lose its result
     return workers[thread]

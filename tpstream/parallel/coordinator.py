@@ -17,8 +17,8 @@ from .pools import Pool
 
 _LEAST_NODES, _MOST_NODES, _MOST_BYTES = 8, 4096, 2 << 20
 _WAIT_SECONDS, _RECALL_SECONDS = 0.01, 0.05
-_LOANS_PER_HAND = 2  # the second waits its turn, so that no worker waits for the coordinator
-_HURRY = 10  # loans are so much shorter while there are too few nodes to go round
+_LOANS_PER_WORKER = 2  # the second waits its turn, so that no worker waits for the coordinator
+_RAMP_UP_DIVISOR = 10  # loans are so much shorter while there are too few nodes for all workers
 _MOST_LOSSES = 5
 _NEW_NODES_PER_SLICE = 1000
 
@@ -35,11 +35,11 @@ class Coordinator:
         self._loan_size, self._losses, self._waiting = _LEAST_NODES, 0, False
 
     def advance(self, step_limit: float, record: bool, headroom: int) -> bool:
-        """Like `Engine.advance`, until a pause. It returns sooner with steps to deliver, or memory to look at."""
+        """Like `Engine.advance`, until a pause. It returns sooner to deliver steps, or to have memory checked."""
         engine, tally = self._engine, self._engine.tally
-        crowded = engine.active + _NEW_NODES_PER_SLICE
+        most_active = engine.active + _NEW_NODES_PER_SLICE
         while tally.steps < step_limit and not (any(engine.signal) or engine.outcome() or self._records):
-            if engine.active > crowded:
+            if engine.active > most_active:
                 break
             if not engine.lent and tally.active < 2:  # nothing to share
                 try:
@@ -51,7 +51,7 @@ class Coordinator:
             self._lend(step_limit, record)
             if (due := engine.next_portion) <= tally.steps:
                 engine.improve()
-                engine.next_portion -= tally.steps - due  # steps come back in heaps; the heuristic keeps its share
+                engine.next_portion -= tally.steps - due  # steps return in batches; keep the heuristic's rate
             self._collect(0 if due <= tally.steps else _WAIT_SECONDS)
         return True
 
@@ -60,15 +60,17 @@ class Coordinator:
         return records
 
     def _lend(self, step_limit: float, record: bool) -> None:
-        engine, tally, hands = self._engine, self._engine.tally, self._pool.hands()
-        if not hands and not self._waiting:
+        engine, tally, workers = self._engine, self._engine.tally, self._pool.size()
+        if not workers and not self._waiting:
             logger().warning("the cluster has no workers: waiting for one to join")
-        self._waiting = not hands
+        self._waiting = not workers
         spare = step_limit - tally.steps - sum(self._allowed.values()) if step_limit < inf else 2**62
-        wanted = int(min(_LOANS_PER_HAND * hands - len(engine.lent), spare))
+        wanted = int(min(_LOANS_PER_WORKER * workers - len(engine.lent), spare))
         if wanted <= 0 or not tally.active or not self._pool.ready():
             return
-        seconds = min(self._pool.seconds / (_HURRY if tally.active < wanted * 4 else 1), self._time_left() / 2)
+        seconds = min(
+            self._pool.seconds / (_RAMP_UP_DIVISOR if tally.active < wanted * 4 else 1), self._time_left() / 2
+        )
         steps = int(min(spare // wanted, MOST_RECORDS if record else inf))
         size = min(self._loan_size, steps, engine.nodes_in(_MOST_BYTES))
         numbered = {next(self._numbers): batch for batch in engine.deal(min(tally.active, wanted * size), wanted)}
@@ -97,13 +99,13 @@ class Coordinator:
             engine.admit(engine.lent[number].items)
             del engine.lent[number]
             self._losses += 1
-            if self._losses > _MOST_LOSSES * max(self._pool.hands(), 1):
+            if self._losses > _MOST_LOSSES * max(self._pool.size(), 1):
                 raise ChildProcessError(f"workers keep dying: {error}")
         else:
             raise self._pool.explain(error)
 
     def _accept(self, number: int, receipt: Receipt) -> None:
-        """The loan is struck off last, so that an error here repeats work and loses none."""
+        """The loan is removed last, so that an error here repeats work and loses none."""
         engine, tally, incumbents = self._engine, self._engine.tally, self._engine.incumbents
         self._pool.heard_from(receipt.process)
         candidates = list(filter(None, map(incumbents.vet, receipt.found)))

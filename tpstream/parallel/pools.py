@@ -27,7 +27,7 @@ class Pool(ABC):
     losses: tuple[type[BaseException], ...] = ()
 
     @abstractmethod
-    def hands(self) -> int:
+    def size(self) -> int:
         """How many loans can run at once."""
 
     @abstractmethod
@@ -57,7 +57,7 @@ class Threads(Pool):
         self._setup: Setup | None = None
         self._workers: dict[int, Worker] = {}
 
-    def hands(self) -> int:
+    def size(self) -> int:
         return self._count
 
     def submit(self, loan: bytes) -> Future[bytes]:
@@ -66,7 +66,7 @@ class Threads(Pool):
 
     def _serve(self, setup: Setup, loan: bytes) -> bytes:
         if (thread := threading.get_ident()) not in self._workers:
-            self._workers[thread] = Worker(setup, remembers=True, mappable=self._mappable)
+            self._workers[thread] = Worker(setup, keeps_table=True, mappable=self._mappable)
         return self._workers[thread].serve(loan, lambda: self._engine.incumbents.cost)
 
     def recall(self) -> None:
@@ -87,7 +87,7 @@ class Processes(Pool):
         self._executor: Executor | None = None
         pickled(engine)  # fail now, not at the first loan
 
-    def hands(self) -> int:
+    def size(self) -> int:
         return self._count
 
     def submit(self, loan: bytes) -> Future[bytes]:
@@ -131,7 +131,7 @@ _process: dict[str, Any] = {}
 
 
 def _start(setup: bytes, parent: int) -> None:
-    def leave_with_parent() -> None:
+    def exit_with_parent() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
@@ -139,12 +139,12 @@ def _start(setup: bytes, parent: int) -> None:
     for number in signal.SIGINT, signal.SIGHUP, signal.SIGUSR1:  # sent to the whole group, and meant for the parent
         signal.signal(number, signal.SIG_IGN)
     os.dup2(2, 1)  # standard output carries the answer
-    threading.Thread(target=leave_with_parent, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()
     _process["setup"] = setup
 
 
 def _serve(loan: bytes) -> bytes:
     if "worker" not in _process:
-        _process["worker"] = Worker(pickle.loads(_process["setup"]), remembers=True)
+        _process["worker"] = Worker(pickle.loads(_process["setup"]), keeps_table=True)
     worker: Worker = _process["worker"]
     return worker.serve(loan)

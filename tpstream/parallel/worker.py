@@ -15,18 +15,18 @@ _FIRST_NUMBER = 1 << 50  # above every coordinator's number, and still exact as 
 _ADDRESS_SPACE = 1 << 30
 _GROWTH_BYTES = 4 << 20
 _MOST_ENTRIES = 1 << 20
-_LOOKS_AT_THE_CLOCK = 10
+_SLICES_PER_LOAN = 10
 
 
 class Worker:
-    """With `remembers`, the dominance table outlives a loan. That is sound only if no receipt can go astray."""
+    """With `keeps_table`, the dominance table outlives a loan. That is sound only if no receipt can be lost."""
 
-    def __init__(self, setup: Setup, remembers: bool, mappable: int = _ADDRESS_SPACE) -> None:
+    def __init__(self, setup: Setup, keeps_table: bool, mappable: int = _ADDRESS_SPACE) -> None:
         self.engine = make_engine(setup.problem, setup.rules, min(mappable, _ADDRESS_SPACE))
-        self._decoder, self._remembers = Decoder(type(setup.problem).__module__), remembers
+        self._decoder, self._keeps_table = Decoder(type(setup.problem).__module__), keeps_table
         restore_workspace(self.engine, *self._decoder.values(setup.workspace))
         self.engine.next_portion, self.engine.tally.generated = inf, _FIRST_NUMBER
-        self._stride = 1
+        self._slice_steps = 1
 
     def serve(self, message: bytes, least_cost: Callable[[], Value] = lambda: inf) -> bytes:
         """`least_cost` is that of the coordinator's incumbent, where it can be seen from here."""
@@ -55,14 +55,14 @@ class Worker:
 
     def _borrow(self, loan: Loan) -> None:
         engine, tally, incumbents = self.engine, self.engine.tally, self.engine.incumbents
-        if not self._remembers or engine.table_size > _MOST_ENTRIES:
+        if not self._keeps_table or engine.table_size > _MOST_ENTRIES:
             engine.clear()
         if loan.best and incumbents.sign * loan.best.value < incumbents.cost:
             engine.offer(loan.best)
         engine.update([], loan.guarantee)
         engine.improvements.clear()
         incumbents.optima.clear()
-        # The coordinator may have dropped a rival for one of these nodes, so that rival's entry must not drop it.
+        # Lent nodes skip the dominance test: the coordinator may have dropped, in their favour, one that we know.
         tally.deepest, tally.diving, tally.borrowing = max(tally.deepest, loan.deepest), loan.diving, True
         engine.admit(loan.nodes)
         tally.borrowing = False
@@ -74,12 +74,14 @@ class Worker:
         most = tally.active + engine.nodes_in(_GROWTH_BYTES)
         while tally.steps < last and 0 < tally.active <= most and not (engine.improvements or any(engine.signal)):
             began, first = time.monotonic(), tally.steps
-            fits = engine.advance(min(self._stride, last - first), loan.record, _GROWTH_BYTES)
+            fits = engine.advance(min(self._slice_steps, last - first), loan.record, _GROWTH_BYTES)
             if not fits and tally.steps == first and not engine.advance(1, loan.record, _ADDRESS_SPACE):
-                self._remembers = False
+                self._keeps_table = False
                 break
             ended = time.monotonic()
-            quick = ended - began < loan.seconds / _LOOKS_AT_THE_CLOCK
-            self._stride = max(self._stride, 2 * (tally.steps - first)) if quick else (self._stride + 1) // 2
+            quick = ended - began < loan.seconds / _SLICES_PER_LOAN
+            self._slice_steps = (
+                max(self._slice_steps, 2 * (tally.steps - first)) if quick else (self._slice_steps + 1) // 2
+            )
             if ended >= until or not fits or least_cost() < engine.incumbents.cost:
                 break

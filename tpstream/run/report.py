@@ -13,7 +13,7 @@ from ..system.clock import now
 from ..system.memory import Memory
 
 PROGRESS_INTERVAL = 0.5
-_RUN_PER_SURVEY = 50  # a bound needs a pass over the active set; an older one is still valid
+_RUN_TO_SURVEY_RATIO = 50  # a bound needs a pass over the active set; an older one is still valid
 _MOST_HISTORY = 2000
 
 
@@ -36,7 +36,7 @@ class Report:
         if exact or now() >= self._next_survey:
             began = now()
             self._bound, self._done = engine.standing()
-            self._next_survey = now() + _RUN_PER_SURVEY * (now() - began)
+            self._next_survey = now() + _RUN_TO_SURVEY_RATIO * (now() - began)
         incumbents, best = engine.incumbents, engine.best
         self.result = replace(
             self.result,

@@ -3,18 +3,21 @@
 from ..system.clock import now
 
 _DEFAULT_INTERVAL = 60.0
-_RUN_PER_SAVE = 25  # keeps saves under 5% of the run
-_QUICK = 0.25
+_RUN_TO_SAVE_RATIO = 25  # keeps saves under 5% of the run
+_QUICK_SAVE_SECONDS = 0.25
 _FEW_ITEMS = 2000  # below this a save costs its fsync and no more
 _LITTLE_MEMORY = 8 << 20
 _MARGIN = 1.3
 
 
 class SaveSchedule:
-    def __init__(self, interval: float | None, timed: bool, resident: int) -> None:
-        self._interval, self._timed, self._baseline = interval, timed, resident
+    def __init__(self, interval: float | None, timed: bool) -> None:
+        self._interval, self._timed, self._baseline = interval, timed, 0
         self._last, self._seconds, self._items, self._growth = now(), 0.0, _FEW_ITEMS, _LITTLE_MEMORY // 4
         self.requested = False
+
+    def start(self, resident: int) -> None:
+        self._last, self._baseline = now(), resident
 
     def note(self, seconds: float, items: int, resident: int) -> None:
         """Record a save, or a load, which costs about the same."""
@@ -26,8 +29,14 @@ class SaveSchedule:
 
     def due(self, items: int, resident: int) -> bool:
         interval = (
-            max(_DEFAULT_INTERVAL, _RUN_PER_SAVE * self.expected(items)) if self._interval is None else self._interval
+            max(_DEFAULT_INTERVAL, _RUN_TO_SAVE_RATIO * self.expected(items))
+            if self._interval is None
+            else self._interval
         )
         # A time limit must leave room for the last save, so measure one as the state grows, while they are quick.
         outgrown = items > 4 * self._items or resident - self._baseline > 4 * self._growth
-        return self.requested or now() - self._last >= interval or (self._timed and outgrown and self._seconds < _QUICK)
+        return (
+            self.requested
+            or now() - self._last >= interval
+            or (self._timed and outgrown and self._seconds < _QUICK_SAVE_SECONDS)
+        )

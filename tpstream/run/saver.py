@@ -1,0 +1,119 @@
+"""A run's checkpoint: going on from it, and saving when that is due. Only on the engine's thread."""
+
+from collections import deque
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from ..engine.base import Engine
+from ..engine.rules import Rules
+from ..errors import Abandoned, InputError
+from ..events import Result
+from ..problem import BaseProblem
+from ..snapshot import contents, identity
+from ..snapshot.frames import SIGNATURE
+from ..snapshot.schedule import SaveSchedule
+from ..snapshot.store import Store
+from ..system.clock import now
+from ..system.log import logger
+from ..system.memory import amount
+from ..values.codec import Decoder, encode, encode_strictly
+from .backlog import Backlog
+from .limits import Limits
+from .options import DefaultPath, Options
+from .report import Report
+
+#: States are tried for saving during so many first steps.
+PROBED_STEPS = 1000
+
+
+class Saver:
+    def __init__(self, store: Store, schedule: SaveSchedule, limits: Limits, report: Report, pending: Backlog) -> None:
+        self._store, self._schedule = store, schedule
+        self._limits, self._report, self._pending = limits, report, pending
+
+    def open(self, problem: BaseProblem, options: Options) -> Rules:
+        """The rules to search by. If there is a run to go on from, check that it is ours, and report its result."""
+        saved, name = self._saved_header(problem, options.fresh), self._store.name
+        rules = options.rules(problem, saved["options"] if saved else {})
+        self._identity = identity.identify(problem, rules)
+        self._by_default = isinstance(options.checkpoint, DefaultPath)
+        if saved:
+            with contents.reading(name):
+                identity.require_same(saved, self._identity)
+            self._report.resume_from(Result(**saved["result"] | {"stop": None}, checkpoint=name))
+        return rules
+
+    def _saved_header(self, problem: BaseProblem, fresh: bool) -> dict[str, Any] | None:
+        if not self._store.path.exists():
+            return None
+        if not fresh:
+            return contents.browse(self._store.name, home=type(problem).__module__, thorough=False)[0]
+        with contents.reading(self._store.name) as file:
+            if file.read(len(SIGNATURE)) != SIGNATURE:
+                raise InputError("it is not a tpstream snapshot, so it will not be overwritten")
+        return None
+
+    def load(self, engine: Engine) -> None:
+        limits, memory, began = self._limits, self._limits.memory, now()
+
+        def between_frames() -> None:
+            if limits.halted or limits.time_left() <= 0:
+                limits.halted = limits.halted or "time"
+                raise Abandoned
+            if memory.resident() > memory.limit:
+                raise MemoryError
+
+        try:
+            extras = contents.restore(self._store.name, engine, between_frames)
+        except MemoryError:
+            raise InputError(f"{self._store.name} does not fit in the memory limit of {amount(memory.limit)}") from None
+        self._report.history = extras.history
+        self._pending.extend(extras.undelivered)
+        self._schedule.note(now() - began, _items(engine), memory.resident())
+
+    def probe(self, engine: Engine) -> None:
+        """Find out now, not at the first save, if states or solutions cannot be saved."""
+        nodes, kind = (
+            list(islice(engine.nodes(), 16 if engine.tally.steps <= PROBED_STEPS else 0)),
+            type(engine.problem),
+        )
+        try:
+            deque(Decoder(kind.__module__).values(encode_strictly(nodes) + encode(engine.best)), 0)
+        except InputError as error:
+            raise InputError(f"a state or solution of {kind.__name__} is unfit for a snapshot: {error}") from None
+
+    def save_if_due(self, engine: Engine) -> float:
+        """Returns the seconds that the next save should take."""
+        schedule, limits, items = self._schedule, self._limits, _items(engine)
+        # Skip a save that would leave no time for the last one.
+        if schedule.due(items, limits.memory.resident()) and limits.time_left() > schedule.expected(items):
+            self.save(engine)
+        return schedule.expected(items)
+
+    def wants_last_save(self, stop: str) -> bool:
+        """A search that completes before its first save leaves no file under a default name."""
+        return stop != "complete" or not self._by_default or self._store.path.exists()
+
+    def save(self, engine: Engine) -> None:
+        began, store, report, self._schedule.requested = now(), self._store, self._report, False
+        report.refresh(engine, exact=True)
+        report.record(report.result)
+        extras = contents.Extras(identity.instance_fields(engine.problem), report.history, list(self._pending))
+        try:
+            with store.replacing() as file:
+                contents.write(file, self._identity, report.result, engine, extras)
+        except OSError as error:
+            outcome = "the earlier snapshot is kept" if report.result.checkpoint else "there is no snapshot yet"
+            logger().warning(f"cannot save to {store.name}: {error.strerror}; {outcome}")
+        else:
+            report.result = replace(report.result, checkpoint=store.name)
+            report.events.append(report.event("checkpoint", elapsed=report.result.elapsed))
+        self._schedule.note(now() - began, _items(engine), self._limits.memory.resident())
+
+    def close(self) -> None:
+        self._store.close()
+
+
+def _items(engine: Engine) -> int:
+    return engine.active + engine.table_size + len(engine.incumbents.optima)
