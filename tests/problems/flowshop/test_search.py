@@ -11,11 +11,19 @@ from tpstream.engine.compiled.adapter import as_plain
 from tpstream.engine.plain.engine import PlainEngine
 from tpstream.engine.rules import Rules
 from tpstream.problems import make_problem
+from tpstream.problems.flowshop.bidirectional import Bidirectional
 from tpstream.problems.flowshop.branching import EITHER, SIDE
 from tpstream.problems.flowshop.instance import FlowShop
 from tpstream.problems.flowshop.taillard import generate
 
 TA001 = generate(20, 5, 873654221)
+
+
+class TreeAlone(Bidirectional):
+    """A heuristic that finds the optimum would hide a tree that loses it."""
+
+    def improve(self, context):
+        return None
 
 
 def span(times, order):
@@ -26,12 +34,13 @@ def span(times, order):
     return ends[-1]
 
 
-def test_against_brute_force():
+@pytest.mark.parametrize("kind", [Bidirectional, TreeAlone])
+def test_against_brute_force(kind):
     for seed in range(120):
-        chance = np.random.default_rng(seed)
-        times = chance.integers(0, [2, 9, 99, 10**6][seed % 4], (chance.integers(7), chance.integers(6)))
+        rng = np.random.default_rng(seed)
+        times = rng.integers(0, [2, 9, 99, 10**6][seed % 4], (rng.integers(7), rng.integers(6)))
         spans = {order: span(times, order) for order in permutations(range(len(times)))}
-        best, problem, rule = min(spans.values()), make_problem("flowshop", FlowShop(times)), RULES[seed // 4 % 4]
+        best, problem, rule = min(spans.values()), kind(FlowShop(times)), RULES[seed // 4 % 4]
         result = solve(problem, select=rule)
         assert (result.status, result.objective, spans[tuple(result.solution["order"])]) == ("optimal", best, best)
         found = [tuple(x["order"]) for x in solve(problem, select=rule, all_optima=True).solutions]

@@ -46,12 +46,12 @@ def shop_of(routes, machines):
 
 def tiny(seed, unit=1):
     """With empty jobs, idle machines, second visits, zeros and ties."""
-    chance = random.Random(seed)
-    machines, times = chance.randint(1, 4), chance.choice([(0, 1, 2), (0, 0, 3, 7), (1, 2), range(1, 30)])
+    rng = random.Random(seed)
+    machines, times = rng.randint(1, 4), rng.choice([(0, 1, 2), (0, 0, 3, 7), (1, 2), range(1, 30)])
     while True:
         routes = [
-            [(chance.randrange(machines), chance.choice(times) * unit) for _ in range(chance.randint(0, 4))]
-            for _ in range(chance.randint(2, 4))
+            [(rng.randrange(machines), rng.choice(times) * unit) for _ in range(rng.randint(0, 4))]
+            for _ in range(rng.randint(2, 4))
         ]
         shop = shop_of(routes, machines)
         if len(shop.times) <= 10 and np.bincount(shop.machines).max(initial=0) <= 4:
@@ -59,9 +59,9 @@ def tiny(seed, unit=1):
 
 
 def square(seed, jobs, machines, times=range(1, 100), unit=1):
-    chance = random.Random(seed)
-    orders = [chance.sample(range(machines), machines) for _ in range(jobs)]
-    return shop_of([[(machine, chance.choice(times) * unit) for machine in order] for order in orders], machines)
+    rng = random.Random(seed)
+    orders = [rng.sample(range(machines), machines) for _ in range(jobs)]
+    return shop_of([[(machine, rng.choice(times) * unit) for machine in order] for order in orders], machines)
 
 
 def semi_active(shop):
@@ -153,7 +153,7 @@ def test_the_tree_agrees_with_enumeration_at_every_width(seed):
     optimum = tpstream.solve(active.problem(square(seed, 6, 5, times))).objective
     for unit in 1, 1000, 10**10:
         shop = square(seed, 6, 5, times, unit)
-        for cutoff in None, (optimum + seed // 8) * unit:  # only a cutoff gives the tree its rungs
+        for cutoff in None, (optimum + seed // 8) * unit:  # only a cutoff gives the tree its ranges of makespan
             result = tpstream.solve(TreeOnly(shop), select=RULES[seed // 2 % 4], cutoff=cutoff)
             assert_optimal(shop, result, optimum * unit)
 
@@ -188,7 +188,7 @@ def test_cutoff_and_gap(build):
     assert 0.9 * near.objective <= near.bound <= optimum <= near.objective
 
 
-def test_the_bound_rises_rung_by_rung():
+def test_the_bound_rises_range_by_range():
     steps, result = walk(Disjunctive(square(1, 10, 10)))
     bounds = [step.bound for step in steps]
     assert bounds == sorted(bounds)
@@ -217,10 +217,10 @@ def test_the_paper_s_conditions_hold(method):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_tabu_search_gives_schedules_from_any_start(seed):
-    chance = random.Random(seed)
-    routes = [[(chance.randrange(3), chance.choice((0, 0, 1, 4, 9))) for _ in range(6)] for _ in range(5)]
+    rng = random.Random(seed)
+    routes = [[(rng.randrange(3), rng.choice((0, 0, 1, 4, 9))) for _ in range(6)] for _ in range(5)]
     shop = shop_of(routes, 3)
-    pool = elite.start(shop, np.array([chance.randrange(9) for _ in shop.times]))
+    pool = elite.start(shop, np.array([rng.randrange(9) for _ in shop.times]))
     for portion in range(5):
         value, starts = elite.work(pool, portion, 400_000)
         assert makespan(shop, shop.answer(starts.tolist())) == value
@@ -229,17 +229,17 @@ def test_the_tabu_search_gives_schedules_from_any_start(seed):
 
 def test_a_full_list_of_arcs_forgets_one():
     problem = Disjunctive(shop_of([[(0, 1)]] * 16, 1))
-    floor, state = problem.workspace().tree.floor, problem.root()
+    model, state = problem.workspace().tree.model, problem.root()
     state[ARCS], state[-32:] = 16, np.ravel(list(combinations(range(16), 2))[:16])
     children = np.zeros((2, len(state)), state.dtype)
     assert branching.branch(problem.workspace().tree, state, np.inf, children) == 2
-    assert children[:, ARCS].tolist() == [floor.slots] * 2
+    assert children[:, ARCS].tolist() == [model.slots] * 2
 
 
 def test_damaged_states_and_workspaces_are_not_valid():
     problem = Disjunctive(square(0, 3, 3))
     data, root = problem.workspace().tree, problem.root()
-    first_arc = len(root) - 2 * data.floor.slots
+    first_arc = len(root) - 2 * data.model.slots
     assert branching.valid(data, root)
     damages = [{LIMIT: 30_000}, {WINDOWS: -1}, {ARCS: -1}, {ARCS: 999}]
     damages += [{ARCS: 1, first_arc + 1: slot} for slot in (-1, 3, 16, 999)]
@@ -247,7 +247,7 @@ def test_damaged_states_and_workspaces_are_not_valid():
         state = root.copy()
         state[list(damage)] = list(damage.values())
         assert not branching.valid(data, state)
-    for damaged in (lambda w: w.tree.scores.weights, lambda w: w.tree.pace, lambda w: w.elite.walk.order):
+    for damaged in (lambda w: w.tree.scores.weights, lambda w: w.tree.sizing, lambda w: w.elite.walk.order):
         workspace = problem.workspace()
         assert problem.valid_workspace(workspace)
         damaged(workspace)[:] = 0 if damaged(workspace).dtype.kind == "u" else np.nan

@@ -7,28 +7,36 @@ from support import INSTANCES, RULES, assert_engines_agree, assert_resumes_exact
 import tpstream
 from tpstream import solve
 from tpstream.problems import make_problem
+from tpstream.problems.knapsack.dp import ExpandingCore
 from tpstream.problems.knapsack.instance import Knapsack
 
 
+class TreeAlone(ExpandingCore):
+    """A heuristic that finds the optimum would hide a tree that loses it."""
+
+    def improve(self, context):
+        return None
+
+
 def random_sack(seed, size, top):
-    chance = np.random.default_rng(seed)
-    weights = chance.integers(0, top, size)
-    profits = [chance.integers(0, top, size), weights, weights + top // 10, np.maximum(weights - top // 10, 0)][
-        seed % 4
-    ]
-    return Knapsack(profits, weights, int(chance.integers(weights.sum() + 2)))
+    rng = np.random.default_rng(seed)
+    weights = rng.integers(0, top, size)
+    profits = [rng.integers(0, top, size), weights, weights + top // 10, np.maximum(weights - top // 10, 0)][seed % 4]
+    return Knapsack(profits, weights, int(rng.integers(weights.sum() + 2)))
 
 
-def test_against_brute_force():
+@pytest.mark.parametrize("kind", [ExpandingCore, TreeAlone])
+def test_against_brute_force(kind):
+    """The set of all optima also shows that the root fixes no item wrongly."""
     for seed in range(150):
         sack = random_sack(seed, seed % 11, [3, 20, 10**10][seed % 3])
         masks = np.arange(1 << len(sack.profits))[:, None] >> np.arange(len(sack.profits)) & 1
         values = np.where(masks @ sack.weights <= sack.capacity, masks @ sack.profits, -1)
         options = {"select": RULES[seed // 4 % 4], "without": [[], ["bound"], ["dominance"]][seed // 16 % 3]}
-        result = solve(make_problem("knapsack", sack), all_optima=True, **options)
+        result = solve(kind(sack), all_optima=True, **options)
         optima = [np.flatnonzero(mask).tolist() for mask in masks[values == values.max()]]
         assert sorted(x["items"] for x in result.solutions) == sorted(optima)
-        assert solve(make_problem("knapsack", sack), **options).objective == values.max()
+        assert solve(kind(sack), **options).objective == values.max()
 
 
 def test_against_bellmans_table():
@@ -37,10 +45,7 @@ def test_against_bellmans_table():
         best = np.zeros(sack.capacity + 1, np.int64)
         for profit, weight in zip(sack.profits, sack.weights, strict=True):
             best[weight:] = np.maximum(best[weight:], best[: max(len(best) - weight, 0)] + profit)
-        problem = make_problem("knapsack", sack)
-        assert solve(problem).objective == best[-1]
-        alone = type("Alone", (type(problem),), {"improve": lambda self, context: None})(sack)
-        assert solve(alone).objective == best[-1]
+        assert solve(ExpandingCore(sack)).objective == solve(TreeAlone(sack)).objective == best[-1]
 
 
 @pytest.mark.parametrize("rule", RULES)

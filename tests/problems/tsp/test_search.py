@@ -51,8 +51,8 @@ def random_points(seed, cities, metric="EUC_2D", width=80):
 
 
 def small(seed):
-    chance = random.Random(seed)
-    return random_matrix(seed, chance.randint(3, 6), chance.choice([1, 3, 20, 10**12]), seed % 2)
+    rng = random.Random(seed)
+    return random_matrix(seed, rng.randint(3, 6), rng.choice([1, 3, 20, 10**12]), seed % 2)
 
 
 def brute_force(tsp):
@@ -79,7 +79,7 @@ def tours_of(result):
     return sorted(solution["tour"] for solution in result.solutions)
 
 
-@pytest.fixture(params=["listed", "crowded", "without bits"])
+@pytest.fixture(params=["listed", "dense", "without bits"])
 def form(request, monkeypatch):
     """Make small instances take the paths of large ones."""
     if request.param != "listed":
@@ -154,8 +154,8 @@ def test_bounds_rise_and_never_pass_the_optimum():
     bounds = [step.bound for step in steps]
     assert bounds == sorted(bounds)
     assert bounds[0] < bounds[-1] <= result.objective
-    near = tpstream.solve(problem, budget=tpstream.Budget(gap=0.02))
-    assert near.bound <= result.objective <= near.objective <= near.bound / 0.98
+    source = tpstream.solve(problem, budget=tpstream.Budget(gap=0.02))
+    assert source.bound <= result.objective <= source.objective <= source.bound / 0.98
 
 
 @pytest.mark.parametrize("select", RULES)
@@ -180,7 +180,7 @@ def test_an_abandoned_step_leaves_the_saved_workspace_alone():
     problem = HeldKarp(random_points(0, 200))
     tree, root = problem.watching(problem.workspace(), np.ones(1, np.uint8)).tree, problem.root()
     assert problem.branch(tree, root, np.inf, np.tile(root, (problem.max_children, 1))) == -1
-    assert tree.pricing.hints.max() == tree.pricing.recalled.max() == states.NONE
+    assert tree.pricing.hints.max() == tree.pricing.recalled.max() == costs.NONE
 
 
 def test_two_workers_find_the_same_optima():

@@ -29,12 +29,12 @@ class TreeAlone(Paths):
 
 def random_deliveries(seed, nodes, top, width):
     """Windows around a random tour, on times that break the triangle inequality."""
-    chance = np.random.default_rng(seed)
-    times = chance.integers(0, top, (nodes, nodes)) * (1 - np.eye(nodes, dtype=int))
-    tour, middle = [0, *chance.permutation(nodes - 1) + 1], np.zeros(nodes, int)
-    middle[tour[1:]] = np.cumsum([times[leg] for leg in pairwise(tour)]) * chance.choice([0.7, 1, 1])
-    windows = np.maximum(middle[:, None] + chance.integers(0, width, (nodes, 2)) * [-1, 1], 0)
-    windows[0] = 0, middle.max() + chance.integers(3 * top)
+    rng = np.random.default_rng(seed)
+    times = rng.integers(0, top, (nodes, nodes)) * (1 - np.eye(nodes, dtype=int))
+    tour, middle = [0, *rng.permutation(nodes - 1) + 1], np.zeros(nodes, int)
+    middle[tour[1:]] = np.cumsum([times[leg] for leg in pairwise(tour)]) * rng.choice([0.7, 1, 1])
+    windows = np.maximum(middle[:, None] + rng.integers(0, width, (nodes, 2)) * [-1, 1], 0)
+    windows[0] = 0, middle.max() + rng.integers(3 * top)
     return Deliveries(times, windows)
 
 

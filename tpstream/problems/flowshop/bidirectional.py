@@ -45,11 +45,11 @@ class Bidirectional(BuiltIn[FlowShop], CompiledProblem):
     def workspace(self) -> Workspace:
         times = self.instance.times
         by_job, by_machine = self._padded(times), self._padded(times.T)
-        job_lanes, machine_lanes = by_machine.shape[1], by_job.shape[1]
-        bounds, ends = (np.zeros(size, by_job.dtype) for size in (3 * job_lanes, 2 * by_machine.size))
+        padded_jobs, padded_machines = by_machine.shape[1], by_job.shape[1]
+        bounds, ends = (np.zeros(size, by_job.dtype) for size in (3 * padded_jobs, 2 * by_machine.size))
         jobs, machines = times.shape
         tree = branching.Data(
-            jobs, machines, job_lanes, machine_lanes, by_machine.ravel(), by_job.ravel(), bounds, ends
+            jobs, machines, padded_jobs, padded_machines, by_machine.ravel(), by_job.ravel(), bounds, ends
         )
         return Workspace(tree, greedy.start(times))
 

@@ -26,8 +26,8 @@ class Data(NamedTuple):
     jobs: int
     machines: int
     #: Jobs and machines, rounded up to whole vectors.
-    job_lanes: int
-    machine_lanes: int
+    padded_jobs: int
+    padded_machines: int
     by_machine: Array
     by_job: Array
     #: Scratch, by side then job: each child's bound. Then the free jobs' places, in order of bound.
@@ -39,22 +39,22 @@ class Data(NamedTuple):
 @inline
 def _bound_children(data: Data, state: Array) -> None:
     """Placed jobs are bounded too: skipping them would cost more than it saves."""
-    machines, pitch, times = data.machines, data.job_lanes, data.by_machine
-    front, back, left = ROWS, ROWS + data.machine_lanes, ROWS + 2 * data.machine_lanes
-    for job in range(0, pitch, BYTES // state.itemsize):
+    machines, stride, times = data.machines, data.padded_jobs, data.by_machine
+    front, back, left = ROWS, ROWS + data.padded_machines, ROWS + 2 * data.padded_machines
+    for job in range(0, stride, BYTES // state.itemsize):
         front_end = back_end = front_bound = back_bound = spread(state, 0)
         for early in range(machines):
             late = machines - 1 - early
             start = larger(front_end, each(state, front + early))
             front_bound = larger(front_bound, start + (each(state, left + early) + each(state, back + early)))
-            front_end = start + load(times, early * pitch + job)
-            store(data.ends, early * pitch + job, front_end)
+            front_end = start + load(times, early * stride + job)
+            store(data.ends, early * stride + job, front_end)
             start = larger(back_end, each(state, back + late))
             back_bound = larger(back_bound, start + (each(state, left + late) + each(state, front + late)))
-            back_end = start + load(times, late * pitch + job)
-            store(data.ends, (machines + late) * pitch + job, back_end)
+            back_end = start + load(times, late * stride + job)
+            store(data.ends, (machines + late) * stride + job, back_end)
         store(data.bounds, job, front_bound)
-        store(data.bounds, pitch + job, back_bound)
+        store(data.bounds, stride + job, back_bound)
 
 
 @inline
@@ -64,28 +64,28 @@ def _choose_side(data: Data, state: Array, order: Array, worst: int) -> int:
     allowance = 1 + worst // 64
     for place in range(state[FIRST_FREE], state[END_FREE]):
         job = np.uint64(order[place])
-        ahead, behind = worst - data.bounds[job], worst - data.bounds[np.uint64(data.job_lanes) + job]
+        ahead, behind = worst - data.bounds[job], worst - data.bounds[np.uint64(data.padded_jobs) + job]
         slack += (ahead >= 0) * (ahead + allowance) - (behind >= 0) * (behind + allowance)
     return BACK if slack > 0 else FRONT
 
 
 @inline
 def _place(data: Data, state: Array, child: Array, side: int, place: int) -> None:
-    lanes = data.machine_lanes
-    order = child[ROWS + 3 * lanes :]
+    width = data.padded_machines
+    order = child[ROWS + 3 * width :]
     copy_into(child, state)
     job = order[place]
     target = state[FIRST_FREE] if side == FRONT else state[END_FREE] - 1
     order[place], order[target] = order[target], job
     child[FIRST_FREE] += side == FRONT
     child[END_FREE] -= side == BACK
-    child[BOUND], child[SIDE] = data.bounds[side * data.job_lanes + job], EITHER
-    row, ends = child[ROWS + side * lanes :], data.ends[side * data.machines * data.job_lanes + job :]
+    child[BOUND], child[SIDE] = data.bounds[side * data.padded_jobs + job], EITHER
+    row, ends = child[ROWS + side * width :], data.ends[side * data.machines * data.padded_jobs + job :]
     for machine in range(data.machines):
-        row[np.uint64(machine)] = ends[np.uint64(machine * data.job_lanes)]
-    for machine in range(0, lanes, BYTES // state.itemsize):
-        left = ROWS + 2 * lanes + machine
-        store(child, left, load(state, left) - load(data.by_job, job * lanes + machine))
+        row[np.uint64(machine)] = ends[np.uint64(machine * data.padded_jobs)]
+    for machine in range(0, width, BYTES // state.itemsize):
+        left = ROWS + 2 * width + machine
+        store(child, left, load(state, left) - load(data.by_job, job * width + machine))
 
 
 @inline
@@ -95,13 +95,13 @@ def _sooner(bounds: Array, job: int, other: int) -> bool:
 
 @bare
 def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
-    order = state[ROWS + 3 * data.machine_lanes :]
+    order = state[ROWS + 3 * data.padded_machines :]
     _bound_children(data, state)
     worst = floor(min(cutoff, 2.0**53))
     side = state[SIDE]
     if side == EITHER:
         side = _choose_side(data, state, order, min(worst, 2 * state[BOUND]))
-    bounds, ranked, count = data.bounds[side * data.job_lanes :], data.bounds[2 * data.job_lanes :], 0
+    bounds, ranked, count = data.bounds[side * data.padded_jobs :], data.bounds[2 * data.padded_jobs :], 0
     for place in range(state[FIRST_FREE], state[END_FREE]):
         ranked[np.uint64(count)] = place
         count += bounds[np.uint64(order[np.uint64(place)])] <= worst
@@ -141,7 +141,7 @@ def trivial(data: Data, state: Array) -> bool:
 
 @bare
 def valid(data: Data, state: Array) -> bool:
-    order = state[ROWS + 3 * data.machine_lanes :]
+    order = state[ROWS + 3 * data.padded_machines :]
     lowest, highest = state[AFTER], state[AFTER]
     for place in range(data.jobs):
         lowest, highest = min(lowest, order[np.uint64(place)]), max(highest, order[np.uint64(place)])

@@ -1,4 +1,4 @@
-"""NEH, then iterated greedy (Ruiz and Stützle, 2007), as a machine that can pause after any one insertion."""
+"""NEH, then iterated greedy (Ruiz and Stützle, 2007), written so that it can pause after any one insertion."""
 
 from math import exp
 from typing import Any, NamedTuple
@@ -65,7 +65,7 @@ def _insert(greedy: Greedy, placed: int) -> int:
 
 
 @inline
-def _lift(order: Array, place: int, placed: int) -> None:
+def _remove(order: Array, place: int, placed: int) -> None:
     job = order[place]
     copy_into(order[place:], order[place + 1 : placed])
     order[placed - 1] = job
@@ -85,7 +85,7 @@ def work(greedy: Greedy, random: Generator, effort: int, temperature: float) -> 
             place = 0
             while trial[place] != marks[NEXT_JOB]:
                 place += 1
-            _lift(trial, place, jobs)
+            _remove(trial, place, jobs)
             span = _insert(greedy, jobs - 1)
             marks[TRIAL], marks[FAILURES] = span, 0 if span < marks[TRIAL] else marks[FAILURES] + 1
         else:
@@ -94,7 +94,7 @@ def work(greedy: Greedy, random: Generator, effort: int, temperature: float) -> 
                 marks[CURRENT] = marks[TRIAL]
             copy_into(trial, orders[CURRENT])
             for _ in range(min(_REMOVED, jobs)):
-                _lift(trial, below(random, marks[PLACED]), marks[PLACED])
+                _remove(trial, below(random, marks[PLACED]), marks[PLACED])
                 marks[PLACED] -= 1
             marks[NEXT_JOB], marks[FAILURES] = below(random, jobs), 0
         if marks[PLACED] == jobs and marks[TRIAL] < marks[BEST]:

@@ -37,7 +37,7 @@ class Data(NamedTuple):
 
 
 @bare
-def _survey(data: Data, starts: Array) -> None:
+def _find_waiting(data: Data, starts: Array) -> None:
     """Fill `free`, `waiting` and `earliest`."""
     data.free[:] = 0
     for job in range(len(data.waiting)):
@@ -57,7 +57,7 @@ def _survey(data: Data, starts: Array) -> None:
 @inline
 def _bound(data: Data, starts: Array) -> int:
     """The latest end of a job or a machine, if no job ever had to wait for another that is not scheduled."""
-    _survey(data, starts)
+    _find_waiting(data, starts)
     heads, work, tails = data.left[0], data.left[1], data.left[2]
     heads[:], work[:], tails[:] = _NEVER, 0, _NEVER
     span = 0
@@ -101,7 +101,7 @@ def _conflict(data: Data) -> int:
 
 @bare
 def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
-    _survey(data, state[STARTS:])
+    _find_waiting(data, state[STARTS:])
     count = _conflict(data)
     for place in range(count):
         child = children[place]

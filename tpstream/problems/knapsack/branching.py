@@ -13,20 +13,20 @@ from .relaxation import Array
 
 DECIDED, PROFIT, ROOM, COUNT, FLIPPED, BITS = range(6)
 WORD = 62
-#: Columns of `Data.priced`, by side: the prices, and the number of items that the side is limited to.
+#: Columns of `Data.multipliers`, by side: the prices, and the number of items that the side is limited to.
 PER_WEIGHT, PER_ITEM, LIMIT = range(3)
 
 
 class Data(NamedTuple):
     #: By decision: the item.
-    turns: Array
+    sequence: Array
     #: By decisions made: how many greedy items are undecided. The other undecided ones start after the decided.
     inside: Array
     #: By item: the sums before it, and its profit per weight.
     profits: Array
     weights: Array
     ratios: Array
-    priced: Array
+    multipliers: Array
     #: By decisions made and side: the most that the undecided items can gain at that side's prices.
     gains: Array
     rounding: float
@@ -35,13 +35,13 @@ class Data(NamedTuple):
 @bare
 def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
     decided = state[DECIDED]
-    if decided == len(data.turns):
+    if decided == len(data.sequence):
         return 0
-    count = 1 + (decided + 1 < len(data.turns))  # the last item kept as it is would give nothing new
+    count = 1 + (decided + 1 < len(data.sequence))  # the last item kept as it is would give nothing new
     for place in range(count):
         copy_into(children[place], state)
         children[place, DECIDED], children[place, FLIPPED] = decided + 1, place == 0
-    item, flipped = data.turns[decided], children[0]
+    item, flipped = data.sequence[decided], children[0]
     sign = -1 if item < data.inside[decided] else 1
     flipped[PROFIT] += sign * (data.profits[item + 1] - data.profits[item])
     flipped[ROOM] -= sign * (data.weights[item + 1] - data.weights[item])
@@ -66,15 +66,15 @@ def _dantzig(data: Data, state: Array) -> float:
 
 
 @inline
-def _priced(data: Data, state: Array, side: int) -> float:
-    prices = data.priced[side]
+def _lagrangian(data: Data, state: Array, side: int) -> float:
+    prices = data.multipliers[side]
     slack = prices[PER_WEIGHT] * state[ROOM] + prices[PER_ITEM] * (prices[LIMIT] - state[COUNT])
     return float(slack + data.gains[state[DECIDED], side])
 
 
 @bare
 def bound(data: Data, state: Array) -> float:
-    gain = min(_dantzig(data, state) + data.rounding, max(_priced(data, state, 0), _priced(data, state, 1)))
+    gain = min(_dantzig(data, state) + data.rounding, max(_lagrangian(data, state, 0), _lagrangian(data, state, 1)))
     return float(state[PROFIT] + floor(gain)) if gain > -inf else -inf
 
 
@@ -86,7 +86,7 @@ def value(data: Data, state: Array) -> float:
 
 @bare
 def trivial(data: Data, state: Array) -> bool:
-    return bool(state[DECIDED] == len(data.turns))
+    return bool(state[DECIDED] == len(data.sequence))
 
 
 @bare
@@ -97,4 +97,4 @@ def dominance(data: Data, state: Array, key: Array, resources: Array) -> bool:
 
 @bare
 def valid(data: Data, state: Array) -> bool:
-    return bool(0 <= state[DECIDED] <= len(data.turns))
+    return bool(0 <= state[DECIDED] <= len(data.sequence))

@@ -35,39 +35,39 @@ class ExpandingCore(BuiltIn[Knapsack], CompiledProblem):
         return core_of(self.instance)
 
     @cached_property
-    def _turns(self) -> Array:
+    def _sequence(self) -> Array:
         return np.argsort(abs(np.arange(len(self._core.items)) - self._core.split + 0.25), kind="stable")
 
     def workspace(self) -> branching.Data:
-        core, turns = self._core, self._turns
-        greedy = turns < core.split
-        priced, gains = np.zeros((2, 3)), np.full((len(turns) + 1, 2), -inf)
+        core, sequence = self._core, self._sequence
+        greedy = sequence < core.split
+        multipliers, gains = np.zeros((2, 3)), np.full((len(sequence) + 1, 2), -inf)
         for more in False, True:
             if found := prices(core, more):
-                reduced = (core.profits - found.weight * core.weights - found.item)[turns]
+                reduced = (core.profits - found.weight * core.weights - found.item)[sequence]
                 gain = np.append(np.maximum(np.where(greedy, -reduced, reduced), 0)[::-1].cumsum()[::-1], 0)
-                size = core.profits.sum() + found.weight * core.weights.sum() + abs(found.item) * (len(turns) + 1)
-                gains[:, int(more)] = gain + ROUNDING * (size + len(turns) * gain)
-                priced[int(more)] = *found, core.split + more
+                size = core.profits.sum() + found.weight * core.weights.sum() + abs(found.item) * (len(sequence) + 1)
+                gains[:, int(more)] = gain + ROUNDING * (size + len(sequence) * gain)
+                multipliers[int(more)] = *found, core.split + more
         profits, weights, decided = (np.append(0, numbers.cumsum()) for numbers in (core.profits, core.weights, greedy))
         ratios = np.append(core.profits / np.maximum(core.weights, 1), 0)
         rounding = ROUNDING * float(profits[-1])
-        return branching.Data(turns, core.split - decided, profits, weights, ratios, priced, gains, rounding)
+        return branching.Data(sequence, core.split - decided, profits, weights, ratios, multipliers, gains, rounding)
 
     def root(self) -> Array:
         core = self._core
         gained, room = core.profits[: core.split].sum(), core.capacity - core.weights[: core.split].sum()
         words = [0] * (len(core.items) // WORD + 1)
-        return np.array([0, core.certain_profit + gained, room, core.split, True, *words], np.int64)
+        return np.array([0, core.fixed_profit + gained, room, core.split, True, *words], np.int64)
 
     def decode(self, state: Array) -> Answer:
-        taken = np.arange(len(self._turns)) < self._core.split
+        taken = np.arange(len(self._sequence)) < self._core.split
         flips = state[BITS:, None] >> np.arange(WORD) & 1
-        taken[self._turns] ^= flips.ravel()[: len(taken)] == 1
+        taken[self._sequence] ^= flips.ravel()[: len(taken)] == 1
         return self._answer(taken)
 
     def _answer(self, taken: Array) -> Answer:
-        items = np.sort(np.concatenate([self._core.certain, self._core.items[taken]]))
+        items = np.sort(np.concatenate([self._core.fixed, self._core.items[taken]]))
         return named("items", items.tolist(), self.instance.names)
 
     def improve(self, context: Context) -> Solution | None:
@@ -76,10 +76,10 @@ class ExpandingCore(BuiltIn[Knapsack], CompiledProblem):
         if context.best:
             chosen = np.zeros(len(self.instance.profits), bool)
             chosen[context.best.x["items"]] = True
-            if core.weights[chosen[core.items]].sum() <= core.capacity:  # a given start may lack a certain item
+            if core.weights[chosen[core.items]].sum() <= core.capacity:  # a given start may lack a fixed item
                 taken = chosen[core.items]
         found = exchange(core, taken, context.seed)
-        gained = core.certain_profit + int(core.profits[found].sum())
+        gained = core.fixed_profit + int(core.profits[found].sum())
         return Solution(gained, self._answer(found)) if context.wants(gained) else None
 
     def improve_interval(self, portions: int, fruitless: int) -> int:

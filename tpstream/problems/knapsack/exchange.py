@@ -9,9 +9,9 @@ _HALF = 11
 
 def exchange(core: Core, taken: Array, seed: int) -> Array:
     """A solution no worse than `taken`, a mask over the core. Items near the split are chosen most often."""
-    chance, size = np.random.default_rng(seed), len(taken)
-    spread = size ** chance.random()
-    nearness = abs(np.arange(size) - core.split) + spread * chance.exponential(size=size)
+    random, size = np.random.default_rng(seed), len(taken)
+    spread = size ** random.random()
+    nearness = abs(np.arange(size) - core.split) + spread * random.exponential(size=size)
     ranked = np.argsort(nearness, kind="stable")
     halves = ranked[taken[ranked]][:_HALF], ranked[~taken[ranked]][:_HALF]
     found = taken.copy()

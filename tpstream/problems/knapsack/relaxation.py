@@ -1,4 +1,4 @@
-"""What the linear relaxation says before the search: the order of the items, and which of them are beyond doubt."""
+"""What the linear relaxation says before the search: the order of the items, and which of them can be fixed."""
 
 from math import inf
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ _MOST_SORTED = 400_000  # items, over all the trials of one price
 
 
 class Core(NamedTuple):
-    """The items in doubt, by falling profit per weight. The first `split` of them fit, and the next does not."""
+    """The unfixed items, by falling profit per weight. The first `split` of them fit, and the next does not."""
 
     items: Array
     profits: Array
@@ -22,8 +22,8 @@ class Core(NamedTuple):
     capacity: int
     split: int
     #: The items of every optimal solution, and their profit.
-    certain: Array
-    certain_profit: int
+    fixed: Array
+    fixed_profit: int
 
 
 class Prices(NamedTuple):
@@ -33,7 +33,7 @@ class Prices(NamedTuple):
     item: float
 
 
-def _filling(profits: Array, weights: Array, capacity: int) -> tuple[Array, int, float]:
+def _fractional(profits: Array, weights: Array, capacity: int) -> tuple[Array, int, float]:
     """Dantzig's solution: the order, how many items fit whole, and the next one's profit per weight."""
     ratios = profits / np.maximum(weights, 1)
     order = np.argsort(-ratios, kind="stable")
@@ -42,11 +42,11 @@ def _filling(profits: Array, weights: Array, capacity: int) -> tuple[Array, int,
 
 
 def core_of(sack: Knapsack) -> Core:
-    """An item is beyond doubt if deciding it against the relaxation is worse than a greedy solution."""
+    """An item is fixed if deciding it against the relaxation is worse than a greedy solution."""
     free = (sack.weights == 0) & (sack.profits > 0)
     capacity = min(sack.capacity, int(sack.weights.sum()))
     items = np.flatnonzero(~free & (sack.weights <= capacity))
-    order, split, price = _filling(sack.profits[items], sack.weights[items], capacity)
+    order, split, price = _fractional(sack.profits[items], sack.weights[items], capacity)
     items = items[order]
     profits, weights = sack.profits[items], sack.weights[items]
     room = left = capacity - int(weights[:split].sum())
@@ -54,19 +54,19 @@ def core_of(sack: Knapsack) -> Core:
     for profit, weight in zip(profits[split:][:10_000].tolist(), weights[split:][:10_000].tolist(), strict=True):
         if weight <= left:
             left, extra = left - weight, extra + profit
-    doubtful = abs(profits - price * weights) <= price * room - extra + ROUNDING * (profits.sum() + price * capacity)
-    inside = ~doubtful & (np.arange(len(items)) < split)
-    certain = np.concatenate([np.flatnonzero(free), items[inside]])
+    unfixed = abs(profits - price * weights) <= price * room - extra + ROUNDING * (profits.sum() + price * capacity)
+    inside = ~unfixed & (np.arange(len(items)) < split)
+    fixed = np.concatenate([np.flatnonzero(free), items[inside]])
     capacity -= int(weights[inside].sum())
-    capacity -= capacity % max(int(np.gcd.reduce(weights[doubtful])), 1)
+    capacity -= capacity % max(int(np.gcd.reduce(weights[unfixed])), 1)
     return Core(
-        items[doubtful],
-        profits[doubtful],
-        weights[doubtful],
+        items[unfixed],
+        profits[unfixed],
+        weights[unfixed],
         capacity,
         split - int(inside.sum()),
-        certain,
-        int(sack.profits[certain].sum()),
+        fixed,
+        int(sack.profits[fixed].sum()),
     )
 
 
@@ -83,7 +83,7 @@ def prices(core: Core, more: bool) -> Prices | None:
         """The price, the bound, its slope, and both multipliers."""
         gaining = core.profits > sign * price
         profits, weights = core.profits[gaining] - sign * price, core.weights[gaining]
-        order, split, ratio = _filling(profits, weights, core.capacity)
+        order, split, ratio = _fractional(profits, weights, core.capacity)
         room = core.capacity - int(weights[order[:split]].sum())
         taken = split + (room / weights[order[split]] if split < len(order) else 0)
         bound = profits[order[:split]].sum() + room * ratio + sign * price * count

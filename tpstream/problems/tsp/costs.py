@@ -20,6 +20,8 @@ EUC, CEIL, ATT, MAN, MAX, XRAY1, XRAY2, GEO, GLOBE = range(9)
 _KINDS = ("EUC", "CEIL", "ATT", "MAN", "MAX", "XRAY1", "XRAY2", "GEO", "GLOBE")
 #: The cost between nodes that no edge joins.
 NO_EDGE = 1 << 50
+#: In place of a node; and the length of each node's list of candidate edges.
+NONE, NEIGHBOURS = -1, 8
 _TABULATE_UP_TO = 1100
 #: In a kernel, `int` leaves an unsigned number unsigned, and mixing the two kinds gives a float.
 signed = cast("Callable[[Any], int]", np.int64)

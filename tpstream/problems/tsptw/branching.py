@@ -1,7 +1,7 @@
 """Extending a path by one node.
 
 A state is the fields below, a bit for each customer still to visit, and the path so far packed into words. BOUND is
-the network's bound plus the surplus of the path, so among paths over the same nodes it differs as their cost does.
+the network's bound plus the path's reduced cost, so among paths over the same nodes it differs as their cost does.
 """
 
 from math import inf, nan
@@ -22,7 +22,7 @@ class Data(NamedTuple):
     shortest: Array
     earliest: Array
     latest: Array
-    surplus: Array
+    reduced: Array
     #: By node: the quickest arc into it.
     quickest: Array
     #: The words of a set of nodes.
@@ -41,7 +41,7 @@ def _list_open(data: Data, state: Array) -> int:
 
 
 @inline
-def _strands_nobody(data: Data, count: int, node: int, clock: int) -> bool:
+def _others_reachable(data: Data, count: int, node: int, clock: int) -> bool:
     """Whether the customers due next could still be reached in time, each by itself and all in a row."""
     queue, due, shortest = clock, 0, data.shortest[node]
     for place in range(min(count, _LOOKAHEAD)):
@@ -55,26 +55,26 @@ def _strands_nobody(data: Data, count: int, node: int, clock: int) -> bool:
 
 @bare
 def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
-    here, depot, count, born = state[HERE], len(data.times) - 1, _list_open(data, state), 0
+    here, depot, count, made = state[HERE], len(data.times) - 1, _list_open(data, state), 0
     for place in range(count - 1, -1, -1):
         node = data.waiting[place]
         clock = max(state[CLOCK] + data.times[here, node], data.earliest[node])
-        total = state[BOUND] + data.surplus[here, node] + (data.surplus[node, depot] if count == 1 else 0)
+        total = state[BOUND] + data.reduced[here, node] + (data.reduced[node, depot] if count == 1 else 0)
         if clock > data.latest[node] or total > min(cutoff, NEVER // 2):
             continue
         if not (
-            _strands_nobody(data, count, node, clock)
+            _others_reachable(data, count, node, clock)
             if count > 1
             else clock + data.times[node, depot] <= data.latest[depot]
         ):
             continue
-        child, born = children[born], born + 1
+        child, made = children[made], made + 1
         copy_into(child, state)
         child[BOUND], child[CLOCK], child[LENGTH], child[HERE] = total, clock, state[LENGTH] + 1, node
         child[OPEN + node // WORD] ^= 1 << node % WORD
         word, offset = divmod(state[LENGTH], NODES_PER_WORD)
         child[OPEN + data.words + word] |= node << NODE_BITS * offset
-    return born
+    return made
 
 
 @bare

@@ -51,9 +51,9 @@ class Paths(BuiltIn[Deliveries], CompiledProblem):
         return network_of(self.instance)
 
     def workspace(self) -> Workspace:
-        _, times, shortest, earliest, latest, surplus, _ = self._network
+        _, times, shortest, earliest, latest, reduced, _ = self._network
         quickest, waiting = times.min(axis=0), np.zeros(len(times), np.int64)
-        tree = branching.Data(times, shortest, earliest, latest, surplus, quickest, self._words, waiting)
+        tree = branching.Data(times, shortest, earliest, latest, reduced, quickest, self._words, waiting)
         return Workspace(tree, relocation.start(self.instance))
 
     def kernel_data(self, workspace: Workspace) -> branching.Data:

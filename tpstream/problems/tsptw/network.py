@@ -24,8 +24,8 @@ class Network(NamedTuple):
     shortest: Array
     earliest: Array
     latest: Array
-    #: By origin and destination: what the arc adds to `least`, a lower bound on any tour.
-    surplus: Array
+    #: By origin and destination: the arc's reduced cost, which it adds to `least`, a lower bound on any tour.
+    reduced: Array
     least: int
 
 
@@ -42,10 +42,10 @@ def network_of(deliveries: Deliveries) -> Network:
     shortest = _shortest(times, cubic)
     for _ in range(3):
         _prune(times, shortest, earliest, latest, cubic)
-    surplus = times.copy()
+    reduced = times.copy()
     rows = np.zeros((6, size), np.int64)
-    least = _reduce(surplus, rows, _MOST_CELLS)
-    return Network(names, times, shortest, earliest, latest, np.where(times < NEVER, surplus, NEVER), least)
+    least = _reduce(reduced, rows, _MOST_CELLS)
+    return Network(names, times, shortest, earliest, latest, np.where(times < NEVER, reduced, NEVER), least)
 
 
 def _shortest(times: Array, exact: bool) -> Array:

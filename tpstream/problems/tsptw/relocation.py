@@ -20,7 +20,7 @@ UNKNOWN = 2.0**90
 _LONGEST_RUN, _REACH, _LATENESS_PRICES = 3, 25, (1.0, 4.0, 100.0)
 
 #: Consecutive stops as one: travel, duration, lateness, and the earliest and latest start without more of either.
-Stretch = tuple[float, float, float, float, float]
+Segment = tuple[float, float, float, float, float]
 
 
 class Relocation(NamedTuple):
@@ -28,7 +28,7 @@ class Relocation(NamedTuple):
     windows: Array
     tours: Array
     marks: Array
-    #: Scratch, by place: the stretch up to it, and from it.
+    #: Scratch, by place: the segment up to it, and from it.
     heads: Array
     tails: Array
 
@@ -47,12 +47,12 @@ def is_sound(state: Relocation) -> bool:
 
 
 @inline
-def _stop(state: Relocation, node: int) -> Stretch:
+def _stop(state: Relocation, node: int) -> Segment:
     return 0.0, 0.0, 0.0, state.windows[node, 0], state.windows[node, 1]
 
 
 @inline
-def _join(first: Stretch, leg: float, second: Stretch) -> Stretch:
+def _join(first: Segment, leg: float, second: Segment) -> Segment:
     travel, duration, late, earliest, latest = first
     more_travel, more_duration, more_late, next_earliest, next_latest = second
     lead = duration - late + leg
@@ -67,7 +67,7 @@ def _join(first: Stretch, leg: float, second: Stretch) -> Stretch:
 
 
 @inline
-def _stored(row: Array) -> Stretch:
+def _stored(row: Array) -> Segment:
     return row[0], row[1], row[2], row[3], row[4]
 
 
@@ -96,7 +96,7 @@ def _rotate(tour: Array, first: int, middle: int, end: int) -> None:
 
 @bare
 def _move(state: Relocation, first: int, price: float) -> bool:
-    """Swap a stretch that starts at `first` with the next, one of them short, if that pays."""
+    """Swap a segment that starts at `first` with the next, one of them short, if that pays."""
     tour, times, last = state.tours[TRIAL], state.times, len(state.heads) - 1
     target = state.heads[last, 0] + price * state.heads[last, 2]
     head, early = _stored(state.heads[first - 1]), _stop(state, tour[first])

@@ -16,16 +16,16 @@ from ..routes import NONE, Array, margins, neighbours, simple_bound
 
 #: The node stands for the schedules with makespans from BOUND to LIMIT. ARCS is the length of its list.
 BOUND, LIMIT, KIND, ARCS, WINDOWS = range(5)
-#: Kinds. A ladder is split by makespan, an open node by the order of a pair, and a solved one's heads are a schedule.
-LADDER, OPEN, SOLVED = range(3)
-#: `meter`: how much the windows have narrowed, and the work done in this step.
+#: Kinds. The remainder is split by makespan, an open node by the order of a pair. A solved one's heads are a schedule.
+REMAINDER, OPEN, SOLVED = range(3)
+#: `counters`: how much the windows have narrowed, and the work done in this step.
 GAIN, WORK = range(2)
 
 
-class Floor(NamedTuple):
+class Model(NamedTuple):
     slots: int
     #: A fifth of the mean time. It keeps ratios of slack finite.
-    cushion: float
+    epsilon: float
     #: By machine: its first slot, and how many operations it has.
     firsts: Array
     counts: Array
@@ -33,25 +33,25 @@ class Floor(NamedTuple):
     machines: Array
     times: Array
     #: By side, then slot: the neighbour in its job to which a longer head, or tail, is passed on.
-    onward: Array
-    #: Two vectors: each lane's number, and its bit.
-    lanes: Array
-    #: The rest is scratch. By side, vector and slot: the lanes that an arc puts after the slot, or before it.
+    successors: Array
+    #: Two vectors: each element's index, and its bit.
+    indices: Array
+    #: The rest is scratch. By side, vector and slot: a bit for each operation that an arc puts after it, or before.
     decided: Array
     #: One machine's operations in order of head, and their new heads.
     order: Array
     raised: Array
-    meter: Array
+    counters: Array
 
 
-class Plan(NamedTuple):
-    floor: Floor
+class Layout(NamedTuple):
+    model: Model
     root: Array
     #: By operation.
     slots: Array
 
 
-def lay_out(shop: JobShop, horizon: int) -> Plan:
+def lay_out(shop: JobShop, horizon: int) -> Layout:
     """`horizon` is the makespan of some schedule."""
     counts = np.bincount(shop.machines, minlength=len(shop.machine_names))
     # A head plus a machine's load must fit, and so must a slot's number.
@@ -69,23 +69,23 @@ def lay_out(shop: JobShop, horizon: int) -> Plan:
         laid[..., slots] = values
         return laid
 
-    floor = Floor(
+    model = Model(
         slots=size,
-        cushion=max(int(shop.times.sum()), 1) / max(5 * len(slots), 1),
+        epsilon=max(int(shop.times.sum()), 1) / max(5 * len(slots), 1),
         firsts=firsts,
         counts=counts,
         machines=by_slot(shop.machines, np.uint32),
         times=by_slot(shop.times, dtype),
-        onward=by_slot(np.append(slots, NONE)[neighbours(shop)[::-1]], np.int32, NONE),
-        lanes=np.concatenate([np.arange(width), 1 << np.arange(width)]).astype(dtype),
+        successors=by_slot(np.append(slots, NONE)[neighbours(shop)[::-1]], np.int32, NONE),
+        indices=np.concatenate([np.arange(width), 1 << np.arange(width)]).astype(dtype),
         decided=np.zeros((2, widest // width, size), np.uint16),
         order=np.zeros(widest, np.uint32),
         raised=np.zeros(widest, dtype),
-        meter=np.zeros(2),
+        counters=np.zeros(2),
     )
-    fields, windows = [simple_bound(shop), horizon, LADDER, 0], by_slot(margins(shop), dtype).ravel()
+    fields, windows = [simple_bound(shop), horizon, REMAINDER, 0], by_slot(margins(shop), dtype).ravel()
     root = np.concatenate([fields, windows, np.ones_like(counts), np.zeros(2 * size, dtype)]).astype(dtype)
-    return Plan(floor, root, slots)
+    return Layout(model, root, slots)
 
 
 @inline

@@ -1,6 +1,6 @@
 """Which pairs to try: those that would narrow the windows most in either order, by a forecast that learns.
 
-Putting one operation before another delays the second and hurries the first. The forecast is those amounts as shares
+An order of two operations raises the second's head and the first's tail. The forecast is those rises as shares
 of their slack, times a weight for each head, tail and ordered pair. Each trial moves the weights towards what it saw.
 """
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from ....kernels.jit import inline
 from ..routes import HEAD, TAIL, Array
-from .layout import LIMIT, WINDOWS, Floor
+from .layout import LIMIT, WINDOWS, Model
 from .windows import sort
 
 _CANDIDATES = 4
@@ -18,7 +18,7 @@ _CANDIDATES = 4
 _NEIGHBOURS = 24
 #: A failure counts as this gain, and no gain as more.
 _FAILURE = 60.0
-_LEARNING_RATE, _MOST_SURPRISE = 0.05, 4.0
+_LEARNING_RATE, _MOST_RATIO = 0.05, 4.0
 _LEAST_WEIGHT, _MOST_WEIGHT = 2.0**-20, 2.0**20
 #: Rows of `weights`: the two sides, and then a row for each partner's slot, modulo their number.
 _PAIRS, _PARTNERS = 2, 32
@@ -31,7 +31,7 @@ class Scores(NamedTuple):
     rates: Array
     #: Scratch: the shortlist, best first.
     pairs: Array
-    merits: Array
+    values: Array
 
 
 def start(slots: int) -> Scores:
@@ -56,39 +56,39 @@ def _shifts(times: Array, heads: Array, tails: Array, earlier: np.uint64, later:
 
 
 @inline
-def _enter(pairs: Array, merits: Array, one: np.uint64, other: np.uint64, merit: float) -> None:
+def _enter(pairs: Array, values: Array, one: np.uint64, other: np.uint64, score: float) -> None:
     rank = _CANDIDATES - 1
-    while rank and merits[rank - 1] < merit:
-        merits[rank], pairs[rank, 0], pairs[rank, 1] = merits[rank - 1], pairs[rank - 1, 0], pairs[rank - 1, 1]
+    while rank and values[rank - 1] < score:
+        values[rank], pairs[rank, 0], pairs[rank, 1] = values[rank - 1], pairs[rank - 1, 0], pairs[rank - 1, 1]
         rank -= 1
-    merits[rank], pairs[rank, 0], pairs[rank, 1] = merit, one, other
+    values[rank], pairs[rank, 0], pairs[rank, 1] = score, one, other
 
 
 @inline
-def shortlist(floor: Floor, scores: Scores, state: Array) -> int:
+def shortlist(model: Model, scores: Scores, state: Array) -> int:
     """List pairs of which either order narrows a window. Returns their number, or 0 if the heads are a schedule."""
-    (weights, rates, pairs, merits), times = scores, floor.times
-    heads, tails = state[WINDOWS:], state[WINDOWS + floor.slots :]
-    for slot in range(floor.slots):
-        slack = state[LIMIT] - heads[slot] - times[slot] - tails[slot] + floor.cushion
+    (weights, rates, pairs, values), times = scores, model.times
+    heads, tails = state[WINDOWS:], state[WINDOWS + model.slots :]
+    for slot in range(model.slots):
+        slack = state[LIMIT] - heads[slot] - times[slot] - tails[slot] + model.epsilon
         rates[slot, HEAD], rates[slot, TAIL] = weights[slot, HEAD] / slack, weights[slot, TAIL] / slack
-    merits[:], count, overlap = -1.0, 0, False
-    for machine in range(len(floor.counts)):
-        first, size = floor.firsts[machine], floor.counts[machine]
-        sort(floor, state, WINDOWS + first, size)
+    values[:], count, overlap = -1.0, 0, False
+    for machine in range(len(model.counts)):
+        first, size = model.firsts[machine], model.counts[machine]
+        sort(model, state, WINDOWS + first, size)
         for place in range(size):
-            one = np.uint64(first + floor.order[place])
-            for follower in floor.order[place + 1 : min(size, place + _NEIGHBOURS)]:
+            one = np.uint64(first + model.order[place])
+            for follower in model.order[place + 1 : min(size, place + _NEIGHBOURS)]:
                 other = np.uint64(first + follower)
-                delay, hurry = _shifts(times, heads, tails, one, other)
-                back_delay, back_hurry = _shifts(times, heads, tails, other, one)
-                if delay + hurry and back_delay + back_hurry:
+                delay, advance = _shifts(times, heads, tails, one, other)
+                back_delay, back_advance = _shifts(times, heads, tails, other, one)
+                if delay + advance and back_delay + back_advance:
                     overlap |= delay > 0
-                    forth = (delay * rates[other, HEAD] + hurry * rates[one, TAIL]) * weights[one, _partner(other)]
-                    back = back_delay * rates[one, HEAD] + back_hurry * rates[other, TAIL]
-                    merit = forth * back * weights[other, _partner(one)]
-                    if merit > merits[_CANDIDATES - 1]:
-                        _enter(pairs, merits, one, other, merit)
+                    forth = (delay * rates[other, HEAD] + advance * rates[one, TAIL]) * weights[one, _partner(other)]
+                    back = back_delay * rates[one, HEAD] + back_advance * rates[other, TAIL]
+                    score = forth * back * weights[other, _partner(one)]
+                    if score > values[_CANDIDATES - 1]:
+                        _enter(pairs, values, one, other, score)
                         count += 1
     return min(count, _CANDIDATES) if overlap else 0
 
@@ -99,13 +99,13 @@ def _scale(weights: Array, slot: np.uint64, row: np.uint64, change: float) -> No
 
 
 @inline
-def learn(floor: Floor, scores: Scores, state: Array, earlier: np.uint64, later: np.uint64, gain: float) -> None:
+def learn(model: Model, scores: Scores, state: Array, earlier: np.uint64, later: np.uint64, gain: float) -> None:
     """Take in the gain of one order of a pair from this state's shortlist."""
     weights, rates = scores.weights, scores.rates
-    delay, hurry = _shifts(floor.times, state[WINDOWS:], state[WINDOWS + floor.slots :], earlier, later)
-    by_head, by_tail = delay * rates[later, HEAD], hurry * rates[earlier, TAIL]
+    delay, advance = _shifts(model.times, state[WINDOWS:], state[WINDOWS + model.slots :], earlier, later)
+    by_head, by_tail = delay * rates[later, HEAD], advance * rates[earlier, TAIL]
     forecast = (by_head + by_tail) * weights[earlier, _partner(later)]
-    change = min((min(gain, _FAILURE) + 1e-3) / (forecast + 1e-3), _MOST_SURPRISE) - 1
+    change = min((min(gain, _FAILURE) + 1e-3) / (forecast + 1e-3), _MOST_RATIO) - 1
     _scale(weights, later, np.uint64(HEAD), change * by_head / (by_head + by_tail))
     _scale(weights, earlier, np.uint64(TAIL), change * by_tail / (by_head + by_tail))
     _scale(weights, earlier, _partner(later), change)

@@ -13,13 +13,12 @@ from ..heuristic import elite
 from ..instance import JobShop
 from ..routes import Array, dispatch
 from ..verify import makespan
-from . import branching, scores
-from . import destructive as ladder
-from .layout import WINDOWS, Plan, lay_out
+from . import branching, destructive, scores
+from .layout import WINDOWS, Layout, lay_out
 
 #: The effort of one portion of tabu search, for each operation and at most.
 _EFFORT, _MOST_EFFORT = 15_000, 5_000_000
-#: Roughly how much of that effort takes as long as a step does, for each unit of `_breadth`.
+#: Roughly how much of that effort takes as long as a step does, for each unit of `_pass_work`.
 _STEP_EFFORT = 80
 
 
@@ -46,13 +45,13 @@ class Disjunctive(BuiltIn[JobShop], CompiledProblem):
         return int((self._dispatched + self.instance.times).max(initial=0))
 
     @cached_property
-    def _plan(self) -> Plan:
+    def _layout(self) -> Layout:
         return lay_out(self.instance, self._horizon)
 
     def workspace(self) -> Workspace:
-        floor, root, _ = lay_out(self.instance, self._horizon)  # afresh, since it holds scratch space
+        model, root, _ = lay_out(self.instance, self._horizon)  # afresh, since it holds scratch space
         nodes = np.tile(root, (3, 1))
-        tree = branching.Data(floor, scores.start(floor.slots), ladder.start(), self._horizon, nodes)
+        tree = branching.Data(model, scores.start(model.slots), destructive.start(), self._horizon, nodes)
         return Workspace(tree, elite.start(self.instance, self._dispatched))
 
     def kernel_data(self, workspace: Workspace) -> branching.Data:
@@ -60,20 +59,20 @@ class Disjunctive(BuiltIn[JobShop], CompiledProblem):
 
     def valid_workspace(self, workspace: Workspace) -> bool:
         tree = workspace.tree
-        return scores.is_sound(tree.scores) and ladder.is_sound(tree.pace) and elite.is_sound(workspace.elite)
+        return scores.is_sound(tree.scores) and destructive.is_sound(tree.sizing) and elite.is_sound(workspace.elite)
 
     def root(self) -> Array:
-        return self._plan.root.copy()
+        return self._layout.root.copy()
 
     def decode(self, state: Array) -> Answer:
-        return self.instance.answer(state[WINDOWS + self._plan.slots].tolist())
+        return self.instance.answer(state[WINDOWS + self._layout.slots].tolist())
 
     @cached_property
     def _effort(self) -> int:
         return min(_EFFORT * len(self.instance.times), _MOST_EFFORT)
 
     @cached_property
-    def _breadth(self) -> int:
+    def _pass_work(self) -> int:
         """The work of visiting every machine once."""
         counts = np.bincount(self.instance.machines)
         return max(int((counts * (1 + counts // 16)).sum()), 1)
@@ -87,10 +86,10 @@ class Disjunctive(BuiltIn[JobShop], CompiledProblem):
         return Solution(span, self.instance.answer(starts.tolist()))
 
     def improve_interval(self, portions: int, fruitless: int) -> int:
-        """The tree's share of the time grows as the tabu search dries up, and sooner where a proof is in reach."""
+        """The tree's share of the time grows while the tabu search finds nothing, and sooner in a small shop."""
         patience = (len(self.instance.times) / 100) ** 5
         share = min(0.25 + fruitless / (1 + patience), 4)
-        return max(int(share * self._effort / (_STEP_EFFORT * self._breadth)), 1)
+        return max(int(share * self._effort / (_STEP_EFFORT * self._pass_work)), 1)
 
     def for_all_optima(self) -> active.Active:
         return active.problem(self.instance)

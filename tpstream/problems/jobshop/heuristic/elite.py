@@ -12,14 +12,14 @@ from . import tabu
 from .tabu import SPAN, STALE, UNKNOWN
 
 _MEMBERS = 16
-#: A walk ends after so many fruitless moves for each operation. This doubles with each era.
+#: A walk ends after so many fruitless moves for each operation. This doubles whenever the pool is emptied.
 _PATIENCE = 4
 #: Schedules are alike if their start times differ on average by this share of the makespan.
 _ALIKE = 0.005
 SAVED = ("walk.order", "walk.best", "walk.marks", "starts", "spans", "progress")
 #: `progress`: how often the pool has been emptied, and the walks since one beat all its members.
-_ERA, _IDLE = range(2)
-_LAST_ERA, _MOST_IDLE = 6, 100
+_RESTARTS, _IDLE = range(2)
+_MOST_DOUBLINGS, _MOST_IDLE = 6, 100
 
 
 class Elite(NamedTuple):
@@ -39,22 +39,22 @@ def start(shop: JobShop, first: Array) -> Elite:
 
 
 def is_sound(elite: Elite) -> bool:
-    return tabu.is_sound(elite.walk) and 0 <= elite.progress[_ERA] <= _LAST_ERA
+    return tabu.is_sound(elite.walk) and 0 <= elite.progress[_RESTARTS] <= _MOST_DOUBLINGS
 
 
 def work(elite: Elite, seed: int, effort: int) -> tuple[int, Array]:
     """Returns the best makespan that this portion saw, and its start times."""
-    shop, walk, random, chance = elite.shop, elite.walk, generator(seed), Random(seed)
+    shop, walk, random, rng = elite.shop, elite.walk, generator(seed), Random(seed)
     tenure = 3 + len(walk.lasts) // len(shop.machine_names)
     best = UNKNOWN, walk.best
     while effort > 0:
-        patience = _PATIENCE * len(shop.times) << int(elite.progress[_ERA])
+        patience = _PATIENCE * len(shop.times) << int(elite.progress[_RESTARTS])
         effort = tabu.search(walk, random, effort, patience, tenure)
         if walk.marks[SPAN] < best[0]:
             best = int(walk.marks[SPAN]), walk.best.copy()
         if walk.marks[STALE] >= patience:
             _admit(elite, int(walk.marks[SPAN]), walk.best)
-            tabu.begin(walk, _offspring(elite, chance))
+            tabu.begin(walk, _offspring(elite, rng))
             effort -= 50_000 + 50 * len(shop.times)  # what a restart costs
     return best
 
@@ -68,19 +68,19 @@ def _admit(elite: Elite, span: int, starts: Array) -> None:
     if span <= elite.spans[rival]:
         elite.starts[rival], elite.spans[rival] = starts, span
     if elite.progress[_IDLE] > _MOST_IDLE:
-        elite.spans[:], elite.progress[:] = UNKNOWN, (min(elite.progress[_ERA] + 1, _LAST_ERA), 0)
+        elite.spans[:], elite.progress[:] = UNKNOWN, (min(elite.progress[_RESTARTS] + 1, _MOST_DOUBLINGS), 0)
 
 
-def _offspring(elite: Elite, chance: Random) -> Array:
+def _offspring(elite: Elite, rng: Random) -> Array:
     """Start times between those of two members, or those of jobs released at random while the pool has room."""
     shop = elite.shop
 
     def by_job(low: float, high: float) -> Array:
-        return np.repeat([low + (high - low) * chance.random() for _ in shop.lengths], shop.lengths)
+        return np.repeat([low + (high - low) * rng.random() for _ in shop.lengths], shop.lengths)
 
     if (elite.spans == UNKNOWN).any():
         starts: Array = margins(shop)[HEAD] + by_job(0, elite.walk.marks[SPAN] / 2)
     else:
-        one, other = elite.starts[chance.sample(range(_MEMBERS), 2)]
+        one, other = elite.starts[rng.sample(range(_MEMBERS), 2)]
         starts = one + (other - one) * by_job(0.3, 0.7)
     return starts

@@ -16,7 +16,7 @@ from ..routes import HEAD, NONE, TAIL, Array, neighbours
 #: `marks`: the makespan of `best`, and the moves made since it was found.
 SPAN, STALE = range(2)
 UNKNOWN = 2**62
-_MEMORY = 1 << 14
+_TABU_SLOTS = 1 << 14
 #: Trying every move in a block takes quadratic time, so a very long one is left early.
 _MOST_BLOCK_WORK = 200_000
 
@@ -34,13 +34,13 @@ class Tabu(NamedTuple):
     marks: Array
     #: The rest is scratch. By side, then operation: its neighbour on its machine, and its head or tail plus its time.
     on_machine: Array
-    reach: Array
+    longest: Array
     #: By operation: its index in `order`, and whether a move carries it along.
     places: Array
     carried: Array
     #: Lists of operations.
     path: Array
-    spare: Array
+    buffer: Array
     #: By hash of an ordered pair: the last move at which it may not come back.
     banned: Array
 
@@ -61,12 +61,12 @@ def start(shop: JobShop) -> Tabu:
         best=np.zeros(count, np.int64),
         marks=np.array([UNKNOWN, 0]),
         on_machine=operations(2),
-        reach=np.zeros((2, count + 1), np.int64),
+        longest=np.zeros((2, count + 1), np.int64),
         places=operations(),
         carried=np.zeros(count + 1, bool),
         path=operations(),
-        spare=np.zeros(count + len(shop.machine_names), np.uint32),
-        banned=np.zeros(_MEMORY, np.int32),
+        buffer=np.zeros(count + len(shop.machine_names), np.uint32),
+        banned=np.zeros(_TABU_SLOTS, np.int32),
     )
 
 
@@ -87,53 +87,54 @@ def is_sound(tabu: Tabu) -> bool:
 
 @inline
 def _link(tabu: Tabu) -> None:
-    nobody, latest = len(tabu.order), tabu.spare
-    latest[:] = nobody
+    sentinel, latest = len(tabu.order), tabu.buffer
+    latest[:] = sentinel
     for place, operation in enumerate(tabu.order):
         previous = latest[tabu.machines[operation]]
-        tabu.on_machine[HEAD, operation], tabu.on_machine[TAIL, operation] = previous, nobody
+        tabu.on_machine[HEAD, operation], tabu.on_machine[TAIL, operation] = previous, sentinel
         tabu.on_machine[TAIL, previous] = latest[tabu.machines[operation]] = operation
         tabu.places[operation] = place
 
 
 @bare
-def _measure(tabu: Tabu, first: np.int64, last: np.int64) -> None:
+def _update_paths(tabu: Tabu, first: np.int64, last: np.int64) -> None:
     """Bring up to date the heads from `first` in the order, and the tails up to `last`."""
     for side, begin, end, step in (HEAD, first, len(tabu.order), 1), (TAIL, last, -1, -1):
-        reach, in_job, on_machine = tabu.reach[side], tabu.in_job[side], tabu.on_machine[side]
+        longest, in_job, on_machine = tabu.longest[side], tabu.in_job[side], tabu.on_machine[side]
         for place in range(begin, end, step):
             operation = tabu.order[np.uint64(place)]
-            reach[operation] = max(reach[in_job[operation]], reach[on_machine[operation]]) + tabu.times[operation]
+            longest[operation] = max(longest[in_job[operation]], longest[on_machine[operation]]) + tabu.times[operation]
 
 
 @inline
 def _critical_path(tabu: Tabu, random: Generator) -> tuple[int, int]:
     """Write a random one into `path`, from its end to its beginning. Returns the makespan and the path's length."""
-    reach, operation, span, ties = tabu.reach[HEAD], tabu.lasts[0], 0, 0
+    longest, operation, span, ties = tabu.longest[HEAD], tabu.lasts[0], 0, 0
     for last in tabu.lasts:
-        if reach[last] >= span:
-            ties, span = ties + 1 if reach[last] == span else 1, reach[last]
+        if longest[last] >= span:
+            ties, span = ties + 1 if longest[last] == span else 1, longest[last]
             if ties == 1 or not below(random, ties):
                 operation = last
     length = 0
     while operation != len(tabu.order):
         tabu.path[length], length = operation, length + 1
         in_job, on_machine = tabu.in_job[HEAD, operation], tabu.on_machine[HEAD, operation]
-        lead = reach[in_job] - reach[on_machine]
+        lead = longest[in_job] - longest[on_machine]
         operation = in_job if lead > 0 or (lead == 0 and below(random, 2)) else on_machine
     return span, length
 
 
 @inline
 def _pair(earlier: int, later: int) -> np.uint64:
-    return np.uint64((earlier * 181 + later) & (_MEMORY - 1))
+    return np.uint64((earlier * 181 + later) & (_TABU_SLOTS - 1))
 
 
 @inline
 def _is_safe(tabu: Tabu, side: int, mover: int, target: int) -> bool:
     """Whether no path leads from the mover's job to the target, so that passing it makes no cycle."""
-    blocker, near, far = tabu.in_job[side, mover], tabu.reach[side], tabu.reach[1 - side]
-    apart = near[blocker] - tabu.times[blocker] < near[target] or far[target] - tabu.times[target] < far[blocker]
+    blocker, ahead, behind = tabu.in_job[side, mover], tabu.longest[side], tabu.longest[1 - side]
+    times = tabu.times
+    apart = ahead[blocker] - times[blocker] < ahead[target] or behind[target] - times[target] < behind[blocker]
     return bool(blocker != target and (apart or blocker == len(tabu.order)))
 
 
@@ -143,18 +144,18 @@ def _estimate(tabu: Tabu, side: int, origin: int, goal: int) -> tuple[int, int]:
 
     The mover is path[origin], and it goes towards `side` until it has passed path[goal].
     """
-    path, times, near, far = tabu.path, tabu.times, tabu.reach[side], tabu.reach[1 - side]
-    near_job, far_job, step = tabu.in_job[side], tabu.in_job[1 - side], 1 if side == HEAD else -1
+    path, times, ahead, behind = tabu.path, tabu.times, tabu.longest[side], tabu.longest[1 - side]
+    job_ahead, job_behind, step = tabu.in_job[side], tabu.in_job[1 - side], 1 if side == HEAD else -1
     mover, ban = path[origin], 0
-    ready = far[tabu.on_machine[1 - side, mover]]
+    ready = behind[tabu.on_machine[1 - side, mover]]
     span = 0
     for place in range(origin + step, goal + step, step):
         operation = path[np.uint64(place)]
-        ready = max(ready, far[far_job[operation]]) + times[operation]
-        span = max(span, ready + near[near_job[operation]])
+        ready = max(ready, behind[job_behind[operation]]) + times[operation]
+        span = max(span, ready + ahead[job_ahead[operation]])
         ban = max(ban, tabu.banned[_pair(mover, operation) if side == HEAD else _pair(operation, mover)])
-    ready = max(ready, far[far_job[mover]]) + times[mover]
-    return max(span, ready + max(near[near_job[mover]], near[tabu.on_machine[side, path[goal]]])), ban
+    ready = max(ready, behind[job_behind[mover]]) + times[mover]
+    return max(span, ready + max(ahead[job_ahead[mover]], ahead[tabu.on_machine[side, path[goal]]])), ban
 
 
 @inline
@@ -192,21 +193,21 @@ def _choose(tabu: Tabu, random: Generator, length: int, move: int) -> tuple[int,
 @inline
 def _move(tabu: Tabu, side: int, mover: int, target: int) -> tuple[np.int64, np.int64]:
     """Put the mover on that side of the target. Returns the stretch of `order` that changed."""
-    near, far, order, carried = tabu.on_machine[side], tabu.on_machine[1 - side], tabu.order, tabu.carried
-    far[near[mover]], near[far[mover]] = far[mover], near[mover]
-    near[mover], far[mover] = near[target], target
-    far[near[target]] = mover
-    near[target] = mover
+    ahead, behind, order, carried = tabu.on_machine[side], tabu.on_machine[1 - side], tabu.order, tabu.carried
+    behind[ahead[mover]], ahead[behind[mover]] = behind[mover], ahead[mover]
+    ahead[mover], behind[mover] = ahead[target], target
+    behind[ahead[target]] = mover
+    ahead[target] = mover
     # Whatever depends on the mover is carried past the target with it.
     origin, goal, step = np.int64(tabu.places[mover]), np.int64(tabu.places[target]), -1 if side == HEAD else 1
     free, count = origin, 0
     for place in range(origin, goal + step, step):
         operation = order[np.uint64(place)]
-        if operation == mover or carried[tabu.in_job[1 - side, operation]] or carried[far[operation]]:
-            carried[operation], tabu.spare[count], count = True, operation, count + 1
+        if operation == mover or carried[tabu.in_job[1 - side, operation]] or carried[behind[operation]]:
+            carried[operation], tabu.buffer[count], count = True, operation, count + 1
         else:
             order[np.uint64(free)], tabu.places[operation], free = operation, free, free + step
-    for operation in tabu.spare[:count]:
+    for operation in tabu.buffer[:count]:
         order[free], tabu.places[operation], carried[operation], free = operation, free, False, free + step
     return min(origin, goal), max(origin, goal)
 
@@ -219,13 +220,13 @@ def search(tabu: Tabu, random: Generator, effort: int, patience: int, tenure: in
     tabu.banned[:] = 0
     first, last, move = np.int64(0), np.int64(count - 1), 0
     while effort > 0 and marks[STALE] < patience:
-        _measure(tabu, first, last)
+        _update_paths(tabu, first, last)
         span, length = _critical_path(tabu, random)
         marks[STALE], move = marks[STALE] + 1, move + 1
         if span < marks[SPAN]:
             marks[SPAN], marks[STALE] = span, 0
             for operation in range(count):
-                tabu.best[operation] = tabu.reach[HEAD, operation] - tabu.times[operation]
+                tabu.best[operation] = tabu.longest[HEAD, operation] - tabu.times[operation]
         origin, goal, work = _choose(tabu, random, length, move)
         effort -= count + work + 100
         if origin == goal:

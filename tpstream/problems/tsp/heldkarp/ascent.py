@@ -1,6 +1,6 @@
 """Better penalties, by the volume algorithm (Barahona and Anbil, 2000).
 
-Each trial steps from the best penalties along an average of the recent 1-trees' excess degrees. That zigzags far less
+Each trial steps from the best penalties along an average of the recent 1-trees' excess degrees. That zigzags much less
 than plain subgradient steps, which matters most where cities lie in clusters.
 """
 
@@ -8,11 +8,11 @@ from ....kernels.jit import bare, inline
 from ..costs import Array
 from .graph import Graph
 from .onetree import NO_TREE, lightest
-from .states import MOST_PENALTY, PACE, PACE_UNIT, PENALTIES
+from .states import MOST_PENALTY, PENALTIES, STEP_SIZE, STEP_UNIT
 
 #: The most that one tree counts in the direction, once there have been many.
 _NEW_SHARE = 0.05
-#: The pace grows with each gain, and shrinks after so many trials without one.
+#: The step size grows with each gain, and shrinks after so many trials without one.
 _FASTER, _SLOWER, _FAILURES = 1.1, 0.66, 5
 
 
@@ -33,13 +33,13 @@ def is_tour(graph: Graph) -> bool:
 
 
 @inline
-def headroom(graph: Graph, level: int, limit: int) -> int:
-    """How far the ascent aims: past the limit, unless that is far away or unknown."""
-    return min(limit + graph.unit - level, abs(level) // 16 + 4 * graph.unit)
+def target_gap(graph: Graph, bound: int, limit: int) -> int:
+    """How high the ascent aims: past the limit, unless that is distant or unknown."""
+    return min(limit + graph.unit - bound, abs(bound) // 16 + 4 * graph.unit)
 
 
 @inline
-def _steer(nodes: Array, ends: Array, most: float) -> tuple[float, float]:
+def _update_direction(nodes: Array, ends: Array, most: float) -> tuple[float, float]:
     """Blend the last tree into the direction. Returns how well the two agreed, and the direction's new square."""
     old = new = agreement = 0.0
     for end in ends:
@@ -53,7 +53,7 @@ def _steer(nodes: Array, ends: Array, most: float) -> tuple[float, float]:
 
 @bare
 def ascend(graph: Graph, state: Array, limit: int, trials: int) -> int:
-    """Leave the best penalties in the state and their 1-tree in the graph, and return its level.
+    """Leave the best penalties in the state and their 1-tree in the graph, and return its bound.
 
     An edge's `usage` becomes the share of the trees that held it, the later ones counting more.
     """
@@ -64,31 +64,31 @@ def ascend(graph: Graph, state: Array, limit: int, trials: int) -> int:
     best = tree_of(graph, state)
     if best == NO_TREE:
         return best
-    square, pace, failures = 0.0, state[PACE] / PACE_UNIT, 0
+    square, step_size, failures = 0.0, state[STEP_SIZE] / STEP_UNIT, 0
     for end in ends:
         nodes[end].direction = nodes[end].degree - nodes[end].need
         square += nodes[end].direction ** 2
     for trial in range(trials):
         if best > limit or square == 0:
             break
-        step = pace * headroom(graph, best, limit) / max(square, 1e-3)
+        step = step_size * target_gap(graph, best, limit) / max(square, 1e-3)
         for end in ends:
             moved = penalties[end] + step * nodes[end].direction
             nodes[end].penalty = round(min(max(moved, -MOST_PENALTY), MOST_PENALTY))
-        level = lightest(graph)
+        bound = lightest(graph)
         for place in tree:
             graph.edges[place].usage += (2 * trial + 1) / trials**2
-        agreement, square = _steer(nodes, ends, max(_NEW_SHARE, 1 / (trial + 2)))
+        agreement, square = _update_direction(nodes, ends, max(_NEW_SHARE, 1 / (trial + 2)))
         if is_tour(graph):
             square = 0.0
-        if level > best or square == 0:
-            best, failures = level, 0
-            pace = min(pace * _FASTER, 2.0) if agreement >= 0 else pace
+        if bound > best or square == 0:
+            best, failures = bound, 0
+            step_size = min(step_size * _FASTER, 2.0) if agreement >= 0 else step_size
             for end in ends:
                 penalties[end] = nodes[end].penalty
         else:
             failures += 1
             if failures >= _FAILURES:
-                pace, failures = pace * _SLOWER, 0
-    state[PACE] = pace * PACE_UNIT
+                step_size, failures = step_size * _SLOWER, 0
+    state[STEP_SIZE] = step_size * STEP_UNIT
     return tree_of(graph, state)

@@ -6,21 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels.jit import bare, copy_into, inline
-from ..costs import NO_EDGE, Array, Costs, cost, signed
-from .ascent import ascend, headroom, is_tour
-from .graph import CLOSED, CROWDED, EMPTY, LISTED, Graph, load
+from ..costs import NO_EDGE, NONE, Array, Costs, cost, signed
+from .ascent import ascend, is_tour, target_gap
+from .graph import CLOSED, DENSE, EMPTY, LISTED, Graph, load
 from .onetree import NO_TREE, fix_edges
 from .pricing import INTERRUPTED, Pricing, price
 from .states import (
-    FLOOR,
+    BOUND,
     INNER,
-    LEVEL,
-    NONE,
-    PACE,
-    PACE_UNIT,
+    LAST_EXCLUDED,
     PATIENCE,
     ROOT,
     STAGE,
+    STEP_SIZE,
+    STEP_UNIT,
     TOUR,
     exclude,
     force,
@@ -29,17 +28,17 @@ from .states import (
     set_link,
 )
 
-#: Rows of `drafts`: the subproblem, the shortest tour met, and the two halves of a split on trial.
+#: Rows of `scratch`: the subproblem, the shortest tour met, and the two halves of a split on trial.
 NODE, LEAF, WITHOUT, WITH = range(4)
 MOST_CHILDREN, ABANDONED = 3, -1
 #: Edges looked at in one ascent: about 15 ms.
 _EFFORT = 2_000_000
 #: The trials of an ascent: at the root, below it, and for a quick look.
 _ROOT_TRIALS, _TRIALS, _FEW_TRIALS = 300, 30, 20
-#: A subproblem is not yet split while a step closes this share of its headroom.
+#: A subproblem is not yet split while a step closes this share of its target gap.
 _ROOT_GAIN, _GAIN = 0.02, 0.5
-#: The pace that a half starts with, and the least that any step does.
-_HALF_PACE, _LEAST_PACE = PACE_UNIT // 5, PACE_UNIT // 100
+#: The step size that a half starts with, and the least that any step does.
+_CHILD_STEP, _LEAST_STEP = STEP_UNIT // 5, STEP_UNIT // 100
 _CANDIDATES = 5
 
 
@@ -48,38 +47,38 @@ class Data(NamedTuple):
     graph: Graph
     pricing: Pricing
     #: Scratch.
-    drafts: Array
+    scratch: Array
     candidates: Array
 
 
-def drafts_for(root: Array) -> tuple[Array, Array]:
+def scratch_for(root: Array) -> tuple[Array, Array]:
     return np.zeros((WITH + 1, len(root)), np.int64), np.zeros((_CANDIDATES, 2), np.int64)
 
 
 @bare
-def _note_tour(costs: Costs, graph: Graph, state: Array, leaf: Array, level: int) -> None:
+def _note_tour(costs: Costs, graph: Graph, state: Array, leaf: Array, bound: int) -> None:
     """Keep the tour that the forced edges and the last 1-tree make, if it is the shortest so far."""
-    if level < leaf[LEVEL]:
+    if bound < leaf[BOUND]:
         copy_into(leaf, state)
-        leaf[LEVEL], leaf[STAGE] = level, TOUR
+        leaf[BOUND], leaf[STAGE] = bound, TOUR
         for place in graph.tree[: graph.sizes[0].groups]:
             force(costs, leaf, signed(graph.edges[place].one), signed(graph.edges[place].other))
 
 
 @bare
 def _tighten(costs: Costs, graph: Graph, state: Array, leaf: Array, limit: int, trials: int) -> int:
-    """Load a state and, if its edges can be listed, raise its level. One without a tour gets NO_TREE."""
+    """Load a state and, if its edges can be listed, raise its bound. One without a tour gets NO_TREE."""
     kind = load(costs, graph, state)
     if kind == CLOSED:
-        state[LEVEL], state[STAGE] = graph.sizes[0].forced_cost, TOUR
+        state[BOUND], state[STAGE] = graph.sizes[0].forced_cost, TOUR
     elif kind == EMPTY:
-        state[LEVEL] = NO_TREE
+        state[BOUND] = NO_TREE
     elif kind == LISTED:
-        level = ascend(graph, state, limit, min(trials, _EFFORT // graph.sizes[0].edges))
-        state[LEVEL] = max(state[LEVEL], level)
-        if level <= limit and is_tour(graph):
-            _note_tour(costs, graph, state, leaf, level)
-        graph.sizes[0].level = level
+        bound = ascend(graph, state, limit, min(trials, _EFFORT // graph.sizes[0].edges))
+        state[BOUND] = max(state[BOUND], bound)
+        if bound <= limit and is_tour(graph):
+            _note_tour(costs, graph, state, leaf, bound)
+        graph.sizes[0].bound = bound
     return kind
 
 
@@ -114,35 +113,35 @@ def _cheapest_partner(costs: Costs, graph: Graph, state: Array, node: int) -> in
 
 
 @bare
-def _halve(costs: Costs, state: Array, one: int, other: int, halves: Array) -> None:
+def _make_halves(costs: Costs, state: Array, one: int, other: int, halves: Array) -> None:
     for half in halves[0], halves[1]:
         copy_into(half, state)
-        half[STAGE], half[PACE], half[PATIENCE] = INNER, _HALF_PACE, 0
+        half[STAGE], half[STEP_SIZE], half[PATIENCE] = INNER, _CHILD_STEP, 0
     exclude(costs, halves[0], one, other)
-    set_link(costs, halves[0], one, FLOOR, other)
+    set_link(costs, halves[0], one, LAST_EXCLUDED, other)
     force(costs, halves[1], one, other)
 
 
 @bare
 def _split(data: Data, listed: bool, limit: int, children: Array) -> None:
     """Strong branching: try a short ascent on both halves of each candidate, and take the pair that gains most."""
-    costs, graph, drafts, node = data.costs, data.graph, data.drafts, data.drafts[NODE]
+    costs, graph, scratch, node = data.costs, data.graph, data.scratch, data.scratch[NODE]
     most = max(min(_CANDIDATES, _EFFORT // (2 * _FEW_TRIALS * graph.sizes[0].edges)), 1) if listed else 1
-    room, best = headroom(graph, node[LEVEL], limit), -1.0
+    room, best = target_gap(graph, node[BOUND], limit), -1.0
     for candidate in data.candidates[: _shortlist(graph, data.candidates, most)]:
         one, other, score = candidate[0], candidate[1], 1.0
         if not has_bits(costs, node):
             other = _cheapest_partner(costs, graph, node, one)
-        _halve(costs, node, one, other, drafts[WITHOUT:])
-        for half in drafts[WITHOUT], drafts[WITH]:
+        _make_halves(costs, node, one, other, scratch[WITHOUT:])
+        for half in scratch[WITHOUT], scratch[WITH]:
             if listed:
-                _tighten(costs, graph, half, drafts[LEAF], limit, signed(_FEW_TRIALS))
-            score *= min(half[LEVEL] - node[LEVEL], room) + room / 100
-        decided = max(drafts[WITHOUT, LEVEL], drafts[WITH, LEVEL]) > limit
+                _tighten(costs, graph, half, scratch[LEAF], limit, signed(_FEW_TRIALS))
+            score *= min(half[BOUND] - node[BOUND], room) + room / 100
+        decided = max(scratch[WITHOUT, BOUND], scratch[WITH, BOUND]) > limit
         if score > best or decided:
-            best, lower = score, int(drafts[WITH, LEVEL] <= drafts[WITHOUT, LEVEL])
-            copy_into(children[0], drafts[WITH - lower])
-            copy_into(children[1], drafts[WITHOUT + lower])
+            best, lower = score, int(scratch[WITH, BOUND] <= scratch[WITHOUT, BOUND])
+            copy_into(children[0], scratch[WITH - lower])
+            copy_into(children[1], scratch[WITHOUT + lower])
         if decided:
             break
 
@@ -150,29 +149,29 @@ def _split(data: Data, listed: bool, limit: int, children: Array) -> None:
 @bare
 def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
     """A tour that is met becomes a child too. It stays in its subproblem, which may hold others as short."""
-    costs, graph, node, leaf = data.costs, data.graph, data.drafts[NODE], data.drafts[LEAF]
+    costs, graph, node, leaf = data.costs, data.graph, data.scratch[NODE], data.scratch[LEAF]
     limit = floor(max(min(cutoff, 2.0**60 / graph.unit), -1.0)) * graph.unit
     copy_into(node, state)
-    leaf[LEVEL], node[PACE] = NO_TREE, max(node[PACE], _LEAST_PACE)
+    leaf[BOUND], node[STEP_SIZE] = NO_TREE, max(node[STEP_SIZE], _LEAST_STEP)
     trials, enough = (_ROOT_TRIALS, _ROOT_GAIN) if state[STAGE] == ROOT else (_TRIALS, _GAIN)
     kind = _tighten(costs, graph, node, leaf, limit, trials)
-    if kind == CROWDED:
-        level = price(costs, graph, data.pricing, node, limit)
-        if level == INTERRUPTED:
+    if kind == DENSE:
+        bound = price(costs, graph, data.pricing, node, limit)
+        if bound == INTERRUPTED:
             return ABANDONED
-        node[LEVEL] = max(node[LEVEL], level)
-        if level <= limit:
-            level = ascend(graph, node, limit, min(trials, max(_EFFORT // graph.sizes[0].edges, 3 * _FEW_TRIALS)))
+        node[BOUND] = max(node[BOUND], bound)
+        if bound <= limit:
+            bound = ascend(graph, node, limit, min(trials, max(_EFFORT // graph.sizes[0].edges, 3 * _FEW_TRIALS)))
             if is_tour(graph):
-                _note_tour(costs, graph, node, leaf, level)
-    gained = node[LEVEL] - state[LEVEL] > headroom(graph, node[LEVEL], limit) * enough
+                _note_tour(costs, graph, node, leaf, bound)
+    gained = node[BOUND] - state[BOUND] > target_gap(graph, node[BOUND], limit) * enough
     goes_on = gained or node[PATIENCE] > 0
-    if kind == LISTED and node[LEVEL] <= limit:
-        if not fix_edges(costs, graph, node, limit - graph.sizes[0].level):
-            node[LEVEL] = NO_TREE
+    if kind == LISTED and node[BOUND] <= limit:
+        if not fix_edges(costs, graph, node, limit - graph.sizes[0].bound):
+            node[BOUND] = NO_TREE
         elif not goes_on:
             kind = _tighten(costs, graph, node, leaf, limit, signed(_FEW_TRIALS))
-    if node[LEVEL] > limit:
+    if node[BOUND] > limit:
         count = 0
     elif goes_on or kind == CLOSED:
         node[PATIENCE], count = max(node[PATIENCE] - (not gained), 0), 1
@@ -180,7 +179,7 @@ def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
     else:
         _split(data, kind == LISTED, limit, children)
         count = 2
-    if leaf[LEVEL] <= limit:
+    if leaf[BOUND] <= limit:
         copy_into(children[count], leaf)
         count += 1
     return count

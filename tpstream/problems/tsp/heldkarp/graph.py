@@ -6,13 +6,13 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ....kernels.jit import bare, inline
-from ..costs import Array, Costs, cost, signed
-from .states import NONE, exclude, first_bit, first_word, force, is_free, link
+from ..costs import NEIGHBOURS, NONE, Array, Costs, cost, signed
+from .states import exclude, first_bit, first_word, force, is_free, link
 
 #: What `load` makes of a subproblem: no tour, just one, all free edges listed, or too many to list.
-EMPTY, CLOSED, LISTED, CROWDED = range(4)
-#: How many edges pricing picks for each node, and how many it recalls from earlier.
-NEAR, RECALLED = 8, 4
+EMPTY, CLOSED, LISTED, DENSE = range(4)
+#: How many of a node's earlier edges pricing recalls.
+RECALLED = 4
 _FEWEST_EDGES = 6000
 
 
@@ -20,12 +20,12 @@ def _record(**fields: str) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
-_NODE = _record(penalty="i8", direction="f8", group="i8", far_end="i8", need="i4", degree="i4")
+_NODE = _record(penalty="i8", direction="f8", group="i8", other_end="i8", need="i4", degree="i4")
 _EDGE = _record(one="u4", other="u4", cost="i8", usage="f8")
 _BRIDGE = _record(one="u2", other="u2", edge="u4", weight="i8")
 _GROUP = _record(cheapest="i8", parent="u4", label="u4", edge="u4", degree="u4", weight="i8")
 #: The first `special` edges touch the special group, which holds node 0 and has the highest number.
-_SIZES = _record(ends="i8", groups="i8", edges="i8", special="i8", forced_cost="i8", level="i8")
+_SIZES = _record(ends="i8", groups="i8", edges="i8", special="i8", forced_cost="i8", bound="i8")
 
 
 class Graph(NamedTuple):
@@ -44,7 +44,7 @@ class Graph(NamedTuple):
 
 
 def empty_graph(nodes: int, unit: int) -> Graph:
-    edges = max((NEAR + 1 + RECALLED) * nodes, _FEWEST_EDGES)
+    edges = max((NEIGHBOURS + 1 + RECALLED) * nodes, _FEWEST_EDGES)
     return Graph(
         unit=unit,
         sizes=np.zeros(1, _SIZES),
@@ -80,7 +80,7 @@ def _trace(costs: Costs, graph: Graph, state: Array) -> bool:
                 node, ahead = ahead, link(costs, state, ahead, 0) + link(costs, state, ahead, 1) - node
                 nodes[node].group = groups
                 seen += 1
-            nodes[start].far_end, nodes[node].far_end = node, start
+            nodes[start].other_end, nodes[node].other_end = node, start
             groups += 1
     special = nodes[0].group
     for place in range(ends):
@@ -107,7 +107,7 @@ def add_edge(graph: Graph, one: int, other: int, length: int) -> None:
 
 @bare
 def _list_edges(costs: Costs, graph: Graph, state: Array) -> bool:
-    """False if there are too many. Edges at a node with both its mates, or within a group, are excluded on the way."""
+    """False if there are too many. It excludes edges within a group, or at a node with two forced edges."""
     bits, nodes = state[first_word(costs) :], graph.nodes
     high = row = next_row = 0
     for word in range(len(bits)):
@@ -131,7 +131,7 @@ def _list_edges(costs: Costs, graph: Graph, state: Array) -> bool:
 
 @bare
 def load(costs: Costs, graph: Graph, state: Array) -> int:
-    """Build the graph of a state, and force in it the edges of every node that has none to spare."""
+    """Build the graph of a state, and force in it the edges of every node that has no more than it needs."""
     sizes, nodes = graph.sizes[0], graph.nodes
     while _trace(costs, graph, state):
         if not sizes.ends:
@@ -143,7 +143,7 @@ def load(costs: Costs, graph: Graph, state: Array) -> int:
             force(costs, state, one, other)
             continue
         if not _list_edges(costs, graph, state):
-            return CROWDED
+            return DENSE
         for end in graph.ends[: sizes.ends]:
             if nodes[end].degree < nodes[end].need:
                 return EMPTY

@@ -13,7 +13,7 @@ from ..costs import Array, Costs, signed
 from .graph import Graph
 from .states import exclude, force
 
-#: The level of a graph that has no 1-tree.
+#: The bound of a graph that has no 1-tree.
 NO_TREE = 1 << 62
 #: A weight and a place in a list share one word, so that comparing them takes no branch and leaves no tie.
 _PLACE_BITS = 18
@@ -34,7 +34,7 @@ def _attach_special(graph: Graph) -> bool:
         key, end = _weight(graph.nodes, edge) << _PLACE_BITS | place, graph.nodes[edge.one]
         if end.need == 2:
             first, second = min(first, key), min(second, max(first, key))
-        elif edge.one < end.far_end:
+        elif edge.one < end.other_end:
             first = min(first, key)
         else:
             second = min(second, key)
@@ -84,9 +84,9 @@ def _span(graph: Graph) -> bool:
         listed, left = left if count > 1 else 0, 0
         for place in range(listed):
             bridge, kept = bridges[np.uint32(place)], bridges[np.uint32(left)]
-            near, far = groups[bridge.one].label, groups[bridge.other].label
-            kept.one, kept.other, kept.edge, kept.weight = near, far, bridge.edge, bridge.weight
-            left += near != far
+            source, target = groups[bridge.one].label, groups[bridge.other].label
+            kept.one, kept.other, kept.edge, kept.weight = source, target, bridge.edge, bridge.weight
+            left += source != target
     return bool(count == 1)
 
 
@@ -96,40 +96,40 @@ def lightest(graph: Graph) -> int:
     sizes, nodes = graph.sizes[0], graph.nodes
     if not _attach_special(graph) or not _span(graph):
         return NO_TREE
-    level: int = sizes.forced_cost
+    bound: int = sizes.forced_cost
     for end in graph.ends[: sizes.ends]:
         nodes[end].degree = 0
-        level -= nodes[end].need * nodes[end].penalty
+        bound -= nodes[end].need * nodes[end].penalty
     for place in graph.tree[: sizes.groups]:
         edge = graph.edges[place]
         nodes[edge.one].degree += 1
         nodes[edge.other].degree += 1
-        level += _weight(nodes, edge)
-    return level
+        bound += _weight(nodes, edge)
+    return bound
 
 
 @inline
-def _hang(graph: Graph) -> None:
-    """Root the tree by plucking leaves. Each group gets its parent, the edge to it, and a label below its parent's."""
+def _root_tree(graph: Graph) -> None:
+    """Root the tree by removing leaves. Each group gets its parent, the edge to it, and a label below its parent's."""
     count, nodes, groups = graph.sizes[0].groups - 1, graph.nodes, graph.groups
     for group in groups[:count]:
         group.degree, group.parent, group.edge, group.label, group.cheapest = 0, 0, 0, count, NO_TREE
     for place in graph.tree[2 : count + 1]:
         one, other = nodes[graph.edges[place].one].group, nodes[graph.edges[place].other].group
-        for near, far in (one, other), (other, one):
-            groups[near].degree += 1
-            groups[near].parent ^= far  # once a single neighbour is left, these sums name it
-            groups[near].edge ^= place
-    plucked = 0
+        for source, target in (one, other), (other, one):
+            groups[source].degree += 1
+            groups[source].parent ^= target  # once a single neighbour is left, these sums name it
+            groups[source].edge ^= place
+    removed = 0
     for start in range(count):
         number = start
         while groups[number].degree == 1:
             leaf, parent = groups[number], groups[groups[number].parent]
-            leaf.degree, leaf.label, leaf.weight = 0, plucked, _weight(nodes, graph.edges[leaf.edge])
+            leaf.degree, leaf.label, leaf.weight = 0, removed, _weight(nodes, graph.edges[leaf.edge])
             parent.degree -= 1
             parent.parent ^= number
             parent.edge ^= leaf.edge
-            number, plucked = signed(leaf.parent), plucked + 1
+            number, removed = signed(leaf.parent), removed + 1
 
 
 @inline
@@ -151,7 +151,7 @@ def _displaced(graph: Graph, place: int, weight: int) -> int:
 def fix_edges(costs: Costs, graph: Graph, state: Array, slack: int) -> bool:
     """Exclude or force each edge if the opposite adds over `slack` to the last 1-tree. False if no tour is left."""
     sizes, nodes, edges = graph.sizes[0], graph.nodes, graph.edges
-    _hang(graph)
+    _root_tree(graph)
     for place in range(sizes.edges):
         edge, weight = edges[place], _weight(nodes, edges[place])
         if place < sizes.special:

@@ -12,22 +12,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels.jit import bare, copy_into, inline
-from ..costs import NO_EDGE, Array, Costs, cost, signed
+from ..costs import NEIGHBOURS, NO_EDGE, NONE, Array, Costs, cost, signed
 from .ascent import tree_of
-from .graph import NEAR, RECALLED, Graph, add_edge
+from .graph import RECALLED, Graph, add_edge
 from .onetree import NO_TREE
-from .states import NONE, PENALTIES, ROOT, STAGE, exclude, has_bits, is_free
+from .states import PENALTIES, ROOT, STAGE, exclude, has_bits, is_free
 
-#: Rows of `columns`. KEY is the weight by which an end joins the tree, WORST the greatest surcharge among its picks,
-#: and LEAST a weight that its edge to the end in hand cannot be below.
+#: Rows of `columns`. KEY is the weight by which an end joins the tree, WORST the greatest alpha among its picks,
+#: and LEAST a weight that its edge to the current end cannot be below.
 X, Y, Z, PENALTY, KEY, WORST, LEAST = range(7)
-#: A greater surcharge is that of a pair which is no edge, and has no bit.
+#: A greater alpha is that of a pair which is no edge, and has no bit.
 _ABSENT = NO_EDGE // 2
 
 
-#: Columns of `picks`, after the NEAR that were picked: the neighbour in the tree, then the edges recalled.
-PARENT, FIRST_RECALLED = NEAR, NEAR + 1
-#: In place of a level, when the run is waiting to stop.
+#: Columns of `picks`, after the NEIGHBOURS that were picked: the neighbour in the tree, then the edges recalled.
+PARENT, FIRST_RECALLED = NEIGHBOURS, NEIGHBOURS + 1
+#: In place of a bound, when the run is waiting to stop.
 INTERRUPTED = -NO_TREE
 
 
@@ -40,21 +40,21 @@ class Pricing(NamedTuple):
     #: Scratch: the ends in the order that the tree takes them, and a column of numbers for each.
     order: Array
     columns: Array
-    #: Scratch, by node: its partners, and what the edge to each of the first NEAR would add.
+    #: Scratch, by node: its partners, and what the edge to each of the first NEIGHBOURS would add.
     picks: Array
-    surcharges: Array
+    alphas: Array
 
 
 def pricing_for(nodes: int, space: Array) -> Pricing:
     return Pricing(
         space=space,
         stopping=np.zeros(1, np.uint8),
-        hints=np.full((nodes, NEAR), NONE),
+        hints=np.full((nodes, NEIGHBOURS), NONE),
         recalled=np.full((nodes, RECALLED), NONE),
         order=np.zeros(nodes, np.int64),
         columns=np.zeros((LEAST + 1, nodes)),
         picks=np.full((nodes, FIRST_RECALLED + RECALLED), NONE),
-        surcharges=np.zeros((nodes, NEAR)),
+        alphas=np.zeros((nodes, NEIGHBOURS)),
     )
 
 
@@ -83,22 +83,22 @@ def _weight(costs: Costs, unit: int, state: Array, one: int, other: int) -> floa
 
 
 @bare
-def _pick(picks: Array, surcharges: Array, partner: int, surcharge: float) -> float:
-    """Keep an end's best partners in order. Returns the surcharge of the last."""
-    place = NEAR - 1
-    if surcharge < surcharges[place]:
-        while place and surcharge < surcharges[place - 1]:
-            picks[place], surcharges[place] = picks[place - 1], surcharges[place - 1]
+def _pick(picks: Array, alphas: Array, partner: int, alpha: float) -> float:
+    """Keep an end's best partners in order. Returns the alpha of the last."""
+    place = NEIGHBOURS - 1
+    if alpha < alphas[place]:
+        while place and alpha < alphas[place - 1]:
+            picks[place], alphas[place] = picks[place - 1], alphas[place - 1]
             place -= 1
-        picks[place], surcharges[place] = partner, surcharge
-    return float(surcharges[NEAR - 1])
+        picks[place], alphas[place] = partner, alpha
+    return float(alphas[NEIGHBOURS - 1])
 
 
 @inline
-def _line_up(graph: Graph, pricing: Pricing, state: Array) -> int:
+def _list_ends(graph: Graph, pricing: Pricing, state: Array) -> int:
     """List the ends with the special ones last, and return the count of the others."""
     sizes, columns, count, last = graph.sizes[0], pricing.columns, 0, graph.sizes[0].ends
-    pricing.picks[:], pricing.surcharges[:] = NONE, inf
+    pricing.picks[:], pricing.alphas[:] = NONE, inf
     for end in graph.ends[: sizes.ends]:
         if graph.nodes[end].group == sizes.groups - 1:
             place = last = last - 1
@@ -118,11 +118,11 @@ def _grow_tree(costs: Costs, graph: Graph, pricing: Pricing, state: Array, count
         if pricing.stopping[0]:
             return
         end, nearest, lightest = order[place], place + 1, inf
-        far_end = graph.nodes[end].far_end
+        other_end = graph.nodes[end].other_end
         _estimate(costs, pricing, graph.unit, place, place + 1, count)
         for other in range(np.uint64(place + 1), np.uint64(count)):
-            if order[other] == far_end:
-                keys[other], pricing.picks[far_end, PARENT] = -inf, NONE
+            if order[other] == other_end:
+                keys[other], pricing.picks[other_end, PARENT] = -inf, NONE
             elif least[other] < keys[other]:
                 weight = _weight(costs, graph.unit, state, end, order[other])
                 if weight < keys[other]:
@@ -137,7 +137,7 @@ def _grow_tree(costs: Costs, graph: Graph, pricing: Pricing, state: Array, count
 @bare
 def _pick_edges(costs: Costs, graph: Graph, pricing: Pricing, state: Array, count: int, slack: float) -> None:
     """In Prim's order, the heaviest tree edge between two ends is the greatest key after one, up to the other."""
-    order, picks, surcharges = pricing.order, pricing.picks, pricing.surcharges
+    order, picks, alphas = pricing.order, pricing.picks, pricing.alphas
     keys, worst, least = pricing.columns[KEY], pricing.columns[WORST], pricing.columns[LEAST]
     for place in range(count):
         if pricing.stopping[0]:
@@ -146,15 +146,15 @@ def _pick_edges(costs: Costs, graph: Graph, pricing: Pricing, state: Array, coun
         _estimate(costs, pricing, graph.unit, place, signed(0), place)
         for back in range(place):
             other = np.uint64(place - 1 - back)
-            surcharge = least[other] - displaced
-            if surcharge > slack:
-                if surcharge < _ABSENT:
+            alpha = least[other] - displaced
+            if alpha > slack:
+                if alpha < _ABSENT:
                     exclude(costs, state, end, order[other])
-            elif surcharge < max(worst[place], worst[other]):
+            elif alpha < max(worst[place], worst[other]):
                 partner = order[other]
-                surcharge = _weight(costs, graph.unit, state, end, partner) - displaced
-                worst[place] = _pick(picks[end], surcharges[end], partner, surcharge)
-                worst[other] = _pick(picks[partner], surcharges[partner], end, surcharge)
+                alpha = _weight(costs, graph.unit, state, end, partner) - displaced
+                worst[place] = _pick(picks[end], alphas[end], partner, alpha)
+                worst[other] = _pick(picks[partner], alphas[partner], end, alpha)
             displaced = max(displaced, keys[other])
 
 
@@ -197,22 +197,22 @@ def _recall(costs: Costs, graph: Graph, pricing: Pricing, state: Array, end: int
 
 @bare
 def price(costs: Costs, graph: Graph, pricing: Pricing, state: Array, limit: int) -> int:
-    """Give a loaded graph its most promising edges, and return the state's true level."""
-    count = _line_up(graph, pricing, state)
+    """Give a loaded graph its most promising edges, and return the state's true bound."""
+    count = _list_ends(graph, pricing, state)
     _grow_tree(costs, graph, pricing, state, count)
     for end in pricing.order[count : graph.sizes[0].ends]:
         for partner in pricing.order[:count]:
-            _pick(pricing.picks[end], pricing.surcharges[end], partner, _weight(costs, graph.unit, state, end, partner))
+            _pick(pricing.picks[end], pricing.alphas[end], partner, _weight(costs, graph.unit, state, end, partner))
     _list_picks(costs, graph, pricing)
-    level = tree_of(graph, state)
-    if level <= limit:
-        _pick_edges(costs, graph, pricing, state, count, float(limit - level) if has_bits(costs, state) else inf)
+    bound = tree_of(graph, state)
+    if bound <= limit:
+        _pick_edges(costs, graph, pricing, state, count, float(limit - bound) if has_bits(costs, state) else inf)
     if pricing.stopping[0]:
         return INTERRUPTED
-    if level <= limit:
+    if bound <= limit:
         for end in pricing.order[: graph.sizes[0].ends]:
             _recall(costs, graph, pricing, state, end)
             if state[STAGE] == ROOT:
-                copy_into(pricing.hints[end], pricing.picks[end][:NEAR])
+                copy_into(pricing.hints[end], pricing.picks[end][:NEIGHBOURS])
         _list_picks(costs, graph, pricing)
-    return level
+    return bound

@@ -9,7 +9,7 @@ from ....compiled import CompiledProblem
 from ....kernels.random import generator
 from ....problem import Context, Solution
 from ...family import Answer, BuiltIn
-from ..costs import GEO, GLOBE, Array, Costs, costs_of, embedding
+from ..costs import GEO, GLOBE, NONE, Array, Costs, costs_of, embedding
 from ..heuristic import lin_kernighan
 from ..instance import Tsp
 from ..verify import answer_for, length
@@ -18,7 +18,7 @@ from .assignment import Assignment, assign, patched_tour
 from .graph import empty_graph, load
 from .onetree import NO_TREE
 from .pricing import INTERRUPTED, PARENT, price, pricing_for
-from .states import LEVEL, MOST_PENALTY, NONE, PACE, PACE_UNIT, PATIENCE, PENALTIES, STAGE, TOUR
+from .states import BOUND, MOST_PENALTY, PATIENCE, PENALTIES, STAGE, STEP_SIZE, STEP_UNIT, TOUR
 
 #: The steps of little gain that the root takes before it is split.
 _ROOT_PATIENCE = 4
@@ -59,8 +59,8 @@ class HeldKarp(BuiltIn[Tsp], CompiledProblem):
     def workspace(self) -> Workspace:
         nodes = self._costs.nodes
         graph, pricing = empty_graph(nodes, self._unit), pricing_for(nodes, embedding(self.instance))
-        drafts = branching.drafts_for(states.unconstrained(self._costs))
-        tree = branching.Data(self._costs, graph, pricing, *drafts)
+        scratch = branching.scratch_for(states.unconstrained(self._costs))
+        tree = branching.Data(self._costs, graph, pricing, *scratch)
         return Workspace(tree, lin_kernighan.new_search(nodes))
 
     def kernel_data(self, workspace: Workspace) -> branching.Data:
@@ -77,12 +77,12 @@ class HeldKarp(BuiltIn[Tsp], CompiledProblem):
 
     def root(self) -> Array:
         tsp, root = self.instance, states.unconstrained(self._costs)
-        root[PACE], root[PATIENCE] = PACE_UNIT // 8, _ROOT_PATIENCE
+        root[STEP_SIZE], root[PATIENCE] = STEP_UNIT // 8, _ROOT_PATIENCE
         if len(tsp.numbers) < 3:
-            root[LEVEL], root[STAGE] = length(tsp, {"tour": list(tsp.numbers)}) * self._unit, TOUR
+            root[BOUND], root[STAGE] = length(tsp, {"tour": list(tsp.numbers)}) * self._unit, TOUR
         elif not tsp.symmetric:
             prices = np.concatenate([self._assignment.leaving, self._assignment.arriving])
-            root[LEVEL] = prices.sum() * self._unit
+            root[BOUND] = prices.sum() * self._unit
             root[PENALTIES:][: len(prices)] = np.clip(-prices * self._unit, -MOST_PENALTY, MOST_PENALTY)
         return root
 

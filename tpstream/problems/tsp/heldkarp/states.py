@@ -1,8 +1,8 @@
 """A subproblem as a row of 64-bit integers: the fields below, a penalty for each node, its links, then the edges.
 
-A node's links are three numbers of 16 bits, each a node plus 1 or else 0: the two *mates* that it is forced to
-neighbour, and its *floor*. Edges that are neither forced nor excluded are *free*. Up to MOST_BITS edges, each has a
-bit that says so. Past that a state has no bits, and excludes a node's edges from the cheapest up to its floor.
+A node's links are three numbers of 16 bits, each a node plus 1 or else 0: its two forced neighbours, and the
+end of its last excluded edge. Edges neither forced nor excluded are *free*. Up to MOST_BITS edges, each has a bit that
+says so. Past that a state has no bits, and excludes a node's edges from the cheapest up to the last excluded.
 """
 
 from math import nan
@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 
 from ....kernels.jit import bare, inline
-from ..costs import NO_EDGE, Array, Costs, are_twins, cost
+from ..costs import NO_EDGE, NONE, Array, Costs, are_twins, cost
 
-#: LEVEL is the bound, in the fine units of penalties. PACE is the ascent's step factor, times PACE_UNIT. The ascent
+#: BOUND is in the fine units of penalties. STEP_SIZE is the ascent's, times STEP_UNIT. The ascent
 #: goes on until PATIENCE steps have gained little.
-LEVEL, STAGE, PACE, PATIENCE, PENALTIES = range(5)
+BOUND, STAGE, STEP_SIZE, PATIENCE, PENALTIES = range(5)
 ROOT, INNER, TOUR = range(3)
-PACE_UNIT = 1 << 30
+STEP_UNIT = 1 << 30
 MOST_BITS = 1 << 18
 MOST_PENALTY = 1 << 41
-FLOOR, NONE = 2, -1
+LAST_EXCLUDED = 2
 _LINK_BITS = 16
 
 
@@ -82,26 +82,26 @@ def exclude(costs: Costs, state: Array, one: int, other: int) -> None:
 
 @bare
 def force(costs: Costs, state: Array, one: int, other: int) -> bool:
-    """False if one of the nodes has both its mates already."""
+    """False if one of the nodes has two forced neighbours already."""
     if link(costs, state, one, 1) != NONE or link(costs, state, other, 1) != NONE:
         return False
-    for node, mate in (one, other), (other, one):
-        set_link(costs, state, node, int(link(costs, state, node, 0) != NONE), mate)
+    for node, partner in (one, other), (other, one):
+        set_link(costs, state, node, int(link(costs, state, node, 0) != NONE), partner)
     exclude(costs, state, one, other)
     return True
 
 
 @bare
 def is_free(costs: Costs, state: Array, one: int, other: int, length: int) -> bool:
-    """For two nodes that lack a mate and are not each other's, and the `length` between them."""
+    """For two nodes that lack a forced neighbour and are not each other's, and the `length` between them."""
     bits, bit = state[first_word(costs) :], first_bit(costs, max(one, other)) + min(one, other)
     if length == NO_EDGE:
         return False
     if len(bits):
         return bool(bits[bit >> 6] >> (bit & 63) & 1)
     for node, partner in (one, other), (other, one):
-        floor = link(costs, state, node, FLOOR)
-        if floor != NONE and (length, partner) <= (cost(costs, node, floor), floor):
+        last = link(costs, state, node, LAST_EXCLUDED)
+        if last != NONE and (length, partner) <= (cost(costs, node, last), last):
             return False
     return True
 
@@ -109,12 +109,12 @@ def is_free(costs: Costs, state: Array, one: int, other: int, length: int) -> bo
 @bare
 def bound(data: Any, state: Array) -> float:
     """Lengths are whole, so the bound rounds up."""
-    return float(-(-state[LEVEL] // data.graph.unit))
+    return float(-(-state[BOUND] // data.graph.unit))
 
 
 @bare
 def value(data: Any, state: Array) -> float:
-    return float(state[LEVEL] // data.graph.unit) if state[STAGE] == TOUR else nan
+    return float(state[BOUND] // data.graph.unit) if state[STAGE] == TOUR else nan
 
 
 @bare
@@ -127,7 +127,7 @@ def valid(data: Any, state: Array) -> bool:
     costs = data.costs
     for node in range(costs.nodes):
         first, second = link(costs, state, node, 0), link(costs, state, node, 1)
-        if max(first, second, link(costs, state, node, FLOOR)) >= costs.nodes:
+        if max(first, second, link(costs, state, node, LAST_EXCLUDED)) >= costs.nodes:
             return False
         if second != NONE and first in (NONE, second):
             return False
@@ -135,13 +135,13 @@ def valid(data: Any, state: Array) -> bool:
             return False
         if costs.nodes > costs.cities and (first == NONE or not are_twins(costs, node, first)):
             return False
-        for mate in first, second:
-            if mate != NONE and (mate == node or cost(costs, node, mate) == NO_EDGE):
+        for partner in first, second:
+            if partner != NONE and (partner == node or cost(costs, node, partner) == NO_EDGE):
                 return False
-            if mate != NONE and link(costs, state, mate, 0) != node and link(costs, state, mate, 1) != node:
+            if partner != NONE and link(costs, state, partner, 0) != node and link(costs, state, partner, 1) != node:
                 return False
     bits, spare = state[first_word(costs) :], first_bit(costs, costs.nodes) & 63
     if len(bits) and spare and bits[-1] >> spare:
         return False
-    fits = ROOT <= state[STAGE] <= TOUR and 0 <= state[PACE] <= 4 * PACE_UNIT and 0 <= state[PATIENCE] < 100
+    fits = ROOT <= state[STAGE] <= TOUR and 0 <= state[STEP_SIZE] <= 4 * STEP_UNIT and 0 <= state[PATIENCE] < 100
     return bool(fits and costs.cities > 2)  # with fewer, the root is a tour and is never stored

@@ -9,11 +9,9 @@ import numpy as np
 
 from ....kernels.jit import bare, copy_into, inline
 from ....kernels.random import Generator, below
-from ..costs import Array, Costs, are_twins, cost, signed
-from ..heldkarp.graph import NEAR
-from ..heldkarp.states import NONE
+from ..costs import NEIGHBOURS, NONE, Array, Costs, are_twins, cost, signed
 
-#: Rows of `tours`: the one in hand, the one that the last kick started from, and the shortest.
+#: Rows of `tours`: the one being changed, the one that the last kick started from, and the shortest.
 TRIAL, CURRENT, BEST = range(3)
 #: `marks` holds the length of each tour, then the size of the queue and the kicks since the last gain.
 QUEUED, IDLE = 3, 4
@@ -51,7 +49,7 @@ def adopt(search: Search, order: list[int], length: int) -> None:
 
 
 @inline
-def _beside(tour: Array, places: Array, node: int, way: int) -> int:
+def _adjacent(tour: Array, places: Array, node: int, way: int) -> int:
     place = places[np.uint64(node)] + way
     return signed(tour[np.uint64(0 if place == len(tour) else len(tour) - 1 if place < 0 else place)])
 
@@ -77,7 +75,7 @@ def _reverse(tour: Array, places: Array, low: int, count: int) -> int:
 @bare
 def _flip(tour: Array, places: Array, outside: int, first: int, last: int, entry: Array) -> int:
     """Reverse the path from `first`, which is next to `outside`, to `last`; or the rest of the tour, if shorter."""
-    if _beside(tour, places, outside, 1) != first:
+    if _adjacent(tour, places, outside, 1) != first:
         first, last = last, first
     low, count = signed(places[first]), (places[last] - places[first]) % len(tour) + 1
     if 2 * count > len(tour):
@@ -90,10 +88,10 @@ def _flip(tour: Array, places: Array, outside: int, first: int, last: int, entry
 def _apply(tour: Array, places: Array, move: Array, journal: Array) -> int:
     """Replace t1-t2, t3-t4 and t5-t6 by t2-t3, t4-t5 and t6-t1. In a 2-opt move, t5 is t1 and t6 is t4."""
     t1, t2, t3, t4, t5, t6 = move[0], move[1], move[2], move[3], move[4], move[5]
-    way = 1 if _beside(tour, places, t1, 1) == t2 else -1
-    if _beside(tour, places, t3, way) != t4:
+    way = 1 if _adjacent(tour, places, t1, 1) == t2 else -1
+    if _adjacent(tour, places, t3, way) != t4:
         flips = (t1, t2, t4), (t1, t4, t6), (t1, t6, t6)
-    elif _beside(tour, places, t5, way) != t6:
+    elif _adjacent(tour, places, t5, way) != t6:
         flips = (t1, t2, t6), (t2, t5, t3), (t1, t6, t6)
     else:
         flips = (t1, t2, t3), (t1, t3, t6), (t3, t5, t2)
@@ -113,36 +111,36 @@ def _was_added(moves: Array, one: int, other: int) -> bool:
 
 
 @bare
-def _choose(costs: Costs, near: Array, search: Search, depth: int, gain: int) -> tuple[int, int]:
-    """Complete the move at this depth, whose t1-t2 is open with `gain` in hand.
+def _choose(costs: Costs, candidates: Array, search: Search, depth: int, gain: int) -> tuple[int, int]:
+    """Complete the move at this depth, whose t1-t2 is open with `gain` so far.
 
-    Takes the first move that closes to a shorter tour, or else the one that leaves most in hand. Returns what it
+    Takes the first move that closes to a shorter tour, or else the one that leaves the greatest gain. Returns what it
     leaves with t6-t1 open, which is 0 if there is no move, and the effort.
     """
     tour, places, move = search.tours[TRIAL], search.places, search.moves[depth]
     t1, t2, best, effort = move[0], move[1], 0, 4
-    way = 1 if _beside(tour, places, t1, 1) == t2 else -1
-    for t3 in near[t2]:
-        if t3 == NONE or t3 == t1 or t3 == _beside(tour, places, t2, way):  # noqa: SIM109
+    way = 1 if _adjacent(tour, places, t1, 1) == t2 else -1
+    for t3 in candidates[t2]:
+        if t3 == NONE or t3 == t1 or t3 == _adjacent(tour, places, t2, way):  # noqa: SIM109
             continue
         joined = gain - cost(costs, t2, t3)
         for side in range(-1, 2 if joined > 0 else -1, 2):
-            t4 = _beside(tour, places, t3, side * way)
+            t4 = _adjacent(tour, places, t3, side * way)
             if are_twins(costs, t3, t4):
                 continue
-            opened, effort = joined + cost(costs, t3, t4), effort + NEAR
+            opened, effort = joined + cost(costs, t3, t4), effort + NEIGHBOURS
             if side < 0 and opened > cost(costs, t4, t1):
                 move[2], move[3], move[4], move[5] = t3, t4, t1, t4
                 return opened, effort
-            for t5 in near[t4]:
-                if t5 == NONE or t5 == t1 or t5 == t3 or t5 == _beside(tour, places, t4, side * way):  # noqa: SIM109
+            for t5 in candidates[t4]:
+                if t5 == NONE or t5 == t1 or t5 == t3 or t5 == _adjacent(tour, places, t4, side * way):  # noqa: SIM109
                     continue
                 rejoined = opened - cost(costs, t4, t5)
                 if rejoined <= 0:
                     continue
                 inside = _between(places, t2, t5, t3, way)
                 for turn in -1, 1:
-                    t6 = _beside(tour, places, t5, turn * way)
+                    t6 = _adjacent(tour, places, t5, turn * way)
                     closes = inside == (turn > 0) if side < 0 else inside and t6 != t1
                     if closes and not are_twins(costs, t5, t6):
                         left, effort = rejoined + cost(costs, t5, t6), effort + 2
@@ -162,13 +160,13 @@ def _enqueue(search: Search, node: int) -> None:
 
 
 @bare
-def _chain(costs: Costs, near: Array, search: Search, t1: int, t2: int) -> int:
+def _chain(costs: Costs, candidates: Array, search: Search, t1: int, t2: int) -> int:
     """Make moves from the edge t1-t2 until the tour is shorter, or else take them back. Returns the effort."""
     tour, places, moves = search.tours[TRIAL], search.places, search.moves
     gain, effort, made = cost(costs, t1, t2), 0, 0
     for depth in range(_DEPTH):
         moves[depth, 0], moves[depth, 1] = t1, t2
-        gain, spent = _choose(costs, near, search, depth, gain)
+        gain, spent = _choose(costs, candidates, search, depth, gain)
         effort += spent
         if not gain:
             break
@@ -186,15 +184,15 @@ def _chain(costs: Costs, near: Array, search: Search, t1: int, t2: int) -> int:
 
 
 @bare
-def _kick(costs: Costs, near: Array, search: Search, random: Generator) -> None:
+def _kick(costs: Costs, candidates: Array, search: Search, random: Generator) -> None:
     """Cut four edges that a random walk meets, and put the three paths between them in the opposite order."""
     tour, places, cuts = search.tours[TRIAL], search.places, search.moves[0][:4]
     node, count = below(random, len(tour)), 0
     while count < 4:
         for _ in range(_WALK):
-            partner = near[node, below(random, NEAR)]
-            node = _beside(tour, places, below(random, len(tour)) if partner == NONE else partner, 1)
-        cuts[count] = (places[node] + are_twins(costs, node, _beside(tour, places, node, 1))) % len(tour)
+            partner = candidates[node, below(random, NEIGHBOURS)]
+            node = _adjacent(tour, places, below(random, len(tour)) if partner == NONE else partner, 1)
+        cuts[count] = (places[node] + are_twins(costs, node, _adjacent(tour, places, node, 1))) % len(tour)
         fresh = True
         for place in range(count):
             fresh &= cuts[place] != cuts[count]
@@ -211,7 +209,7 @@ def _kick(costs: Costs, near: Array, search: Search, random: Generator) -> None:
 
 
 @inline
-def _judge(search: Search) -> None:
+def _accept(search: Search) -> None:
     """Go on from the trial unless it is longer. After many kicks in vain, take one a little longer than the best."""
     tours, marks, nodes = search.tours, search.marks, len(search.queue)
     marks[IDLE] = 0 if marks[TRIAL] < marks[CURRENT] else marks[IDLE] + 1
@@ -235,7 +233,7 @@ def _keep_best(search: Search) -> None:
 
 
 @bare
-def work(costs: Costs, near: Array, search: Search, random: Generator, effort: int) -> None:
+def work(costs: Costs, candidates: Array, search: Search, random: Generator, effort: int) -> None:
     """Needs at least four cities."""
     tour, places, marks = search.tours[TRIAL], search.places, search.marks
     _locate(tour, places)
@@ -245,15 +243,15 @@ def work(costs: Costs, near: Array, search: Search, random: Generator, effort: i
     while effort > 0:
         if not marks[QUEUED]:
             _keep_best(search)
-            _judge(search)
+            _accept(search)
             _locate(tour, places)
-            _kick(costs, near, search, random)
+            _kick(costs, candidates, search, random)
             effort -= 50 + len(tour) // 6
         marks[QUEUED] -= 1
         t1 = signed(search.queue[marks[QUEUED]])
         search.queued[t1] = False
         for way in 1, -1:
-            t2 = _beside(tour, places, t1, way)
+            t2 = _adjacent(tour, places, t1, way)
             if not are_twins(costs, t1, t2):
-                effort -= _chain(costs, near, search, t1, t2)
+                effort -= _chain(costs, candidates, search, t1, t2)
     _keep_best(search)
