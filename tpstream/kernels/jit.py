@@ -1,28 +1,23 @@
-"""numba as this project uses it: kernels, their disk cache, and a clock for the time spent compiling."""
+"""numba as this project uses it: kernels, and a clock for the time spent compiling."""
 
-import hashlib
-import os
-import shutil
-import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, cached_property, partial
-from pathlib import Path
+from functools import cached_property, partial
 from typing import Any, TypeVar, cast, overload
 
-import numba
 from numba.core import cgutils, event, types
 from numba.core.registry import CPUDispatcher
 from numba.extending import intrinsic
 
 from ..system.clock import COMPILING
+from .cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_PACKAGE = Path(__file__).resolve().parent.parent
-_SHARED_KERNELS = ("kernels/jit.py", "kernels/random.py", "kernels/vectors.py")
+# All are spelt out, since numba gives a callee the options of whichever caller comes first.
+_CHECKED = {"_nrt": True, "boundscheck": True}
 _BARE = {"_nrt": False, "error_model": "numpy"}
-_decorating = threading.Lock()
+_ALWAYS = {"nopython": True, "nogil": True, "fastmath": False}
+_CALLEE = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 @overload
@@ -37,64 +32,29 @@ def kernel(function: Any = None, /, *, bare: bool = False, inline: bool = False)
     """
     if function is None:
         return partial(kernel, bare=bare, inline=inline)
-    options = {"nogil": True, "forceinline": inline} | (_BARE if bare else {"boundscheck": True})
-    compiled = _cached(numba.njit(**options)(function), "entries")
-    if bare:
-        compiled.__class__ = _Twinned
-    return compiled
+    return Kernel(function, {}, _ALWAYS | (_BARE if bare else _CHECKED) | {"forceinline": inline})
 
 
-class _Twinned(CPUDispatcher):  # type: ignore[misc]
+class Kernel(CPUDispatcher):  # type: ignore[misc]
     """Other kernels call a twin that Python cannot, since the wrappers for Python are a quarter of compilation."""
 
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._cache = KernelCache(self)
+
     @cached_property
-    def _twin(self) -> Any:
-        options = self.targetoptions | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-        return _cached(numba.jit(**options)(self.py_func), "callees")
+    def twin(self) -> Any:
+        twin = CPUDispatcher(self.py_func, {}, self.targetoptions | _CALLEE)
+        twin._cache = KernelCache(twin)
+        return twin
 
     @property
     def _numba_type_(self) -> Any:
-        return self._twin._numba_type_
-
-
-def _cached(compiled: Any, shelf: str) -> Any:
-    # With no folder of ours numba would turn to __pycache__, where nothing keeps the code fresh.
-    if folder := _cache_folder(Path(compiled.py_func.__code__.co_filename).resolve()):
-        with _decorating:
-            configured, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / shelf)
-            try:
-                with suppress(RuntimeError):  # no source file: compile in every process
-                    compiled.enable_caching()
-            finally:
-                numba.config.CACHE_DIR = configured
-    return compiled
+        return super()._numba_type_ if self.targetoptions["_nrt"] else self.twin._numba_type_
 
 
 bare = kernel(bare=True)
 inline = kernel(bare=True, inline=True)
-
-
-@cache
-def _cache_folder(source: Path) -> Path | None:
-    """numba misses edits to a callee in another file, so the folder is named for all that a kernel may call."""
-    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    if source.is_relative_to(_PACKAGE):
-        owner = _PACKAGE.joinpath(*source.relative_to(_PACKAGE).parent.parts[:2])
-        sources = [*owner.rglob("*.py"), *(_PACKAGE / name for name in _SHARED_KERNELS)]
-    else:
-        owner, sources = source, [source]
-    edition = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
-    for path in sorted(sources):
-        with suppress(OSError):
-            edition.update(path.read_bytes())
-    place = hashlib.sha256(bytes(owner) + os.environ.get("NUMBA_BOUNDSCHECK", "").encode()).hexdigest()[:12]
-    folder = Path(home, "tpstream", f"{owner.stem}-{place}", edition.hexdigest()[:12])
-    with suppress(OSError):
-        for outdated in set(folder.parent.iterdir()) - {folder}:
-            shutil.rmtree(outdated)
-    with suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    return folder if os.access(folder, os.W_OK) else None
 
 
 def machine_code(definition: Callable[..., Any]) -> Callable[..., Any]:

@@ -5,7 +5,7 @@ Vectors take + - & | and comparisons. A comparison gives a mask: -1 in the lanes
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, ClassVar
 
 from llvmlite import ir
 from numba.core import cgutils, types
@@ -16,7 +16,22 @@ from .jit import machine_code
 BYTES = 32
 
 
+def _comparison(sign: str) -> Callable[..., Any]:
+    return lambda builder, one, other: builder.sext(builder.icmp_signed(sign, one, other), one.type)
+
+
 class _Lanes(types.Type):  # type: ignore[misc]
+    #: Kept in the class, where the cache's key finds them.
+    operations: ClassVar[dict[Any, Callable[..., Any]]] = {
+        operator.add: lambda builder, one, other: builder.add(one, other),
+        operator.sub: lambda builder, one, other: builder.sub(one, other),
+        operator.and_: lambda builder, one, other: builder.and_(one, other),
+        operator.or_: lambda builder, one, other: builder.or_(one, other),
+        operator.gt: _comparison(">"),
+        operator.ge: _comparison(">="),
+        operator.ne: _comparison("!="),
+    }
+
     def __init__(self, dtype: Any) -> None:
         self.dtype, self.count = dtype, 8 * BYTES // dtype.bitwidth
         super().__init__(f"Vector({dtype})")
@@ -36,19 +51,7 @@ def _define(operation: Any, emit: Callable[..., Any]) -> None:
     lower_builtin(operation, _Lanes, _Lanes)(lambda context, builder, signature, pair: emit(builder, *pair))
 
 
-def _comparison(sign: str) -> Callable[..., Any]:
-    return lambda builder, one, other: builder.sext(builder.icmp_signed(sign, one, other), one.type)
-
-
-for _operation, _emit in {
-    operator.add: ir.IRBuilder.add,
-    operator.sub: ir.IRBuilder.sub,
-    operator.and_: ir.IRBuilder.and_,
-    operator.or_: ir.IRBuilder.or_,
-    operator.gt: _comparison(">"),
-    operator.ge: _comparison(">="),
-    operator.ne: _comparison("!="),
-}.items():
+for _operation, _emit in _Lanes.operations.items():
     _define(_operation, _emit)
 
 

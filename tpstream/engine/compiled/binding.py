@@ -1,7 +1,6 @@
 """Compiles a problem's kernels for its own array types, and the engine's loop for those kernels."""
 
 import inspect
-from collections import namedtuple
 from collections.abc import Callable
 from functools import cache
 from math import nan
@@ -14,6 +13,7 @@ from numba.core.errors import NumbaError
 
 from ...compiled import CompiledProblem
 from ...errors import ProblemError
+from ...kernels.cache import drop_stale
 from ...kernels.jit import bare, kernel
 from .layout import Array
 
@@ -36,25 +36,6 @@ def _not_comparable(data: Any, state: Array, key: Array, resources: Array) -> bo
 @bare
 def _no_rank(state: Array) -> float:
     return 0.0
-
-
-def __getattr__(name: str) -> type:
-    """Makes the stand-ins of `portable` on demand, so that numba's cache can find them in any process."""
-    if not name.startswith("Data__"):
-        raise AttributeError(name)
-    return globals().setdefault(name, namedtuple(name, bytes.fromhex(name[6:]).decode(), module=__name__))  # type: ignore[no-any-return]
-
-
-def portable(data: Any) -> Any:
-    """Swap a user's named tuple for our own: numba's cache breaks on a class that the next process cannot import."""
-    if not isinstance(data, tuple):
-        return data
-    parts = [portable(part) for part in data]
-    if not hasattr(data, "_fields"):
-        return tuple(parts)
-    if type(data).__module__.startswith("tpstream."):
-        return data
-    return __getattr__("Data__" + " ".join(data._fields).encode().hex())(*parts)
 
 
 @cache
@@ -81,7 +62,7 @@ class Kernels:
     def __init__(self, problem: CompiledProblem, workspace: Any, root: Array, key: Any = None) -> None:
         self._types: dict[Any, Any] = {}
         self._signatures: list[Any] = []
-        self.data = portable(problem.kernel_data(workspace))
+        self.data = problem.kernel_data(workspace)
         try:
             data = numba.typeof(self.data)
         except ValueError as error:
@@ -107,6 +88,8 @@ class Kernels:
     def _compile(self, name: str, function: Any, *arguments: Any) -> Any:
         try:
             compiled = _jitted(function)
+            if not str(compiled.__module__).startswith("tpstream."):  # ours never change, and the walk takes time
+                drop_stale(compiled)
             if arguments not in compiled.overloads:
                 compiled.compile(arguments)
         except (NumbaError, TypeError, AttributeError) as error:

@@ -1,0 +1,174 @@
+"""Machine code on disk: one checksummed file for each kernel and signature, named for all that went into it.
+
+numba's own cache watches a kernel's source file alone, and trusts what it reads. Here a file never changes its meaning,
+so any number of installs, machines and processes can share a folder, and a bad file is only a miss.
+"""
+
+import hashlib
+import io
+import itertools
+import os
+import pickle
+import secrets
+import sys
+import time
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+from numba.core import sigutils
+from numba.core.bytecode import FunctionIdentity
+from numba.core.caching import NullCache
+from numba.core.codegen import RuntimeLinker
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.serialize import NumbaPickler
+
+from .dependencies import Dependencies
+
+#: Past this, the files that have gone unused for longest are removed. All the built-in kernels take a twentieth of it.
+MOST_BYTES = 1 << 30
+_DAY = 24 * 3600
+_SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT", "USING_SVML", "DEBUG_NRT")
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
+
+
+def folder() -> Path:
+    home = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(home, "tpstream", "kernels")
+
+
+class KernelCache(NullCache):  # type: ignore[misc]
+    """Takes the place of a numba dispatcher's cache."""
+
+    def __init__(self, kernel: Any) -> None:
+        self._kernel = kernel
+        #: Of the dependencies from which the kernel's code in memory was made.
+        self.digest: str | None = None
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        drop_stale(self._kernel)
+        dependencies, path = self._entry(signature, context)
+        with suppress(Exception):  # whatever is wrong with the file, compiling mends it
+            if dependencies.complete:
+                parts = _Unpickler(_read(path), dependencies.classes).load()
+                return CompileResult._rebuild(context, *parts)
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        dependencies, path = self._entry(signature, result.target_context)
+        if dependencies.complete and _stands_alone(result):
+            with suppress(OSError, pickle.PicklingError, TypeError):
+                _write(path, _pickled(result._reduce(), dependencies.classes))
+
+    def _entry(self, signature: Any, context: Any) -> tuple[Dependencies, Path]:
+        versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
+        settings = repr([getattr(numba.config, name, None) for name in _SETTINGS])
+        processor = context.codegen().magic_tuple()
+        found = Dependencies(self._kernel, sigutils.normalize_signature(signature), versions, settings, processor)
+        return found, folder() / found.digest[:40]
+
+
+@global_compiler_lock  # type: ignore[untyped-decorator]
+def drop_stale(kernel: Any) -> None:
+    """Forget the code in memory of this kernel and its callees, wherever a global or a callee has changed since.
+
+    A callee that the user gave to `numba.njit` is moved to this cache, for the age of its code is not known.
+    """
+    for reached in Dependencies(kernel).kernels:
+        for one in filter(None, (reached, vars(reached).get("twin"))):
+            if not isinstance(one._cache, KernelCache):
+                one._cache = KernelCache(one)
+            if one is kernel or one.overloads or one._compiler._failed_cache:
+                _renew(one)
+
+
+def _renew(kernel: Any) -> None:
+    digest = Dependencies(kernel).digest
+    if digest != kernel._cache.digest:
+        kernel._cache.digest = digest
+        kernel._compiler._failed_cache.clear()
+        if kernel._can_compile:
+            kernel._reset_overloads()
+        else:  # it was declared with its signatures
+            kernel.recompile()
+
+
+def _stands_alone(result: Any) -> bool:
+    """Not so if it holds an address in this process, or is one half of a mutual recursion."""
+    symbols = result.library._final_module.global_variables
+    waiting = any(symbol.name.startswith(RuntimeLinker.PREFIX) for symbol in symbols)
+    return not (waiting or result.lifted or result.objectmode or result.library.has_dynamic_globals)
+
+
+def _pickled(value: Any, classes: list[type]) -> bytes:
+    """Classes go by their place in the key: the next process may be unable to import them, yet has its own."""
+    places, stream = {id(kind): place for place, kind in enumerate(classes)}, io.BytesIO()
+
+    class Pickler(NumbaPickler):  # type: ignore[misc]
+        def persistent_id(self, part: Any) -> int | None:
+            return places.get(id(part))
+
+    Pickler(stream).dump(value)
+    return stream.getvalue()
+
+
+class _Unpickler(pickle.Unpickler):
+    def __init__(self, content: bytes, classes: list[type]) -> None:
+        super().__init__(io.BytesIO(content))
+        self._classes = classes
+
+    def persistent_load(self, place: int) -> type:
+        return self._classes[place]
+
+
+def _checksum(path: Path, content: bytes) -> bytes:
+    return hashlib.sha256(path.name.encode() + content).digest()
+
+
+def _read(path: Path) -> bytes:
+    whole = path.read_bytes()
+    checksum, content = whole[:_CHECKSUM_BYTES], whole[_CHECKSUM_BYTES:]
+    if checksum != _checksum(path, content):
+        raise ValueError(f"{path} is damaged")
+    with suppress(OSError):
+        if path.stat().st_mtime < time.time() - _DAY:
+            path.touch()
+    return content
+
+
+def _write(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    _trim(path.parent)
+    draft = path.with_suffix(f".{secrets.token_hex(8)}")
+    try:
+        draft.write_bytes(_checksum(path, content) + content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@cache  # once in a process
+def _trim(place: Path) -> None:
+    with suppress(OSError):
+        files = sorted(((file.stat(), file) for file in place.iterdir()), key=lambda pair: -pair[0].st_mtime)
+        for total, (_, file) in zip(itertools.accumulate(stat.st_size for stat, _ in files), files, strict=True):
+            if total > MOST_BYTES:
+                file.unlink()
+
+
+def _number_symbols_at_random() -> None:
+    """numba numbers its symbols from 1 in each process, so two cached versions of a kernel could get the same name.
+
+    The linker would then take one for the other.
+    """
+    FunctionIdentity._unique_ids = itertools.count(secrets.randbits(62))
+
+
+_number_symbols_at_random()
+os.register_at_fork(after_in_child=_number_symbols_at_random)

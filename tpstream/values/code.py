@@ -1,0 +1,63 @@
+"""What a function takes from outside its own body: globals, attributes of modules, closures and defaults."""
+
+import dis
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+_LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
+
+
+def nested(code: CodeType) -> Iterator[CodeType]:
+    """The code, and that of the functions and comprehensions within it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from nested(constant)
+
+
+@lru_cache(4096)
+def _names(code: CodeType) -> tuple[list[str], list[str]]:
+    """The globals that the code reads, and all its names. `dis` would add a tenth of a second to every start."""
+    read, every = set(), set[str]()
+    for part in nested(code):
+        every.update(part.co_names)
+        high = 0
+        for operation, low in zip(part.co_code[::2], part.co_code[1::2], strict=True):
+            if operation == _LOAD_GLOBAL:
+                read.add(part.co_names[(high | low) >> 1])
+            high = (high | low) << 8 if operation == dis.EXTENDED_ARG else 0
+    return sorted(read), sorted(every)
+
+
+def captured(function: FunctionType) -> dict[str, Any]:
+    """The globals and the variables of enclosing functions that it reads, as far as they have a value yet."""
+    code, space = function.__code__, function.__globals__
+    values = {name: space[name] for name in _names(code)[0] if name in space}
+    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        with suppress(ValueError):
+            values[name] = cell.cell_contents
+    return values
+
+
+def attributes(function: FunctionType, holder: Any) -> dict[str, Any]:
+    """Those attributes of a module that the function may read."""
+    return {name: getattr(holder, name) for name in _names(function.__code__)[1] if hasattr(holder, name)}
+
+
+def inputs(function: FunctionType, opens: Callable[[ModuleType], bool]) -> list[tuple[str, Any]]:
+    """All that the function takes from outside, by name. A module that `opens` accepts is replaced by its parts."""
+    found = [*captured(function).items(), *sorted((function.__kwdefaults__ or {}).items())]
+    found += [(f"default {place}", value) for place, value in enumerate(function.__defaults__ or ())]
+    taken, opened = [], dict[ModuleType, str]()
+    for name, value in found:  # grows as modules are opened
+        if not (isinstance(value, ModuleType) and opens(value)):
+            taken.append((name, value))
+        elif value in opened:
+            taken.append((name, opened[value]))
+        else:
+            opened[value] = name
+            found += [(f"{name}.{part}", held) for part, held in attributes(function, value).items()]
+    return taken
