@@ -95,7 +95,8 @@ class Dependencies:
         elif issubclass(kind, tuple) and hasattr(kind, "_fields"):
             self._add((kind._fields, tuple(getattr(kind, "_field_defaults", {}).items())))
         elif issubclass(kind, types.Type):
-            self._add_generators(*(part for part in vars(kind).values() if isinstance(part, FunctionType | dict)))
+            parts = (part for name, part in vars(kind).items() if name != "__annotations__")
+            self._add_generators(*(part for part in parts if isinstance(part, FunctionType | dict)))
         elif not issubclass(kind, BaseException):
             self.complete = False
 
