@@ -20,7 +20,7 @@ from typing import Any
 import llvmlite
 import numba
 import numpy as np
-from numba.core import sigutils
+from numba.core import sigutils, types
 from numba.core.bytecode import FunctionIdentity
 from numba.core.caching import NullCache
 from numba.core.codegen import RuntimeLinker
@@ -100,10 +100,11 @@ def _renew(kernel: Any) -> None:
 
 
 def _stands_alone(result: Any) -> bool:
-    """Not so if it holds an address in this process, or is one half of a mutual recursion."""
+    """Not so if it holds an address in this process, or is one half of a mutual recursion, or a generator."""
     symbols = result.library._final_module.global_variables
     waiting = any(symbol.name.startswith(RuntimeLinker.PREFIX) for symbol in symbols)
-    return not (waiting or result.lifted or result.objectmode or result.library.has_dynamic_globals)
+    generator = isinstance(result.signature.return_type, types.Generator)
+    return not (waiting or generator or result.lifted or result.objectmode or result.library.has_dynamic_globals)
 
 
 def _pickled(value: Any, classes: list[type]) -> bytes:

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast, overload
 
-from numba.core import cgutils, event, types
+from numba.core import event
 from numba.core.registry import CPUDispatcher
-from numba.extending import intrinsic
 
 from ..system.clock import COMPILING
 from .cache import KernelCache
+from .instructions import copy_into as copy_into
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # All are spelt out, since numba gives a callee the options of whichever caller comes first.
@@ -57,25 +57,9 @@ bare = kernel(bare=True)
 inline = kernel(bare=True, inline=True)
 
 
-def machine_code(definition: Callable[..., Any]) -> Callable[..., Any]:
-    """Declare a function that is written as LLVM instructions; only kernels can call it."""
-    return cast("Callable[..., Any]", intrinsic(definition))
-
-
-@machine_code
-def copy_into(_: Any, target: Any, source: Any) -> Any:
-    """target[:len(source)] = source, as one memmove. Both are contiguous and of one type."""
-    if not (target.dtype == source.dtype and target.layout == source.layout == "C"):
-        return None
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        into, out_of = (
-            context.make_array(t)(context, builder, a) for t, a in zip(signature.args, arguments, strict=True)
-        )
-        cgutils.raw_memmove(builder, into.data, out_of.data, out_of.nitems, out_of.itemsize)
-        return context.get_dummy_value()
-
-    return types.void(target, source), generate
+def checked_inline(function: Function) -> Function:
+    """Checks its indexes but counts no references, so that kernels of both kinds can call it at little cost."""
+    return cast("Function", Kernel(function, {}, _ALWAYS | _BARE | {"boundscheck": True, "forceinline": True}))
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]

@@ -5,10 +5,13 @@ from numpy.typing import NDArray
 
 from .jit import inline
 
+__all__ = ["Generator", "generator", "randrange", "uniform"]
+
 Generator = NDArray[np.uint64]
 
 
 def generator(seed: int) -> Generator:
+    """The state of a new generator. Not for kernels."""
     return np.array([seed], np.uint64)
 
 
@@ -23,5 +26,9 @@ def uniform(random: Generator) -> float:
 
 
 @inline
-def below(random: Generator, count: int) -> int:
+def randrange(random: Generator, count: int) -> int:
+    """A whole number from 0 to count - 1."""
     return int(uniform(random) * count)
+
+
+below = randrange

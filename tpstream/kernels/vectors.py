@@ -1,17 +1,22 @@
-"""Explicit vectors of 32 bytes. numba widens all arithmetic to 64 bits, which defeats the compiler's vectoriser.
+"""SIMD vectors of signed integers. numba widens all arithmetic to 64 bits, which defeats the compiler's vectoriser.
 
-Vectors take + - & | and comparisons. A comparison gives a mask: -1 in the lanes where it holds, and 0 elsewhere.
+Vectors take + - & | and > >= !=. A comparison gives a mask: -1 in the lanes where it holds, and 0 elsewhere.
+No index is checked.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any, ClassVar
 
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.errors import TypingError
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from .jit import machine_code
+from .instructions import machine_code, trailing_zeros
+
+__all__ = ["BYTES", "bitmask", "load", "load_splat", "maximum", "reduce_max", "splat", "store"]
 
 BYTES = 32
 
@@ -20,7 +25,7 @@ def _comparison(sign: str) -> Callable[..., Any]:
     return lambda builder, one, other: builder.sext(builder.icmp_signed(sign, one, other), one.type)
 
 
-class _Lanes(types.Type):  # type: ignore[misc]
+class _Vector(types.Type):  # type: ignore[misc]
     #: Kept in the class, where the cache's key finds them.
     operations: ClassVar[dict[Any, Callable[..., Any]]] = {
         operator.add: lambda builder, one, other: builder.add(one, other),
@@ -32,27 +37,44 @@ class _Lanes(types.Type):  # type: ignore[misc]
         operator.ne: _comparison("!="),
     }
 
-    def __init__(self, dtype: Any) -> None:
-        self.dtype, self.count = dtype, 8 * BYTES // dtype.bitwidth
-        super().__init__(f"Vector({dtype})")
+    def __init__(self, array: Any) -> None:
+        if not (isinstance(array, types.Array) and array.layout == "C" and array.dtype in types.signed_domain):
+            raise TypingError(f"vectors need a contiguous array of signed integers, not {array}")
+        self.dtype, self.count = array.dtype, 8 * BYTES // array.dtype.bitwidth
+        super().__init__(f"Vector({array.dtype})")
 
 
-@register_model(_Lanes)
+@register_model(_Vector)
 class _Model(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+    def __init__(self, manager: Any, lanes: _Vector) -> None:
         super().__init__(manager, lanes, ir.VectorType(ir.IntType(lanes.dtype.bitwidth), lanes.count))
 
 
 def _define(operation: Any, emit: Callable[..., Any]) -> None:
     def result(one: Any, other: Any) -> Any:
-        return one if isinstance(one, _Lanes) and one == other else None
+        return one if isinstance(one, _Vector) and one == other else None
 
     type_callable(operation)(lambda _: result)
-    lower_builtin(operation, _Lanes, _Lanes)(lambda context, builder, signature, pair: emit(builder, *pair))
+    lower_builtin(operation, _Vector, _Vector)(lambda context, builder, signature, pair: emit(builder, *pair))
 
 
-for _operation, _emit in _Lanes.operations.items():
+for _operation, _emit in _Vector.operations.items():
     _define(_operation, _emit)
+
+
+class _Plain(np.ndarray[Any, Any]):
+    """A vector in Python."""
+
+    def __array_wrap__(self, result: Any, *_: Any) -> Any:
+        return (np.negative(result.astype(self.dtype)) if result.dtype == bool else result).view(_Plain)
+
+
+def _plain_load(array: Any, place: int) -> Any:
+    return array.ravel()[place + np.arange(BYTES // array.itemsize)].view(_Plain)
+
+
+def _plain_splat(like: Any, number: int) -> Any:
+    return np.full(BYTES // like.itemsize, number).astype(like.dtype).view(_Plain)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -61,7 +83,7 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 def _vector_address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    vector = context.get_value_type(_Lanes(signature.args[0].dtype))
+    vector = context.get_value_type(_Vector(signature.args[0]))
     return builder.bitcast(_address(context, builder, signature, arguments), vector.as_pointer())
 
 
@@ -71,24 +93,25 @@ def _broadcast(builder: Any, number: Any, count: int) -> Any:
     return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(index, count), None))
 
 
-@machine_code
+@machine_code(_plain_load)
 def load(_: Any, array: Any, place: Any) -> Any:
-    return _Lanes(array.dtype)(array, place), lambda *call: call[1].load(_vector_address(*call), align=1)
+    """The vector that begins at array[place]."""
+    return _Vector(array)(array, place), lambda *call: call[1].load(_vector_address(*call), align=1)
 
 
-@machine_code
+@machine_code(lambda array, place, lanes: array.put(place + np.arange(len(lanes)), lanes))
 def store(_: Any, array: Any, place: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _vector_address(context, builder, signature, arguments), align=1)
         return context.get_dummy_value()
 
-    return types.void(array, place, lanes), generate
+    return (types.void(array, place, lanes), generate) if lanes == _Vector(array) else None
 
 
-@machine_code
-def spread(_: Any, like: Any, number: Any) -> Any:
+@machine_code(_plain_splat)
+def splat(_: Any, like: Any, number: Any) -> Any:
     """The number in every lane, in the type of the array `like`."""
-    lanes = _Lanes(like.dtype)
+    lanes = _Vector(like)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _broadcast(builder, context.cast(builder, arguments[1], number, lanes.dtype), lanes.count)
@@ -96,22 +119,22 @@ def spread(_: Any, like: Any, number: Any) -> Any:
     return lanes(like, number), generate
 
 
-@machine_code
-def each(_: Any, array: Any, place: Any) -> Any:
+@machine_code(lambda array, place: _plain_splat(array, array.flat[place]))
+def load_splat(_: Any, array: Any, place: Any) -> Any:
     """array[place] in every lane, without numba's test for a negative index."""
-    lanes = _Lanes(array.dtype)
+    lanes = _Vector(array)
     return lanes(array, place), lambda *call: _broadcast(call[1], call[1].load(_address(*call)), lanes.count)
 
 
-@machine_code
-def larger(_: Any, one: Any, other: Any) -> Any:
+@machine_code(np.maximum)
+def maximum(_: Any, one: Any, other: Any) -> Any:
     return one(one, other), lambda context, builder, signature, pair: builder.select(
         builder.icmp_signed(">", *pair), *pair
     )
 
 
-@machine_code
-def largest(_: Any, lanes: Any) -> Any:
+@machine_code(lambda lanes: max(lanes))
+def reduce_max(_: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = arguments[0].type
         name = f"llvm.vector.reduce.smax.v{vector.count}{vector.element}"
@@ -121,8 +144,8 @@ def largest(_: Any, lanes: Any) -> Any:
     return lanes.dtype(lanes), generate
 
 
-@machine_code
-def bits(_: Any, mask: Any) -> Any:
+@machine_code(lambda mask: sum(1 << lane for lane, held in enumerate(mask) if held < 0))
+def bitmask(_: Any, mask: Any) -> Any:
     """A mask as a number, with lane 0 in its lowest bit."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -132,6 +155,4 @@ def bits(_: Any, mask: Any) -> Any:
     return types.int64(mask), generate
 
 
-@machine_code
-def lowest_bit(_: Any, number: Any) -> Any:
-    return number(number), lambda context, builder, signature, given: builder.cttz(given[0], cgutils.true_bit)
+spread, each, larger, largest, bits, lowest_bit = splat, load_splat, maximum, reduce_max, bitmask, trailing_zeros

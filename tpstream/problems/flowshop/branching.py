@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.jit import bare, copy_into, inline
-from ...kernels.vectors import BYTES, each, larger, load, spread, store
+from ...kernels import bare, copy_into, inline
+from ...kernels.vectors import BYTES, load, load_splat, maximum, splat, store
 
 Array = NDArray[Any]
 BOUND, FIRST_FREE, END_FREE, SIDE, AFTER, ROWS = range(6)
@@ -42,15 +42,17 @@ def _bound_children(data: Data, state: Array) -> None:
     machines, stride, times = data.machines, data.padded_jobs, data.by_machine
     front, back, left = ROWS, ROWS + data.padded_machines, ROWS + 2 * data.padded_machines
     for job in range(0, stride, BYTES // state.itemsize):
-        front_end = back_end = front_bound = back_bound = spread(state, 0)
+        front_end = back_end = front_bound = back_bound = splat(state, 0)
         for early in range(machines):
             late = machines - 1 - early
-            start = larger(front_end, each(state, front + early))
-            front_bound = larger(front_bound, start + (each(state, left + early) + each(state, back + early)))
+            start = maximum(front_end, load_splat(state, front + early))
+            front_bound = maximum(
+                front_bound, start + (load_splat(state, left + early) + load_splat(state, back + early))
+            )
             front_end = start + load(times, early * stride + job)
             store(data.ends, early * stride + job, front_end)
-            start = larger(back_end, each(state, back + late))
-            back_bound = larger(back_bound, start + (each(state, left + late) + each(state, front + late)))
+            start = maximum(back_end, load_splat(state, back + late))
+            back_bound = maximum(back_bound, start + (load_splat(state, left + late) + load_splat(state, front + late)))
             back_end = start + load(times, late * stride + job)
             store(data.ends, (machines + late) * stride + job, back_end)
         store(data.bounds, job, front_bound)

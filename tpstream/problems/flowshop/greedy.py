@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.jit import bare, copy_into, inline
-from ...kernels.random import Generator, below, uniform
+from ...kernels import bare, copy_into, inline
+from ...kernels.random import Generator, randrange, uniform
 
 Array = NDArray[Any]
 #: Rows of `orders`. TRIAL holds its placed jobs first, then those that wait to be inserted.
@@ -94,9 +94,9 @@ def work(greedy: Greedy, random: Generator, effort: int, temperature: float) -> 
                 marks[CURRENT] = marks[TRIAL]
             copy_into(trial, orders[CURRENT])
             for _ in range(min(_REMOVED, jobs)):
-                _remove(trial, below(random, marks[PLACED]), marks[PLACED])
+                _remove(trial, randrange(random, marks[PLACED]), marks[PLACED])
                 marks[PLACED] -= 1
-            marks[NEXT_JOB], marks[FAILURES] = below(random, jobs), 0
+            marks[NEXT_JOB], marks[FAILURES] = randrange(random, jobs), 0
         if marks[PLACED] == jobs and marks[TRIAL] < marks[BEST]:
             copy_into(orders[BEST], trial)
             marks[BEST] = marks[TRIAL]

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...compiled import CompiledProblem
 from ...errors import InputError
-from ...kernels.jit import bare, copy_into, inline
+from ...kernels import bare, copy_into, inline
 from ..family import Answer, BuiltIn
 from .instance import JobShop
 from .routes import NONE, TAIL, Array, margins, simple_bound

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.jit import bare, copy_into, inline
+from ...kernels import bare, copy_into, inline
 from .relaxation import Array
 
 DECIDED, PROFIT, ROOM, COUNT, FLIPPED, BITS = range(6)

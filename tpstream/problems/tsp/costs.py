@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.jit import bare, inline
+from ...kernels import bare, inline
 from .instance import GEO_RADIUS, GLOBE_RADIUS, Tsp
 
 Array = NDArray[Any]

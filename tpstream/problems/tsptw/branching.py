@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.jit import bare, copy_into, inline
+from ...kernels import bare, copy_into, inline
 from .network import NEVER, Array
 
 BOUND, CLOCK, LENGTH, HERE, OPEN = range(5)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.jit import bare
+from ...kernels import bare
 from .instance import Deliveries
 
 Array = NDArray[Any]

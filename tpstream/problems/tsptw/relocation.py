@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels.jit import bare, copy_into, inline
-from ...kernels.random import Generator, below, uniform
+from ...kernels import bare, copy_into, inline
+from ...kernels.random import Generator, randrange, uniform
 from .instance import Deliveries
 from .network import Array
 
@@ -121,7 +121,7 @@ def _move(state: Relocation, first: int, price: float) -> bool:
 @bare
 def work(state: Relocation, random: Generator, visits: int) -> None:
     tours, marks, trial, customers = state.tours, state.marks, state.tours[TRIAL], len(state.times) - 1
-    price, whole = _LATENESS_PRICES[below(random, len(_LATENESS_PRICES))], state.heads[customers + 1]
+    price, whole = _LATENESS_PRICES[randrange(random, len(_LATENESS_PRICES))], state.heads[customers + 1]
     _measure(state)
     for _ in range(visits):
         if whole[2] == 0 and whole[0] < marks[BEST]:
@@ -138,10 +138,10 @@ def work(state: Relocation, random: Generator, visits: int) -> None:
                 copy_into(tours[CURRENT], trial)
                 marks[CURRENT] = cost
             copy_into(trial, tours[CURRENT])
-            for _ in range(1 + below(random, 4) if customers > 1 else 0):
-                first = 1 + below(random, customers - 1)
-                end = first + 2 + below(random, min(customers - first, _REACH))
-                _rotate(trial, first, first + 1 + below(random, end - first - 1), end)
-            price = _LATENESS_PRICES[below(random, len(_LATENESS_PRICES))]
+            for _ in range(1 + randrange(random, 4) if customers > 1 else 0):
+                first = 1 + randrange(random, customers - 1)
+                end = first + 2 + randrange(random, min(customers - first, _REACH))
+                _rotate(trial, first, first + 1 + randrange(random, end - first - 1), end)
+            price = _LATENESS_PRICES[randrange(random, len(_LATENESS_PRICES))]
         marks[FAILURES] = 0
         _measure(state)

@@ -4,7 +4,7 @@ Each trial steps from the best penalties along an average of the recent 1-trees'
 than plain subgradient steps, which matters most where cities lie in clusters.
 """
 
-from ....kernels.jit import bare, inline
+from ....kernels import bare, inline
 from ..costs import Array
 from .graph import Graph
 from .onetree import NO_TREE, lightest

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.jit import bare
+from ....kernels import bare
 from ..costs import NO_EDGE, NONE, Array
 
 #: Entries of the matrix looked at: about 50 ms. The prices are valid wherever the work stops.

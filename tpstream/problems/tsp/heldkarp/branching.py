@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.jit import bare, copy_into, inline
+from ....kernels import bare, copy_into, inline
 from ..costs import NO_EDGE, NONE, Array, Costs, cost, signed
 from .ascent import ascend, is_tour, target_gap
 from .graph import CLOSED, DENSE, EMPTY, LISTED, Graph, load

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ....kernels.jit import bare, inline
+from ....kernels import bare, inline, trailing_zeros
 from ..costs import NEIGHBOURS, NONE, Array, Costs, cost, signed
 from .states import exclude, first_bit, first_word, force, is_free, link
 

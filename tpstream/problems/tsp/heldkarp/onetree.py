@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....kernels.jit import bare, inline
+from ....kernels import bare, inline
 from ..costs import Array, Costs, signed
 from .graph import Graph
 from .states import exclude, force

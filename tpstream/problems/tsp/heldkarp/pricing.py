@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.jit import bare, copy_into, inline
+from ....kernels import bare, copy_into, inline
 from ..costs import NEIGHBOURS, NO_EDGE, NONE, Array, Costs, cost, signed
 from .ascent import tree_of
 from .graph import RECALLED, Graph, add_edge

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ....kernels.jit import bare, inline
+from ....kernels import bare, inline
 from ..costs import NO_EDGE, NONE, Array, Costs, are_twins, cost
 
 #: BOUND is in the fine units of penalties. STEP_SIZE is the ascent's, times STEP_UNIT. The ascent

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.jit import bare, copy_into, inline
-from ....kernels.random import Generator, below
+from ....kernels import bare, copy_into, inline
+from ....kernels.random import Generator, randrange
 from ..costs import NEIGHBOURS, NONE, Array, Costs, are_twins, cost, signed
 
 #: Rows of `tours`: the one being changed, the one that the last kick started from, and the shortest.
@@ -187,16 +187,16 @@ def _chain(costs: Costs, candidates: Array, search: Search, t1: int, t2: int) ->
 def _kick(costs: Costs, candidates: Array, search: Search, random: Generator) -> None:
     """Cut four edges that a random walk meets, and put the three paths between them in the opposite order."""
     tour, places, cuts = search.tours[TRIAL], search.places, search.moves[0][:4]
-    node, count = below(random, len(tour)), 0
+    node, count = randrange(random, len(tour)), 0
     while count < 4:
         for _ in range(_WALK):
-            partner = candidates[node, below(random, NEIGHBOURS)]
-            node = _adjacent(tour, places, below(random, len(tour)) if partner == NONE else partner, 1)
+            partner = candidates[node, randrange(random, NEIGHBOURS)]
+            node = _adjacent(tour, places, randrange(random, len(tour)) if partner == NONE else partner, 1)
         cuts[count] = (places[node] + are_twins(costs, node, _adjacent(tour, places, node, 1))) % len(tour)
         fresh = True
         for place in range(count):
             fresh &= cuts[place] != cuts[count]
-        count, node = count + fresh, node if fresh else below(random, len(tour))
+        count, node = count + fresh, node if fresh else randrange(random, len(tour))
     for one, other in (0, 1), (2, 3), (0, 2), (1, 3), (1, 2):
         cuts[one], cuts[other] = min(cuts[one], cuts[other]), max(cuts[one], cuts[other])
     for place in range(4):
