@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....kernels.jit import inline
+from ....kernels import inline
 from ....kernels.vectors import BYTES
 from ..routes import HEAD, TAIL, Array
 from .layout import ARCS, LIMIT, WINDOWS, Model, arcs_at, flags_at

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.jit import bare, copy_into, inline
+from ....kernels import bare, copy_into, inline
 from ..routes import Array
 from . import arcs, destructive
 from .layout import ARCS, BOUND, GAIN, KIND, LIMIT, OPEN, REMAINDER, SOLVED, WINDOWS, WORK, Model, arcs_at, flags_at

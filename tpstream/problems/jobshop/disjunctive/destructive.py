@@ -7,7 +7,7 @@ from math import sqrt
 
 import numpy as np
 
-from ....kernels.jit import inline
+from ....kernels import inline
 from ..routes import Array
 from .layout import BOUND, LIMIT
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.jit import inline
+from ....kernels import inline
 from ....kernels.vectors import BYTES
 from ..instance import JobShop
 from ..routes import NONE, Array, margins, neighbours, simple_bound

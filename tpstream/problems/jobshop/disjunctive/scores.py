@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.jit import inline
+from ....kernels import inline
 from ..routes import HEAD, TAIL, Array
 from .layout import LIMIT, WINDOWS, Model
 from .windows import sort

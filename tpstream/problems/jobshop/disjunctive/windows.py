@@ -5,8 +5,8 @@ The comments speak of heads. With the sides exchanged, the same code raises tail
 
 import numpy as np
 
-from ....kernels.jit import bare, inline
-from ....kernels.vectors import BYTES, bits, each, larger, largest, load, lowest_bit, spread, store
+from ....kernels import bare, inline, trailing_zeros
+from ....kernels.vectors import BYTES, bitmask, load, load_splat, maximum, reduce_max, splat, store
 from ..routes import NONE, Array
 from .layout import GAIN, LIMIT, WORK, Model, flags_at, margin_at
 
@@ -18,12 +18,12 @@ STEP_WORK = 400_000
 @inline
 def sort(model: Model, state: Array, heads: int, count: int) -> None:
     """Fill `order` by counting the operations that precede each. A tie goes to the earlier slot."""
-    zero, one = spread(state, 0), spread(state, 1)
+    zero, one = splat(state, 0), splat(state, 1)
     for block in range(0, count, BYTES // state.itemsize):
         head, rank = load(state, heads + block), zero
-        ahead = load(model.indices, 0) + spread(state, block)
+        ahead = load(model.indices, 0) + splat(state, block)
         for other in range(count):
-            rank = rank - (head - (ahead > zero) > each(state, heads + other))
+            rank = rank - (head - (ahead > zero) > load_splat(state, heads + other))
             ahead = ahead - one
         store(model.raised, block, rank)
     for own in range(count):
@@ -34,39 +34,39 @@ def sort(model: Model, state: Array, heads: int, count: int) -> None:
 def _edge_finding(model: Model, state: Array, side: int, first: int, count: int) -> bool:
     """Fill `raised` for one machine, with a vector element for each operation. False if the machine is overloaded."""
     heads, tails = margin_at(model.slots, side) + first, margin_at(model.slots, 1 - side) + first
-    zero, limit, width = spread(state, 0), each(state, LIMIT), BYTES // state.itemsize
+    zero, limit, width = splat(state, 0), load_splat(state, LIMIT), BYTES // state.itemsize
     order, raised = model.order[:count], model.raised
     for block in range(0, count, width):
         store(raised, block, zero)
     for block in range(0, count, width):
-        due, numbers = limit - load(state, tails + block), load(model.indices, 0) + spread(state, block)
+        due, numbers = limit - load(state, tails + block), load(model.indices, 0) + splat(state, block)
         end = load(state, heads + block) + load(model.times, first + block)
         decided, masks = model.decided[side, block // width, first:], load(model.indices, width)
         # `ready` is when all that must precede an element's operation can be over. `done` is the same for all that is
         # due no later than it, which makes the test below the preemptive one-machine bound.
         ready = done = work = zero
         for other in order:
-            head, time = each(state, heads + other), each(model.times, first + other)
-            deadline = limit - each(state, tails + other)
-            before = (end > deadline - time) & (numbers != spread(state, other))
-            before = before | (spread(state, decided[other]) & masks != zero)
-            ready = larger(ready, head & before) + (time & before)
+            head, time = load_splat(state, heads + other), load_splat(model.times, first + other)
+            deadline = limit - load_splat(state, tails + other)
+            before = (end > deadline - time) & (numbers != splat(state, other))
+            before = before | (splat(state, decided[other]) & masks != zero)
+            ready = maximum(ready, head & before) + (time & before)
             inside = due >= deadline
-            done, work = larger(done, head & inside) + (time & inside), work + (time & inside)
-        if bits(done > due):
+            done, work = maximum(done, head & inside) + (time & inside), work + (time & inside)
+        if bitmask(done > due):
             return False
-        store(raised, block, larger(load(raised, block), ready))
+        store(raised, block, maximum(load(raised, block), ready))
         # Edge finding: an operation that would overload an element's set must follow all of it.
         early = zero
         for other in order:
-            head, time = each(state, heads + other), each(model.times, first + other)
-            deadline = limit - each(state, tails + other)
-            overloads = (deadline > due) & (larger(early, head) + time + work > due)
-            follows = overloads & (done > larger(head, each(raised, other)))
-            if bits(follows):
-                raised[other] = largest(done & follows)
+            head, time = load_splat(state, heads + other), load_splat(model.times, first + other)
+            deadline = limit - load_splat(state, tails + other)
+            overloads = (deadline > due) & (maximum(early, head) + time + work > due)
+            follows = overloads & (done > maximum(head, load_splat(raised, other)))
+            if bitmask(follows):
+                raised[other] = reduce_max(done & follows)
             inside = due >= deadline
-            early, work = larger(early, head & inside) + (time & inside), work - (time & inside)
+            early, work = maximum(early, head & inside) + (time & inside), work - (time & inside)
     return True
 
 
@@ -96,9 +96,9 @@ def _narrow(model: Model, state: Array, side: int, first: int, count: int) -> bo
     if not _edge_finding(model, state, side, first, count):
         return False
     for block in range(0, count, BYTES // state.itemsize):
-        risen = bits(load(model.raised, block) > load(state, heads + block))
+        risen = bitmask(load(model.raised, block) > load(state, heads + block))
         while risen:
-            own = block + lowest_bit(risen)
+            own = block + trailing_zeros(risen)
             if not _push(model, state, side, first + own, np.int64(model.raised[np.uint64(own)])):
                 return False
             risen &= risen - 1

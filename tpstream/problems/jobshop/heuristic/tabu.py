@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....kernels.jit import bare, inline
-from ....kernels.random import Generator, below
+from ....kernels import bare, inline
+from ....kernels.random import Generator, randrange
 from ..instance import JobShop
 from ..routes import HEAD, NONE, TAIL, Array, neighbours
 
@@ -113,14 +113,14 @@ def _critical_path(tabu: Tabu, random: Generator) -> tuple[int, int]:
     for last in tabu.lasts:
         if longest[last] >= span:
             ties, span = ties + 1 if longest[last] == span else 1, longest[last]
-            if ties == 1 or not below(random, ties):
+            if ties == 1 or not randrange(random, ties):
                 operation = last
     length = 0
     while operation != len(tabu.order):
         tabu.path[length], length = operation, length + 1
         in_job, on_machine = tabu.in_job[HEAD, operation], tabu.on_machine[HEAD, operation]
         lead = longest[in_job] - longest[on_machine]
-        operation = in_job if lead > 0 or (lead == 0 and below(random, 2)) else on_machine
+        operation = in_job if lead > 0 or (lead == 0 and randrange(random, 2)) else on_machine
     return span, length
 
 
@@ -182,7 +182,7 @@ def _choose(tabu: Tabu, random: Generator, length: int, move: int) -> tuple[int,
                             span = UNKNOWN
                         if span <= best:
                             ties, best = ties + 1 if span == best else 1, span
-                            if ties == 1 or not below(random, ties):
+                            if ties == 1 or not randrange(random, ties):
                                 chosen = origin, goal
             if work > _MOST_BLOCK_WORK:
                 break
@@ -232,7 +232,7 @@ def search(tabu: Tabu, random: Generator, effort: int, patience: int, tenure: in
         if origin == goal:
             marks[STALE] = patience
             break
-        side, until = HEAD if origin < goal else TAIL, move + tenure + below(random, tenure)
+        side, until = HEAD if origin < goal else TAIL, move + tenure + randrange(random, tenure)
         for operation in path[min(origin + 1, goal) : max(origin, goal + 1)]:
             tabu.banned[_pair(operation, path[origin]) if side == HEAD else _pair(path[origin], operation)] = until
         first, last = _move(tabu, side, path[origin], path[goal])
