@@ -3,6 +3,7 @@
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from math import inf
 from typing import Any, NamedTuple, NoReturn, Protocol
 
@@ -16,6 +17,25 @@ from .rules import Rules
 PAUSE, ABORT = 0, 1
 #: The longest slice whose steps are recorded.
 MOST_RECORDS = 8192
+NO_PARENT = -1
+
+
+@dataclass(slots=True)
+class Tally:
+    steps: int = 0
+    #: The next node's number.
+    generated: int = 0
+    active: int = 0
+    outside_gap: int = 0
+    #: Eliminations that no step has reported yet.
+    eliminated: int = 0
+    #: The depth that cyclic selection tries next.
+    cursor: int = 0
+    deepest: int = 0
+    #: Memory is short: finish each selected node's subtree first, and add nothing to the dominance table.
+    diving: bool = False
+    #: The nodes being admitted are a loan, and pass the dominance test.
+    borrowing: bool = False
 
 
 class Steps(Protocol):
@@ -35,10 +55,7 @@ class Batch(NamedTuple):
 class Engine(ABC):
     """A step either happens whole or not at all: the problem's code runs first, and then nothing can raise."""
 
-    #: Counters: steps; generated (the next node's number); active; far (active nodes outside the gap); carried
-    #: (eliminations that no step has reported yet); cursor (the depth that cyclic selection tries next); deepest;
-    #: diving (memory is short: finish each selected node's subtree first, and add nothing to the dominance table);
-    #: borrowing (the nodes being admitted are a loan, and pass the dominance test).
+    #: A `Tally`, or a structure with its fields.
     tally: Any
     #: What an active node takes; for Python states, a guess.
     node_bytes = 1000
@@ -71,7 +88,7 @@ class Engine(ABC):
 
     @abstractmethod
     def sweep(self) -> None:
-        """Apply the incumbents' bar and gap to the active set."""
+        """Apply the incumbents' threshold and gap to the active set."""
 
     @abstractmethod
     def survey(self) -> tuple[Value, float]:
@@ -93,7 +110,7 @@ class Engine(ABC):
     def admit_entries(self, items: Iterable[Any]) -> None: ...
 
     @abstractmethod
-    def deal(self, count: int, hands: int) -> list[Batch]:
+    def lend(self, count: int, batches: int) -> list[Batch]:
         """Remove the next `count` nodes and deal them out in turn."""
 
     @abstractmethod
@@ -128,8 +145,8 @@ class Engine(ABC):
             return "complete"
         if incumbents.target is not None and incumbents.cost <= incumbents.target:
             return "target"
-        if self.rules.gap and incumbents.best is not None and not self.tally.far:
-            return "gap" if self._bound_elsewhere() >= incumbents.near() else None
+        if self.rules.gap and incumbents.best is not None and not self.tally.outside_gap:
+            return "gap" if self._bound_elsewhere() >= incumbents.gap_bound() else None
         return None
 
     def advance(self, steps: int, record: bool, headroom: int) -> bool:
@@ -171,15 +188,14 @@ class Engine(ABC):
 
     @property
     def cutoff(self) -> Value:
-        return self.incumbents.sign * self.incumbents.bar()[0]
+        return self.incumbents.sign * self.incumbents.threshold().limit
 
     @property
     def seed(self) -> int:
         return int.from_bytes(hashlib.sha256(f"{self.rules.seed}/{self.portions}".encode()).digest()[:8]) >> 1
 
     def wants(self, bound: Value) -> bool:
-        (limit, ties), cost = self.incumbents.bar(), self.incumbents.sign * bound
-        return cost < limit or (ties and cost == limit)
+        return self.incumbents.threshold().admits(self.incumbents.sign * bound)
 
     def stopping(self) -> bool:
         return bool(self.signal[ABORT])

@@ -20,6 +20,16 @@ class Candidate(NamedTuple):
     identity: Hashable
 
 
+class Threshold(NamedTuple):
+    """The bound above which a node is eliminated, and whether one just at it survives."""
+
+    limit: Value
+    ties: bool
+
+    def admits(self, bound: Value) -> bool:
+        return bound < self.limit or (self.ties and bound == self.limit)
+
+
 class Incumbents:
     def __init__(self, problem: BaseProblem, rules: Rules) -> None:
         if problem.sense not in ("min", "max"):
@@ -55,15 +65,14 @@ class Incumbents:
             return False
         return cost < self.cost or (self.rules.all_optima and cost == self.cost)
 
-    def bar(self) -> tuple[Value, bool]:
-        """The bound above which a node is eliminated, and whether one just at it survives."""
+    def threshold(self) -> Threshold:
         ceiling = min(self.cutoff, self.guarantee)
         limit = inf if "bound" in self.rules.without else min(self.cost, ceiling)
         if self.cost == -inf:
-            return -inf, False
+            return Threshold(-inf, False)
         if limit == inf:
-            return inf, "infeasibility" in self.rules.without
-        return limit, self.rules.all_optima or ceiling < self.cost
+            return Threshold(inf, "infeasibility" in self.rules.without)
+        return Threshold(limit, self.rules.all_optima or ceiling < self.cost)
 
     def add_notes(self, notes: Mapping[str, Value | None]) -> None:
         for text, bound in notes.items():
@@ -73,7 +82,7 @@ class Incumbents:
         """The subproblems that were given up and may still hold a wanted solution."""
         return {text: bound for text, bound in self.notes.items() if bound is not None and self.wants(bound)}
 
-    def near(self) -> float:
+    def gap_bound(self) -> float:
         """The bound from which a node lies in the terminating set T of the gap."""
         if not self.rules.gap or self.cost in (inf, -inf):
             return -inf

@@ -73,7 +73,7 @@ class Coordinator:
         )
         steps = int(min(spare // wanted, MOST_RECORDS if record else inf))
         size = min(self._loan_size, steps, engine.nodes_in(_MOST_BYTES))
-        numbered = {next(self._numbers): batch for batch in engine.deal(min(tally.active, wanted * size), wanted)}
+        numbered = {next(self._numbers): batch for batch in engine.lend(min(tally.active, wanted * size), wanted)}
         engine.lent |= numbered
         for number, batch in numbered.items():
             self._allowed[number] = steps

@@ -40,7 +40,7 @@ class Worker:
             raise
         found = [*engine.incumbents.optima.values()] or [solution for solution, *_ in engine.improvements[-1:]]
         receipt = Receipt(
-            nodes=engine.deal(tally.active, 1)[0].items if tally.active else [],
+            nodes=engine.lend(tally.active, 1)[0].items if tally.active else [],
             first_new=first_new,
             generated=tally.generated - first_new,
             deepest=tally.deepest,

@@ -22,7 +22,8 @@ from .frames import LAST, FrameWriter, read_frames
 
 _FRAME_BYTES = 1 << 18
 _CHECK_WHOLE_BELOW = 256 << 20
-_COUNTERS = ("steps", "generated", "carried", "cursor", "deepest")
+#: By their names in the header.
+_COUNTERS = {name: name for name in ("steps", "generated", "cursor", "deepest")} | {"carried": "eliminated"}
 _SCHEDULE = ("portions", "fruitless", "next_portion")
 _SHOWN = [f.name for f in fields(Result) if f.name not in ("solutions", "checkpoint")]
 
@@ -40,7 +41,7 @@ class Extras:
 
 def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engine, extras: Extras) -> None:
     incumbents, frames, encode = engine.incumbents, FrameWriter(file), encoder()
-    counters = {name: getattr(engine.tally, name) for name in _COUNTERS}
+    counters = {name: getattr(engine.tally, field) for name, field in _COUNTERS.items()}
     counters |= {name: getattr(engine, name) for name in _SCHEDULE}
     counters |= {
         "value": engine.best and engine.best.value,
@@ -168,7 +169,7 @@ def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:
         never = name == "next_portion" and counters[name] == inf
         if not never and not (type(counters[name]) is int and 0 <= counters[name] < 2**62):
             raise ValueError(f"the counter {name} is out of range")
-        setattr(engine.tally if name in _COUNTERS else engine, name, counters[name])
+        setattr(engine.tally if name in _COUNTERS else engine, _COUNTERS.get(name, name), counters[name])
     if not counters["deepest"] <= counters["generated"] or counters["cursor"] > counters["deepest"] + 1:
         raise ValueError("its depths are out of range")
     engine.update([], counters["guarantee"])

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels.jit import bare, copy_into, inline
-from .frontier import eliminate
+from .frontier import discard
 from .layout import NONE, Array, Pool, Table
 
 LEFT, RIGHT, ROOT, LINKS = 0, 1, 2, 3
@@ -34,7 +34,7 @@ def _bucket(tally: Any, key: Array) -> Any:
 
 @bare
 def forget(tally: Any, table: Table) -> None:
-    tally.entries = tally.fronts = tally.held = tally.free_entry = table.buckets[0] = NONE
+    tally.entries = tally.fronts = tally.table_size = tally.free_entry = table.buckets[0] = NONE
     tally.buckets = tally.span = 1
 
 
@@ -111,11 +111,11 @@ def _evict(tally: Any, pool: Pool, table: Table, front: int, resources: Array) -
         entry = links[link]
         if _beats(tally, resources, table.resources[entry]):
             if holds_active_node(tally, pool, table.entries[entry]):
-                eliminate(tally, pool, table.entries[entry].slot)
+                discard(tally, pool, table.entries[entry].slot)
             _unlink(links, link)
             table.entries[entry].front = NONE
             links[LINKS * entry + RIGHT], tally.free_entry = tally.free_entry, entry
-            tally.held -= 1
+            tally.table_size -= 1
         else:
             costlier = len(resources) <= 2 and resources[0] + tally.keep_ties <= table.resources[entry, 0]
             link = LINKS * entry + (LEFT if costlier else RIGHT)
@@ -174,7 +174,7 @@ def enter(tally: Any, pool: Pool, table: Table, key: Array, resources: Array, nu
     record.number, record.slot, record.front = number, NONE, front
     copy_into(table.resources[entry], resources)
     _link(table, front, entry)
-    tally.held += 1
+    tally.table_size += 1
     return entry
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...compiled import CompiledProblem
 from ...errors import ProblemError
 from ...problem import BaseProblem, Value
-from ..base import ABORT, MOST_RECORDS, Batch, Engine, Steps
+from ..base import ABORT, MOST_RECORDS, NO_PARENT, Batch, Engine, Steps
 from ..incumbents import Candidate
 from ..rules import SELECTIONS, Rules
 from . import dominance, frontier, loop, steps
@@ -19,15 +19,15 @@ from .binding import Kernels, root_of
 from .layout import (
     CHILD,
     ENTRY,
-    FIRST_LANE,
+    FIRST_HEAP,
+    HEAPS,
     KEY,
-    LANES,
     NODE,
     NONE,
     PACKED,
     RECORD,
     Array,
-    Brood,
+    Children,
     Pool,
     Table,
     Tally,
@@ -58,8 +58,8 @@ class CompiledEngine(Engine):
             has_trivial=problem.trivial is not None,
             has_guarantee=problem.guarantee is not None,
             has_dominance=self.uses_dominance,
-            low_lane=FIRST_LANE,
-            high_lane=FIRST_LANE,
+            low_heap=FIRST_HEAP,
+            high_heap=FIRST_HEAP,
         )
         self._allocate(memory)
         self._bind()
@@ -79,7 +79,7 @@ class CompiledEngine(Engine):
             reserve((slots + 1,), "f8"),
             reserve((slots + 1,), "f4"),
             reserve((slots + 1, row), "u1"),
-            reserve((LANES,), "i4"),
+            reserve((HEAPS,), "i4"),
         )
         self._table = Table(
             reserve((entries + 2,), "i4"),
@@ -89,18 +89,18 @@ class CompiledEngine(Engine):
             reserve((entries + 1, resources), "i8"),
             reserve((3 * entries + 3,), "i4"),
         )
-        self._brood = self._new_brood(np.zeros((self.problem.max_children, row), "u1"))
-        self._children = self._brood.states.view(self._root.dtype)
+        self._children = self._new_children(np.zeros((self.problem.max_children, row), "u1"))
+        self._rows = self._children.states.view(self._root.dtype)
         self._records = np.zeros(MOST_RECORDS, RECORD)
         self._chunk = max(1, _CHUNK_BYTES // self.node_bytes)
 
-    def _new_brood(self, states: Array) -> Brood:
+    def _new_children(self, states: Array) -> Children:
         keys, resources = (np.zeros((len(states), length), "i8") for length in self.problem.dominance_shape)
-        return Brood(np.zeros(len(states), CHILD), states, keys, resources)
+        return Children(np.zeros(len(states), CHILD), states, keys, resources)
 
     def _bind(self) -> None:
         """Compile all that a run can call, so that nothing compiles while a stop or a save is waiting."""
-        k, pool, table, brood, records = self._kernels, self._pool, self._table, self._brood, self._records
+        k, pool, table, children, records = self._kernels, self._pool, self._table, self._children, self._records
         self._tallies = np.frombuffer(memoryview(self.tally).cast("B"), np.dtype(Tally))
         tally, packed = self._tallies[0], np.zeros(0, PACKED)
 
@@ -108,13 +108,13 @@ class CompiledEngine(Engine):
             return partial(k.specialise(function, *fixed, *samples), *fixed)
 
         signal, states = np.frombuffer(self.signal, "u1"), pool.states.view(self._root.dtype)
-        arrays = (self._tallies, pool, table, brood, records, signal, k.data, states, self._children)
+        arrays = (self._tallies, pool, table, children, records, signal, k.data, states, self._rows)
         self._advance = bind(
-            loop.advance, (*arrays, k.branch, k.bound, k.value, k.trivial, k.guarantee, k.dominance, k.key), 0
+            loop.advance, (*arrays, k.branch, k.bound, k.value, k.trivial, k.guarantee, k.dominance, k.key)
         )
-        self._screen = bind(loop.screen, (self._tallies, k.data, k.valid, k.dominance, k.key), brood, states)
-        self._commit = bind(steps.commit, (tally, pool, table, brood, records))
-        self._unpack = bind(steps.unpack, (tally, pool, table), brood, packed)
+        self._screen = bind(loop.screen, (self._tallies, k.data, k.valid, k.dominance, k.key), children, states)
+        self._eliminate = bind(steps.eliminate, (tally, pool, table, children, records))
+        self._unpack = bind(steps.unpack, (tally, pool, table), children, packed)
         self._pack = bind(steps.pack, (tally, pool), 0, packed, pool.states)
         self._sweep = bind(frontier.sweep, (tally, pool))
         self._survey = bind(frontier.survey, (tally, pool))
@@ -126,10 +126,10 @@ class CompiledEngine(Engine):
 
     @property
     def table_size(self) -> int:
-        return int(self.tally.held)
+        return int(self.tally.table_size)
 
     def clear(self) -> None:
-        self.tally.slots = self.tally.active = self.tally.far = 0
+        self.tally.slots = self.tally.active = self.tally.outside_gap = 0
         self._rebuild()
         self._forget()
 
@@ -139,12 +139,12 @@ class CompiledEngine(Engine):
         if isnan(bound):
             raise ProblemError("the root's bound is nan")
         self.tally.generated = 1
-        if bound > self.tally.bar:
+        if bound > self.tally.threshold:
             return
         cost, promised = (sign * float(kernel(kernels.data, root)) for kernel in (kernels.value, kernels.guarantee))
         self.update(self._candidates([(root, cost)]), inf if isnan(promised) else whole(promised))
         if isnan(cost) or not (self.problem.trivial and kernels.trivial(kernels.data, root)):
-            self.admit([self._item(np.array([(0, -1, 0, bound, 1.0)], PACKED), root[None].view("u1"))])
+            self.admit([self._item(np.array([(0, NO_PARENT, 0, bound, 1.0)], PACKED), root[None].view("u1"))])
 
     def _candidates(self, costs: Iterable[tuple[Array, float]]) -> list[Candidate]:
         sign, wanted = self.incumbents.sign, self.tally.wanted
@@ -156,33 +156,38 @@ class CompiledEngine(Engine):
         more = max(headroom, 0) // (self.node_bytes + self.uses_dominance * self._entry_bytes)
         tally.slot_limit = min(tally.slots + more, self._slots)
         tally.entry_limit = min(max(tally.entries, tally.fronts) + more, self._entries)
-        tally.recording = record
+        tally.last_step, tally.recording = last, record
         assert not record or tally.recorded + last - tally.steps <= MOST_RECORDS
-        status = self._advance(last)
+        status = self._advance()
         if status == loop.FOUND:
-            candidates = self._candidates(
-                zip(self._children, self._brood.children["value"][: tally.count].tolist(), strict=False)
-            )
-            tally.waiting = True
-            tally.steps += 1  # an incumbent is credited to the step that found it
-            self.update(candidates, whole(tally.promised))
-            tally.steps -= 1
-            self._commit()
+            self._update()
+            self._eliminate()
         elif status == loop.BAD_COUNT:
-            raise ProblemError(f"branch returned {tally.count}, but max_children is {len(self._children)}")
+            raise ProblemError(f"branch returned {tally.count}, but max_children is {len(self._rows)}")
         elif status == loop.BAD_BOUND:
             raise ProblemError("a bound is nan")
         return bool(status != loop.FULL)
 
+    def _update(self) -> None:
+        """Step 3 (ii), for which the loop has paused."""
+        tally = self.tally
+        candidates = self._candidates(
+            zip(self._rows, self._children.facts["value"][: tally.count].tolist(), strict=False)
+        )
+        tally.waiting = True
+        tally.steps += 1  # an incumbent is credited to the step that found it
+        self.update(candidates, whole(tally.new_guarantee))
+        tally.steps -= 1
+
     def sweep(self) -> None:
         tally, incumbents = self.tally, self.incumbents
-        tally.bar, tally.near = worst_kept(*incumbents.bar()), incumbents.near()
+        tally.threshold, tally.gap_bound = worst_kept(*incumbents.threshold()), incumbents.gap_bound()
         tally.objective, tally.guarantee = incumbents.cost, incumbents.guarantee
         best = min(incumbents.cost, incumbents.cutoff)
         tally.wanted = worst_kept(best, incumbents.wants(best))
         if incumbents.cost == -inf:  # unbounded: nothing survives, not even a bound of -inf
             self._pool.bounds[1 : tally.slots + 1][~np.isnan(self._pool.bounds[1 : tally.slots + 1])] = inf
-            self._brood.children["bound"] = inf
+            self._children.facts["bound"] = inf
         self._sweep()
 
     def take_steps(self) -> Steps:
@@ -219,10 +224,10 @@ class CompiledEngine(Engine):
             self._require_room(len(packed), len(packed) * self.uses_dominance)
             for name in ("number", "parent") if shift else ():
                 packed[name] += shift * (packed[name] >= first_new)
-            brood = self._new_brood(states.view("u1"))
-            if not self._screen(brood, states):
+            children = self._new_children(states.view("u1"))
+            if not self._screen(children, states):
                 raise ValueError("a state does not fit the instance")
-            self._unpack(brood, packed)
+            self._unpack(children, packed)
             count += len(packed)
         return count
 
@@ -246,9 +251,9 @@ class CompiledEngine(Engine):
             self._require_room(0, len(rows))
             self._unpack_entries(rows)
 
-    def deal(self, count: int, hands: int) -> list[Batch]:
+    def lend(self, count: int, batches: int) -> list[Batch]:
         packed, states = self._packed(NONE, count)
-        dealt = ((packed[first::hands], states[first::hands]) for first in range(min(hands, count)))
+        dealt = ((packed[first::batches], states[first::batches]) for first in range(min(batches, count)))
         return [
             Batch(
                 [self._item(nodes, rows)], len(nodes), whole(float(nodes["bound"].min())), float(nodes["share"].sum())

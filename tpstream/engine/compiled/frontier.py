@@ -8,7 +8,7 @@ from math import inf, isnan, nan
 from typing import Any
 
 from ...kernels.jit import bare, inline
-from .layout import BREADTH, CYCLIC, DIVE_LANE, FIRST_LANE, LANES, NONE, Array, Pool
+from .layout import BREADTH, CYCLIC, DIVE_HEAP, FIRST_HEAP, HEAPS, NONE, Array, Pool
 
 
 @inline
@@ -22,9 +22,9 @@ def _meld(nodes: Array, first: int, second: int) -> int:
 
 
 @inline
-def pop(tally: Any, pool: Pool, lane: int) -> None:
+def pop(tally: Any, pool: Pool, heap: int) -> None:
     """Unlink the top of a heap and free its slot."""
-    nodes, top = pool.nodes, pool.lanes[lane]
+    nodes, top = pool.nodes, pool.heaps[heap]
     rest, pairs = nodes[top].child, NONE
     while rest != NONE:
         pair, partner = rest, nodes[rest].sibling
@@ -37,7 +37,7 @@ def pop(tally: Any, pool: Pool, lane: int) -> None:
     while pairs != NONE:
         pair, pairs = pairs, nodes[pairs].sibling
         root = pair if root == NONE else _meld(nodes, root, pair)
-    pool.lanes[lane] = root
+    pool.heaps[heap] = root
     nodes[top].sibling, tally.free = tally.free, top
     if top == tally.newest:
         tally.newest = NONE
@@ -48,40 +48,41 @@ def push(tally: Any, pool: Pool, slot: int, diving: bool) -> None:
     nodes, node = pool.nodes, pool.nodes[slot]
     node.child = NONE
     if diving:
-        lane, node.rank = DIVE_LANE, -inf
+        heap, node.rank = DIVE_HEAP, -inf
     else:
-        lane = min(FIRST_LANE + node.depth, LANES - 1) if tally.rule == CYCLIC else FIRST_LANE
-        tally.low_lane, tally.high_lane = min(tally.low_lane, lane), max(tally.high_lane, lane)
+        heap = min(FIRST_HEAP + node.depth, HEAPS - 1) if tally.rule == CYCLIC else FIRST_HEAP
+        tally.low_heap, tally.high_heap = min(tally.low_heap, heap), max(tally.high_heap, heap)
         if tally.rule == BREADTH:
             newest, tally.newest = tally.newest, slot
             if newest != NONE and nodes[newest].rank < node.rank:
                 node.sibling, nodes[newest].child = nodes[newest].child, slot
                 return
-    pool.lanes[lane] = slot if pool.lanes[lane] == NONE else _meld(nodes, pool.lanes[lane], slot)
+    pool.heaps[heap] = slot if pool.heaps[heap] == NONE else _meld(nodes, pool.heaps[heap], slot)
 
 
 @bare
-def select(tally: Any, pool: Pool) -> int:
-    """The lane whose top node the rule selects. Some node must be active."""
-    lane = DIVE_LANE
+def select(tally: Any, pool: Pool) -> None:
+    """Step 2: note the node that the rule selects, and the heap that it tops. Some node must be active."""
+    heap = DIVE_HEAP
     while True:
-        top = pool.lanes[lane]
+        top = pool.heaps[heap]
         if top != NONE:
             if not isnan(pool.bounds[top]):
-                return lane
-            pop(tally, pool, lane)
+                tally.selected, tally.heap = top, heap
+                return
+            pop(tally, pool, heap)
             tally.dead -= 1
         elif (
-            lane == DIVE_LANE
+            heap == DIVE_HEAP
             and tally.rule == CYCLIC
-            and tally.low_lane <= FIRST_LANE + tally.cursor <= tally.high_lane
+            and tally.low_heap <= FIRST_HEAP + tally.cursor <= tally.high_heap
         ):
-            lane = FIRST_LANE + tally.cursor
-        elif lane in (DIVE_LANE, tally.high_lane):
-            lane = tally.low_lane
+            heap = FIRST_HEAP + tally.cursor
+        elif heap in (DIVE_HEAP, tally.high_heap):
+            heap = tally.low_heap
         else:
-            tally.low_lane += lane == tally.low_lane
-            lane += 1
+            tally.low_heap += heap == tally.low_heap
+            heap += 1
 
 
 @inline
@@ -98,35 +99,35 @@ def new_slot(tally: Any, pool: Pool) -> int:
 @inline
 def deactivate(tally: Any, pool: Pool, slot: int) -> None:
     tally.active -= 1
-    tally.far -= pool.bounds[slot] < tally.near
+    tally.outside_gap -= pool.bounds[slot] < tally.gap_bound
     pool.bounds[slot] = nan
 
 
 @inline
-def eliminate(tally: Any, pool: Pool, slot: int) -> None:
+def discard(tally: Any, pool: Pool, slot: int) -> None:
     """The node stays in its heap until it surfaces or the heaps are rebuilt."""
     deactivate(tally, pool, slot)
     tally.dead += 1
-    tally.carried += 1
+    tally.eliminated += 1
 
 
 @bare
 def sweep(tally: Any, pool: Pool) -> None:
-    """Apply a new bar and gap."""
+    """Apply a new threshold and gap."""
     far = 0
     for slot in range(1, tally.slots + 1):
-        if pool.bounds[slot] > tally.bar and not (tally.waiting and slot == tally.selected):
-            eliminate(tally, pool, slot)
-        far += pool.bounds[slot] < tally.near
-    tally.far = far
+        if pool.bounds[slot] > tally.threshold and not (tally.waiting and slot == tally.selected):
+            discard(tally, pool, slot)
+        far += pool.bounds[slot] < tally.gap_bound
+    tally.outside_gap = far
 
 
 @bare
 def rebuild(tally: Any, pool: Pool) -> None:
     """Free the slots of eliminated nodes."""
-    for lane in range(tally.low_lane, tally.high_lane + 1):
-        pool.lanes[lane] = NONE
-    pool.lanes[DIVE_LANE] = tally.free = tally.newest = NONE
+    for heap in range(tally.low_heap, tally.high_heap + 1):
+        pool.heaps[heap] = NONE
+    pool.heaps[DIVE_HEAP] = tally.free = tally.newest = NONE
     tally.dead = 0
     while tally.slots and isnan(pool.bounds[tally.slots]):
         tally.slots -= 1

@@ -3,10 +3,13 @@
 import ctypes
 import mmap
 from contextlib import suppress
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
+
+from .. import base
 
 Array = NDArray[Any]
 
@@ -14,7 +17,7 @@ Array = NDArray[Any]
 NONE = 0
 DEPTH, BREADTH, BEST, CYCLIC, KEY = range(5)
 #: The heap of nodes that go before all others; the rule's own heaps follow it.
-DIVE_LANE, FIRST_LANE, LANES = 0, 1, 1 << 24
+DIVE_HEAP, FIRST_HEAP, HEAPS = 0, 1, 1 << 24
 
 NODE = np.dtype(
     [("rank", "f8"), ("number", "i8"), ("parent", "i8"), ("depth", "i8"), ("child", "i4"), ("sibling", "i4")],
@@ -30,31 +33,24 @@ RECORD = np.dtype(
 PACKED = np.dtype([("number", "<i8"), ("parent", "<i8"), ("depth", "<i8"), ("bound", "<f8"), ("share", "<f4")])
 
 
-class Tally(ctypes.Structure):
-    """Every scalar of the engine, shared between Python and compiled code. `Engine.tally` explains the first row."""
+_WHOLE = (
+    *(field.name for field in fields(base.Tally)),
+    # The pool: slots ever used and allowed, the free list, eliminated nodes still in a heap, the heaps in use.
+    *("slots", "slot_limit", "free", "dead", "low_heap", "high_heap", "newest"),
+    # The dominance table, likewise. `buckets` grows one at a time; `span` is the power of two below it.
+    *("entries", "entry_limit", "free_entry", "table_size", "fronts", "buckets", "span"),
+    # The slice, and the step in hand, which waits while Python takes its solutions.
+    *("last_step", "recording", "recorded", "waiting", "selected", "heap", "count"),
+    *("rule", "keep_ties", "layered", "abortable", "has_bound", "has_trivial", "has_guarantee", "has_dominance"),
+)
+#: The worst bound that survives, the worst solution wanted, where the gap starts, z, z_g, and the step's best of each.
+_COSTS = ("threshold", "wanted", "gap_bound", "objective", "guarantee", "new_cost", "new_guarantee")
 
-    _fields_ = (
-        *(
-            (name, ctypes.c_int64)
-            for name in ("steps", "generated", "active", "far", "carried", "cursor", "deepest", "diving", "borrowing")
-        ),
-        # The pool: slots ever used and allowed, the free list, eliminated nodes still in a heap, the lanes in use.
-        *(
-            (name, ctypes.c_int64)
-            for name in ("slots", "slot_limit", "free", "dead", "low_lane", "high_lane", "newest")
-        ),
-        # The dominance table, likewise. `buckets` grows one at a time; `span` is the power of two below it.
-        *(
-            (name, ctypes.c_int64)
-            for name in ("entries", "entry_limit", "free_entry", "held", "fronts", "buckets", "span")
-        ),
-        # The step in hand, which waits while Python takes its solutions.
-        *((name, ctypes.c_int64) for name in ("waiting", "selected", "lane", "count", "recording", "recorded")),
-        *((name, ctypes.c_int64) for name in ("rule", "keep_ties", "layered", "abortable")),
-        *((f"has_{name}", ctypes.c_int64) for name in ("bound", "trivial", "guarantee", "dominance")),
-        # Costs: the worst bound that survives, the worst solution wanted, the start of the gap, z, z_g, a new z_g.
-        *((name, ctypes.c_double) for name in ("sign", "bar", "wanted", "near", "objective", "guarantee", "promised")),
-    )
+
+class Tally(ctypes.Structure):
+    """Every scalar of the engine, shared between Python and compiled code."""
+
+    _fields_ = (*((name, ctypes.c_int64) for name in _WHOLE), *((name, ctypes.c_double) for name in ("sign", *_COSTS)))
 
 
 class Pool(NamedTuple):
@@ -64,7 +60,7 @@ class Pool(NamedTuple):
     bounds: Array
     shares: Array
     states: Array  # as bytes, so that this code is compiled once for all problems
-    lanes: Array
+    heaps: Array
 
 
 class Table(NamedTuple):
@@ -79,10 +75,10 @@ class Table(NamedTuple):
     links: Array
 
 
-class Brood(NamedTuple):
+class Children(NamedTuple):
     """What the problem's kernels said about the children of the selected node."""
 
-    children: Array
+    facts: Array
     states: Array
     keys: Array
     resources: Array

@@ -19,7 +19,6 @@ class Entry:
     number: int
     #: The bound of the entry's node while that is active.
     bound: Value | None = None
-    share: float = 0.0
 
 
 class Table:

@@ -1,37 +1,19 @@
 """Section 3 of the paper, for any Python state."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from heapq import heappush
 from math import inf
-from operator import itemgetter
+from operator import attrgetter
 from typing import Any
 
-from ...errors import Abandoned, ProblemError
 from ...events import Step
 from ...problem import Problem, Value, defines
-from ..base import ABORT, PAUSE, Batch, Engine
+from ..base import NO_PARENT, PAUSE, Batch, Engine, Tally
 from ..incumbents import Candidate, number
 from ..rules import Rules
-from .dominance import Entry, Table
-from .frontier import BOUND, ENTRY, SHARE, Frontier, Node
-
-#: A child that passed the bound test: its place among its siblings, bound, user's rank, dominance, state.
-Child = tuple[int, Value, Any, tuple[Any, Value, tuple[Value, ...]] | None, Any]
-NO_PARENT = -1
-
-
-@dataclass(slots=True)
-class Tally:
-    steps: int = 0
-    generated: int = 0
-    active: int = 0
-    far: int = 0
-    carried: int = 0
-    cursor: int = 0
-    deepest: int = 0
-    diving: bool = False
-    borrowing: bool = False
+from .active import ActiveSet
+from .children import Child, Children, Evaluator
+from .dominance import Entry
+from .frontier import Node
 
 
 class PlainEngine(Engine):
@@ -41,246 +23,131 @@ class PlainEngine(Engine):
     def __init__(self, problem: Problem[Any], rules: Rules) -> None:
         super().__init__(problem, rules)
         self.tally = Tally()
-        self._table = Table(rules.all_optima)
         self._records: list[Step] = []
-        self._key = rules.select if callable(rules.select) else None
-        self._trivial = problem.trivial if defines(problem, "trivial") else None
-        self._guarantee = problem.guarantee if defines(problem, "guarantee") else None
-        # Once a step has changed the saved workspace, it must go through.
-        self._abort = bytearray(2) if problem.saved_workspace else self.signal
+        self._expands = defines(problem, "expand")
+        self._evaluator = Evaluator(problem, self.incumbents, self.uses_dominance)
+        if not problem.saved_workspace:  # once a step has changed the saved workspace, it must go through
+            self._evaluator.signal = self.signal
         self.clear()
-        self.sweep()
-
-    def clear(self) -> None:
-        self._frontier = Frontier(self.rules.select == "cyclic")
-        self._table.clear()
-        self._worst: Value = -inf  # no active node's bound is above this, which often spares a sweep
-        self._share = 0.0
-        self.tally.active = self.tally.far = 0
-
-    @property
-    def table_size(self) -> int:
-        return self._table.size
-
-    def start(self) -> None:
-        _, kept, candidates, guarantee = self._examine([self.problem.root()], -inf)
-        self.update(candidates, guarantee)
-        self.tally.generated = 1
-        self._activate(kept, 0, NO_PARENT, 0, 1.0, self.rules.select == "depth")
-        self.tally.carried = 0
 
     def expand_until(self, last: int, record: bool, headroom: int) -> bool:
-        tally, frontier, signal, expand = self.tally, self._frontier, self.signal, self.problem.expand
-        shown, gap, stacked = self.incumbents.shown, self.rules.gap, self.rules.select == "depth" or tally.diving
-        branch = None if defines(self.problem, "expand") else self.problem.branch
         while True:
-            node = frontier.peek(tally.cursor)  # step 2
-            _, negated, bound, parent, depth, share, state, _ = node
-            children = branch(state) if branch else expand(state, self)
-            count, kept, candidates, guarantee = self._examine(children, bound)  # step 3 (i)
+            node = self._select()
+            count, children, candidates, guarantee = self._branch(node)  # all of the problem's code runs here
             try:
-                self._take(node)
-                tally.steps += 1
-                if news := candidates or guarantee < inf:
-                    self.update(candidates, guarantee)  # step 3 (ii)
-                if self.forgets_layers and depth >= tally.deepest:
-                    self._table.clear()
-                if count:  # steps 3 (iii) and 4
-                    first = tally.generated
-                    tally.generated = first + count
-                    if depth >= tally.deepest:
-                        tally.deepest = depth + 1
-                    added = self._activate(kept, first, -negated, depth + 1, share / count, stacked)
-                    tally.carried += count - added
+                self._active.take(node)
+                self.tally.steps += 1
+                if updating := bool(candidates) or guarantee < inf:
+                    children = self._update(children, candidates, guarantee)
+                self._eliminate(node, count, children)
             except BaseException:
-                self._put_back(node)
+                self._active.put_back(node)
                 raise
             if record:
-                origin, objective = None if parent == NO_PARENT else parent, shown(self.incumbents.cost)
-                self._records.append(
-                    Step(
-                        tally.steps - 1,
-                        -negated,
-                        origin,
-                        depth,
-                        shown(bound),
-                        count,
-                        tally.carried,
-                        tally.active,
-                        objective,
-                    )
-                )
-            tally.carried = 0
-            if tally.steps >= last or signal[PAUSE] or not tally.active:
-                return True
-            if (news or (gap and not tally.far)) and self.outcome():  # step 5
+                self._record(node, count)
+            self.tally.eliminated = 0
+            if self._terminate(last, updating):
                 return True
 
-    def _examine(self, states: Iterable[Any], floor: Value) -> tuple[int, list[Child], list[Candidate], Value]:
-        """Ask the problem all that a step needs to know about the children, and change nothing."""
-        problem, incumbents, abort = self.problem, self.incumbents, self._abort
-        sign, limit, ties = incumbents.sign, self._limit, self._ties
-        kept: list[Child] = []
-        candidates: list[Candidate] = []
-        guarantee: Value = inf
-        place = -1
-        for state in states:
-            place += 1
-            if abort[ABORT] and self.tally.generated:
-                raise Abandoned
-            bound = problem.bound(state)
-            if type(bound) is not int:
-                bound = number(bound, "a bound")
-            bound *= sign
-            if bound < floor:
-                bound = floor
-            if not (bound < limit or (ties and bound == limit)):
-                continue
-            if abort[ABORT] and self.tally.generated:
-                raise Abandoned
-            solution = problem.solution(state)
-            if solution is not None and (candidate := incumbents.vet(solution)):
-                candidates.append(candidate)
-            if self._guarantee and (promised := self._guarantee(state)) is not None:
-                guarantee = min(guarantee, sign * number(promised, "a guarantee"))
-            if self._trivial and self._trivial(state):
-                if self.rules.all_optima:
-                    candidates += filter(None, map(incumbents.vet, problem.optima(state)))
-                continue
-            rank = self._key and self._key(state)
-            kept.append((place, bound, rank, self._dominance(state) if self.uses_dominance else None, state))
-        return place + 1, kept, candidates, guarantee
+    def _select(self) -> Node:
+        """Step 2: SR picks an active node."""
+        return self._active.frontier.peek(self.tally.cursor)
 
-    def _dominance(self, state: Any) -> tuple[Any, Value, tuple[Value, ...]] | None:
-        if (answer := self.problem.dominance(state)) is None:
-            return None
-        try:
-            key, resources = answer
-            hash(key)
-            cost, *others = [r if type(r) is int else number(r, "a resource") for r in resources]
-        except (TypeError, ValueError) as error:
-            raise ProblemError(f"dominance must give a hashable key and at least one resource: {error}") from error
-        return key, cost, tuple(others)
+    def _branch(self, node: Node) -> Children:
+        """Step 3 (i): BR gives its children, with their bounds g and solutions u."""
+        states = self.problem.expand(node.state, self) if self._expands else self.problem.branch(node.state)
+        return self._evaluator.evaluate(states, node.bound)
 
-    def _activate(self, children: list[Child], first: int, parent: int, depth: int, share: float, stacked: bool) -> int:
-        """Returns how many survive. This runs for every child, so it spells out what smaller methods would do."""
-        tally, limit, select, added = self.tally, self._limit, self.rules.select, 0
-        for place, bound, rank, dominance, state in children:
-            name, entry = first + place, None
-            if not (bound < limit or (self._ties and bound == limit)):
-                continue
-            if dominance and (entry := self._enter(name, bound, share, *dominance)) is None and not tally.borrowing:
-                continue
-            if not self._key:
-                rank = 0 if select == "depth" else name if select == "breadth" else bound
-            node = (rank, -name, bound, parent, depth, share, state, entry)
-            if stacked:
-                self._frontier.stack.append(node)
-            else:
-                heappush(self._frontier.heap(depth), node)
-            added += 1
-            tally.active += 1
-            self._share += share
-            if bound > self._worst:
-                self._worst = bound
-            if bound < self._near:
-                tally.far += 1
-        return added
+    def _update(self, children: list[Child], candidates: list[Candidate], guarantee: Value) -> list[Child]:
+        """Step 3 (ii): better solutions become the incumbents. Returns the children that can still beat them."""
+        self.update(candidates, guarantee)
+        return self._evaluator.survivors(children)
 
-    def _enter(self, name: int, bound: Value, share: float, key: Any, cost: Value, others: Any) -> Entry | None:
-        """The dominance test. None if the node fails it."""
-        entry = Entry(cost, others, name)
-        if rival := self._table.dominator(key, entry):
-            if rival.number != name:
-                return None
-            entry = rival  # a node that was lent meets its own entry
-        elif not self.tally.diving:
-            for beaten in self._table.insert(key, entry):
-                if beaten.bound is not None:
-                    self._deactivate(beaten.bound, beaten.share, beaten)
-                    self.tally.carried += 1
-        entry.bound, entry.share = bound, share
-        return entry
+    def _eliminate(self, node: Node, count: int, children: list[Child]) -> None:
+        """Steps 3 (iii) and 4: the children that ER leaves take the node's place."""
+        tally = self.tally
+        if self.forgets_layers and node.depth >= tally.deepest:
+            self._active.table.clear()
+        if count:
+            first, tally.generated = tally.generated, tally.generated + count
+            if node.depth >= tally.deepest:
+                tally.deepest = node.depth + 1
+            added = self._active.add(children, first, -node.age, node.depth + 1, node.share / count)
+            tally.eliminated += count - added
 
-    def _take(self, node: Node) -> None:
-        self._frontier.pop(node)
-        _, _, bound, _, depth, share, _, entry = node
-        self.tally.cursor = depth + 1
-        self._deactivate(bound, share, entry)
+    def _terminate(self, last: int, updated: bool) -> bool:
+        """Step 5: whether T holds, or the slice is over."""
+        tally = self.tally
+        if tally.steps >= last or self.signal[PAUSE] or not tally.active:
+            return True
+        return bool((updated or (self.rules.gap and not tally.outside_gap)) and self.outcome())
 
-    def _put_back(self, node: Node) -> None:
-        """After keys that do not compare, or a lack of memory, broke a step half way. Work is repeated, not lost."""
-        self._frontier.stack.append((*node[:ENTRY], None))
-        self.tally.active = sum(1 for _ in self._frontier)
+    def start(self) -> None:
+        evaluator = Evaluator(self.problem, self.incumbents, self.uses_dominance)  # one that no stop interrupts
+        _, children, candidates, guarantee = evaluator.evaluate([self.problem.root()], -inf)
+        self._active.add(self._update(children, candidates, guarantee), 0, NO_PARENT, 0, 1.0)
+        self.tally.generated, self.tally.eliminated = 1, 0
 
-    def _deactivate(self, bound: Value, share: float, entry: Entry | None) -> None:
-        self.tally.active -= 1
-        self._share -= share
-        if bound < self._near:
-            self.tally.far -= 1
-        if entry:
-            entry.bound = None
+    def clear(self) -> None:
+        self._active = ActiveSet(self.tally, self.rules)
+        self.sweep()
 
     def sweep(self) -> None:
-        self._limit, self._ties = self.incumbents.bar()
-        self._near = self.incumbents.near()
-        if not self._survives(self._worst):
-            self._frontier.retain(self._retained)
-            self._worst = max(map(itemgetter(BOUND), self._frontier), default=-inf)
-        if self.rules.gap:
-            self.tally.far = sum(node[BOUND] < self._near for node in self._frontier)
+        self._evaluator.threshold = self.incumbents.threshold()
+        self._active.sweep(self._evaluator.threshold, self.incumbents.gap_bound())
 
-    def _survives(self, bound: Value) -> bool:
-        return bound < self._limit or (self._ties and bound == self._limit)
-
-    def _retained(self, node: Node) -> bool:
-        _, _, bound, _, _, share, _, entry = node
-        if self._survives(bound):
-            return True
-        self._deactivate(bound, share, entry)
-        self.tally.carried += 1
-        return False
+    def _record(self, node: Node, count: int) -> None:
+        tally, shown = self.tally, self.incumbents.shown
+        place = tally.steps - 1, -node.age, None if node.parent == NO_PARENT else node.parent, node.depth
+        outcome = count, tally.eliminated, tally.active, shown(self.incumbents.cost)
+        self._records.append(Step(*place, shown(node.bound), *outcome))
 
     def take_steps(self) -> list[Step]:
         records, self._records = self._records, []
         return records
 
+    @property
+    def table_size(self) -> int:
+        return self._active.table.size
+
     def survey(self) -> tuple[Value, float]:
-        return min(map(itemgetter(BOUND), self._frontier), default=inf), self._share
+        frontier = self._active.frontier
+        return min((node.bound for node in frontier), default=inf), sum(node.share for node in frontier)
 
     def nodes(self) -> Iterator[Any]:
-        return map(_item, self._frontier)
+        return map(_item, self._active.frontier)
 
     def admit(self, items: Iterable[Any], first_new: int = 0, shift: int = 0) -> int:
-        count, diving = 0, self.tally.diving
-        for name, parent, depth, bound, share, state in reversed(list(items)) if diving else items:
+        count = 0
+        for name, parent, depth, bound, share, state in items:
             if not (type(name) is type(parent) is type(depth) is int and 0 <= depth <= self.tally.deepest):
                 raise ValueError("a node's numbers are out of range")
-            dominance = self._dominance(state) if self.uses_dominance else None
-            child = (0, number(bound, "a bound"), self._key and self._key(state), dominance, state)
+            child = self._evaluator.classify(state, number(bound, "a bound"))
             name, parent = (old + shift if old >= first_new else old for old in (name, parent))
-            self._activate([child], name, parent, depth, share, stacked=diving)
+            if self._evaluator.threshold.admits(bound):
+                self._active.add([child], name, parent, depth, share)
             count += 1
+        self._active.frontier.stack.sort(key=attrgetter("age"), reverse=True)
         return count
 
     def entries(self) -> Iterator[Any]:
-        return ([key, entry.number, entry.cost, *entry.others] for key, entry in self._table if entry.bound is None)
+        return ([key, e.number, e.cost, *e.others] for key, e in self._active.table if e.bound is None)
 
     def admit_entries(self, items: Iterable[Any]) -> None:
         for key, name, cost, *others in items:
-            self._table.insert(key, Entry(cost, tuple(others), name))
+            self._active.table.insert(key, Entry(cost, tuple(others), name))
 
-    def deal(self, count: int, hands: int) -> list[Batch]:
+    def lend(self, count: int, batches: int) -> list[Batch]:
         taken = []
         for _ in range(count):
-            taken.append(self._frontier.peek(self.tally.cursor))
-            self._take(taken[-1])
-        return [
-            Batch([_item(node) for node in hand], len(hand), min(n[BOUND] for n in hand), sum(n[SHARE] for n in hand))
-            for hand in (taken[first::hands] for first in range(min(hands, count)))
-        ]
+            taken.append(self._select())
+            self._active.take(taken[-1])
+        return [_batch(taken[first::batches]) for first in range(min(batches, count))]
 
 
 def _item(node: Node) -> list[Any]:
-    _, negated, bound, parent, depth, share, state, _ = node
-    return [-negated, parent, depth, bound, share, state]
+    return [-node.age, node.parent, node.depth, node.bound, node.share, node.state]
+
+
+def _batch(nodes: list[Node]) -> Batch:
+    return Batch(list(map(_item, nodes)), len(nodes), min(n.bound for n in nodes), sum(n.share for n in nodes))

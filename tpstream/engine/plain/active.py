@@ -1,0 +1,92 @@
+"""The paper's A: the active set, with its counts and the dominance test that guards it."""
+
+from math import inf
+from operator import attrgetter
+from typing import Any
+
+from ...problem import Value
+from ..base import Tally
+from ..incumbents import Threshold
+from ..rules import Rules
+from .children import Child
+from .dominance import Entry, Table
+from .frontier import Frontier, Node
+
+_new = tuple.__new__  # skips the named tuple's own constructor, which is Python
+
+
+class ActiveSet:
+    def __init__(self, tally: Tally, rules: Rules) -> None:
+        self._tally, self._select = tally, rules.select
+        self.frontier, self.table = Frontier(rules.select == "cyclic"), Table(rules.all_optima)
+        self._gap_bound: Value = -inf
+        self._worst: Value = -inf  # no active node's bound is above this, which often spares a sweep
+        tally.active = tally.outside_gap = 0
+
+    def add(self, children: list[Child], first: int, parent: int, depth: int, share: float) -> int:
+        """Activate the children that pass the dominance test, numbered from `first`. Returns how many did."""
+        tally, select, added = self._tally, self._select, 0
+        push = self.frontier.stack.append if select == "depth" or tally.diving else self.frontier.push
+        for place, bound, rank, dominance, state in children:
+            number, entry = first + place, None
+            if dominance and (entry := self._enter(number, bound, *dominance)) is None and not tally.borrowing:
+                continue
+            if rank is None:
+                rank = number if select == "breadth" else bound
+            push(_new(Node, (rank, -number, parent, depth, bound, share, state, entry)))
+            added += 1
+            tally.active += 1
+            if bound > self._worst:
+                self._worst = bound
+            if bound < self._gap_bound:
+                tally.outside_gap += 1
+        return added
+
+    def _enter(self, number: int, bound: Value, key: Any, cost: Value, others: tuple[Value, ...]) -> Entry | None:
+        """The dominance test. None if the node fails it."""
+        entry = Entry(cost, others, number)
+        if rival := self.table.dominator(key, entry):
+            if rival.number != number:
+                return None
+            entry = rival  # a node that was lent meets its own entry
+        elif not self._tally.diving:
+            for beaten in self.table.insert(key, entry):
+                if beaten.bound is not None:
+                    self._deactivate(beaten.bound, beaten)
+                    self._tally.eliminated += 1
+        entry.bound = bound
+        return entry
+
+    def take(self, node: Node) -> None:
+        """Remove the node that was just selected."""
+        self.frontier.pop(node)
+        self._tally.cursor = node.depth + 1
+        self._deactivate(node.bound, node.entry)
+
+    def put_back(self, node: Node) -> None:
+        """After keys that do not compare, or a lack of memory, broke a step half way. Work is repeated, not lost."""
+        self.frontier.stack.append(node._replace(entry=None))
+        self._tally.active = sum(1 for _ in self.frontier)
+        self._tally.outside_gap = sum(node.bound < self._gap_bound for node in self.frontier)
+
+    def _deactivate(self, bound: Value, entry: Entry | None) -> None:
+        self._tally.active -= 1
+        if bound < self._gap_bound:
+            self._tally.outside_gap -= 1
+        if entry:
+            entry.bound = None
+
+    def sweep(self, threshold: Threshold, gap_bound: Value) -> None:
+        def survives(node: Node) -> bool:
+            if threshold.admits(node.bound):
+                return True
+            self._deactivate(node.bound, node.entry)
+            self._tally.eliminated += 1
+            return False
+
+        if not threshold.admits(self._worst):
+            self.frontier.retain(survives)
+            self._worst = max(map(attrgetter("bound"), self.frontier), default=-inf)
+        if gap_bound != self._gap_bound:
+            self._gap_bound = gap_bound
+            self._tally.outside_gap = sum(node.bound < gap_bound for node in self.frontier)

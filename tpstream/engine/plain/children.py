@@ -1,0 +1,74 @@
+"""Asks a problem all that a step needs to know about the children of a node, and changes nothing."""
+
+from collections.abc import Iterable
+from math import inf
+from typing import Any, Final
+
+from ...errors import Abandoned, ProblemError
+from ...problem import Problem, Value, defines
+from ..base import ABORT
+from ..incumbents import Candidate, Incumbents, number
+
+#: The key, the cost so far, and the other resources.
+Dominance = tuple[Any, Value, tuple[Value, ...]]
+#: Its place among its siblings, its bound, the user's selection key, its dominance and its state.
+Child = tuple[int, Value, Any, Dominance | None, Any]
+_BOUND: Final = 1
+#: How many children there are, those that are still open, their solutions, and their best guarantee.
+Children = tuple[int, list[Child], list[Candidate], Value]
+
+
+class Evaluator:
+    def __init__(self, problem: Problem[Any], incumbents: Incumbents, uses_dominance: bool) -> None:
+        self._problem, self._incumbents, self._uses_dominance = problem, incumbents, uses_dominance
+        self._key = incumbents.rules.select if callable(incumbents.rules.select) else None
+        self._has_trivial, self._has_guarantee = defines(problem, "trivial"), defines(problem, "guarantee")
+        self.threshold = incumbents.threshold()
+        #: Its ABORT drops the step in hand.
+        self.signal = bytearray(2)
+
+    def evaluate(self, states: Iterable[Any], parents_bound: Value) -> Children:
+        problem, incumbents, (limit, ties) = self._problem, self._incumbents, self.threshold
+        children: list[Child] = []
+        candidates: list[Candidate] = []
+        guarantee: Value = inf
+        place = -1
+        for place, state in enumerate(states):
+            if self.signal[ABORT]:
+                raise Abandoned
+            bound = problem.bound(state)
+            bound = incumbents.sign * (bound if type(bound) is int else number(bound, "a bound"))
+            if bound < parents_bound:
+                bound = parents_bound
+            if bound > limit or (bound == limit and not ties):
+                continue
+            if self.signal[ABORT]:
+                raise Abandoned
+            if (solution := problem.solution(state)) is not None and (candidate := incumbents.vet(solution)):
+                candidates.append(candidate)
+            if self._has_guarantee and (promised := problem.guarantee(state)) is not None:
+                guarantee = min(guarantee, incumbents.sign * number(promised, "a guarantee"))
+            if not (self._has_trivial and problem.trivial(state)):
+                dominance = self._dominance(state) if self._uses_dominance else None
+                children.append((place, bound, self._key and self._key(state), dominance, state))
+            elif incumbents.rules.all_optima:
+                candidates += filter(None, map(incumbents.vet, problem.optima(state)))
+        return place + 1, children, candidates, guarantee
+
+    def survivors(self, children: list[Child]) -> list[Child]:
+        return [child for child in children if self.threshold.admits(child[_BOUND])]
+
+    def classify(self, state: Any, bound: Value) -> Child:
+        """For a node from a snapshot or a worker."""
+        return 0, bound, self._key and self._key(state), self._dominance(state) if self._uses_dominance else None, state
+
+    def _dominance(self, state: Any) -> Dominance | None:
+        if (answer := self._problem.dominance(state)) is None:
+            return None
+        try:
+            key, resources = answer
+            hash(key)
+            cost, *others = [r if type(r) is int else number(r, "a resource") for r in resources]
+        except (TypeError, ValueError) as error:
+            raise ProblemError(f"dominance must give a hashable key and at least one resource: {error}") from error
+        return key, cost, tuple(others)
