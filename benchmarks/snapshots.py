@@ -41,10 +41,10 @@ def saving(setup: Setup) -> None:
                 path.unlink(missing_ok=True)
                 saves.append(timed(lambda run=run: run._saver.save(run._engine))[1])
                 writes.append(timed(lambda path=path: _plain_write(path.with_suffix(""), path.stat().st_size))[1])
-            run._saver.close()
+            run._saver.close(None)
             run = Run(problem, options)
             _, load = timed(run.open)
-            run._saver.close()
+            run._saver.close(None)
             write, save = min(writes), min(saves)
             row(f"{run._engine.active:,}", path.stat().st_size / 1e6, write, save, save / write, load, load / write)
 
@@ -77,7 +77,7 @@ def soak(setup: Setup) -> None:
                 time.sleep(generator.random() * 0.25)
                 process.kill()
                 last = json.loads([b"{}", *process.stdout][-1])
-            torn += Path(f"{path}.saving").exists()
+            torn += any(Path(folder).glob("*.saving"))
             if last.get("event") == "finished":
                 require_same(last)
                 proofs += 1

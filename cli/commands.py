@@ -4,7 +4,6 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from tpstream.errors import InputError
 from tpstream.problems import METHODS
 
 from .flags import Question, Reading, Running, Saving, grouped
@@ -89,14 +88,14 @@ def inspect(
     ] = None,
 ) -> None:
     """Show the result at the last save, also while the run goes on."""
-    from tpstream.snapshot import contents
+    from tpstream.problems import saved
     from tpstream.values.jsonable import dumps
 
     from .output import Output
     from .subject import saved_subject
     from .summary import summary
 
-    result = contents.inspect(checkpoint)
+    result = saved.inspect(checkpoint)
     if output or not json:
         subject, header = saved_subject(checkpoint)
         if output:
@@ -149,13 +148,9 @@ def plot(
     output: Annotated[str, Option("--output", "-o", metavar="FILE", help="A .png, .svg or .pdf file.")],
 ) -> None:
     """Draw the best value and the bound over the whole run, beside the schedule or tour."""
-    try:
-        from .picture import draw
-    except ModuleNotFoundError as error:
-        raise InputError(
-            f"plot needs {error.name}: install tpstream with its extra, as in pip install '.[plot]'"
-        ) from None
-    draw(checkpoint, output)
+    from .output import write_plot
+
+    write_plot(checkpoint, output)
 
 
 @app.command(name="compile", epilog="Example: tpstream compile flowshop jobshop")

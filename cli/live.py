@@ -13,8 +13,7 @@ from rich.text import Text
 from tpstream.budget import seconds
 from tpstream.events import Event
 from tpstream.system.memory import amount
-
-from .summary import duration, figure, percent
+from tpstream.values.wording import duration, figure, percent
 
 _BAR_WIDTH, _NARROW = 20, 64
 

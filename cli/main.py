@@ -12,10 +12,11 @@ from pathlib import Path
 import tpstream
 from tpstream.errors import InputError, ProblemError
 
-from .terminal import say
+from .terminal import OutputError, reopen_closed_streams, say
 
 
 def main() -> None:
+    reopen_closed_streams()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses its threads, which cost time and memory
     from .commands import app
 
@@ -38,7 +39,7 @@ def main() -> None:
 
 
 def _describe(error: Exception) -> str:
-    if isinstance(error, InputError | ProblemError | ConnectionError | ChildProcessError):
+    if isinstance(error, InputError | ProblemError | ConnectionError | ChildProcessError | OutputError):
         return str(error)
     ours = (str(Path(tpstream.__file__).parent), str(Path(__file__).parent), sys.prefix, sys.base_prefix, "<")
     frames = traceback.extract_tb(error.__traceback__)

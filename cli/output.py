@@ -9,6 +9,7 @@ from typing import Any
 
 from tpstream.errors import InputError
 from tpstream.events import Result
+from tpstream.plotting import plot
 from tpstream.snapshot.frames import SIGNATURE
 from tpstream.values.jsonable import dumps
 
@@ -65,6 +66,19 @@ class Output:
                 writer.writerow(["solution", *header] if result.solutions else header)
             writer.writerows([place] * bool(result.solutions) + [_inert(cell) for cell in row] for row in rows)
         return text.getvalue()
+
+
+def write_plot(checkpoint: str, path: str) -> None:
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"cannot draw to {path}: name a .png, .svg or .pdf file")
+    Output.require_apart(path, [checkpoint])
+    figure = plot(checkpoint)
+    from tpstream.plotting.figure import save  # after `plot`, which explains a missing matplotlib
+
+    try:
+        save(figure, path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
 def _inert(cell: Any) -> Any:

@@ -15,7 +15,7 @@ from .terminal import stderr_is_ready
 
 @contextmanager
 def progress(running: Running, time_left: Callable[[], float | None]) -> Iterator[list[Consumer]]:
-    on_terminal = sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
+    on_terminal = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
     if running.quiet:
         yield []
     elif running.log_json or not on_terminal or (running.stream and sys.stdout.isatty()):

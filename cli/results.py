@@ -9,9 +9,10 @@ from typing import Any
 from tpstream.errors import InputError
 from tpstream.problem import BaseProblem, Solution, Value
 from tpstream.reading.source import read_source
+from tpstream.run.solutions import verified
+from tpstream.values.wording import figure
 
 from .subject import Subject
-from .summary import figure
 
 
 def _read(path: str) -> dict[str, Any]:
@@ -58,18 +59,9 @@ def verdict(subject: Subject, path: str) -> tuple[bool, str]:
     return True, f"Valid: {subject_of} feasible, with {shown}. Optimality is not checked."
 
 
-def starting_solution(subject: Subject, problem: BaseProblem, path: str) -> Solution:
-    result, family = _read(path), subject.family
-    x = result["solution"]
+def starting_solution(problem: BaseProblem, path: str) -> Solution:
+    x = _read(path)["solution"]
     try:
-        value = problem.evaluate(x)
-        if family:
-            value = problem.evaluate(x := family.normalise(subject.instance, x))  # which may improve it
-    except ValueError as error:
-        raise InputError(f"{path}: its solution does not fit this instance: {error}") from None
-    if value is None:
-        # A value taken on trust could be "proved" optimal for an instance that it does not belong to.
-        raise InputError(
-            f"--start needs {type(problem).__name__} to define evaluate(x), so that the solution can be checked"
-        )
-    return Solution(value, x)
+        return verified(problem, x)
+    except InputError as error:
+        raise InputError(f"cannot start from {path}: {error}") from None

@@ -5,11 +5,12 @@ import sys
 from contextlib import ExitStack, redirect_stdout, suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from tpstream.budget import Budget
 from tpstream.consumers import Consumer, JsonLines
 from tpstream.errors import InputError, unknown
+from tpstream.events import Result
 from tpstream.problem import BaseProblem, Value
 from tpstream.run.options import DefaultPath, Keywords, Options
 from tpstream.search import Search, drain
@@ -18,6 +19,7 @@ from tpstream.snapshot.identity import identify
 from tpstream.system.clock import COMPILING
 from tpstream.values.codec import digest
 from tpstream.values.jsonable import dumps
+from tpstream.values.wording import printable
 
 from .flags import Question, Reading, Running, Saving
 from .interrupts import Interrupts
@@ -26,7 +28,7 @@ from .progress import progress
 from .results import starting_solution
 from .subject import Subject, named_subject, own_subject, saved_subject
 from .summary import go_on, summary
-from .terminal import answer, say
+from .terminal import OutputError, answer, say
 
 _kept: list[Search] = []  # never freed, since freeing millions of nodes would overrun the time limit
 
@@ -78,7 +80,7 @@ def _keywords(running: Running) -> Keywords:
     if running.stream not in (None, "events", "steps"):
         raise unknown("stream", str(running.stream), ("events", "steps"))
     target = _value("--target", running.target)
-    keywords: Keywords = {
+    given: dict[str, Any] = {
         "budget": Budget(memory=running.memory, gap=running.gap, steps=running.steps, target=target),
         "select": running.select,
         "without": [test for tests in running.without for test in tests.split(",") if test]
@@ -90,8 +92,8 @@ def _keywords(running: Running) -> Keywords:
         "workers": running.workers,
         "cluster": running.cluster,
     }
-    Options(**keywords).rules(BaseProblem(), {})
-    return keywords
+    Options(**given).rules(BaseProblem(), {})
+    return cast(Keywords, given)
 
 
 def _value(option: str, text: str | None) -> Value | None:
@@ -121,7 +123,7 @@ def _run(
     taken = [*inputs, str(keywords.get("checkpoint") or "")]
     output = Output(running.output, subject, taken) if running.output else None
     if running.start:
-        keywords["incumbent"] = starting_solution(subject, problem, running.start)
+        keywords["incumbent"] = starting_solution(problem, running.start)
     consumers: list[Consumer] = [interrupts]
     if running.events:
         Output.require_apart(running.events, [*taken, running.output or ""])
@@ -134,21 +136,38 @@ def _run(
         keywords["budget"] = replace(keywords["budget"] or Budget(), time=interrupts.time_left())
         search = interrupts.search = Search(problem, consumers=[*consumers, *display], **keywords)
         _kept.append(search)
-        failure = None
+        failure: Exception | None = None
         try:
             drain(search)
         except Exception as error:
             failure = error
     result = search.result
     if failure is None or interrupts.started:
-        if not running.stream:
-            with suppress(OSError) if interrupts.received else ExitStack():  # after SIGHUP there is no terminal
-                answer(dumps(vars(result)) if running.json else summary(result, subject, keywords.get("cutoff")))
-        needs_hint = (running.json or running.stream) and (interrupts.received or not running.quiet)
-        if needs_hint and result.active and result.checkpoint and result.stop != "consumer":
-            say(go_on(result.checkpoint, subject))
-        if output:
-            output.write(result)
+        # The file comes first, since standard output may be full or stuck. Neither failure may cost the other.
+        try:
+            if output:
+                output.write(result)
+        except InputError as error:
+            failure = failure or error
+        try:
+            _print_result(result, subject, running, keywords.get("cutoff"), interrupts.received is not None)
+        except OutputError as error:
+            if not interrupts.received:  # after SIGHUP there is no terminal
+                failure = failure or error
+        if result.active and keywords.get("checkpoint") and not result.checkpoint:
+            if running.json or running.stream:
+                say(printable(result.notes[-1]))
+            say("error: the search is unfinished, and its latest work is not saved")
+            if failure is None:
+                return 1
     if failure:
         raise failure
     return 128 + interrupts.received if interrupts.received else 0
+
+
+def _print_result(result: Result, subject: Subject, running: Running, cutoff: Value | None, signalled: bool) -> None:
+    needs_hint = (running.json or running.stream) and (signalled or not running.quiet)
+    if not running.stream:
+        answer(dumps(vars(result)) if running.json else summary(result, subject, cutoff))
+    if needs_hint and result.active and result.checkpoint and result.stop != "consumer":
+        say(go_on(result.checkpoint, subject))

@@ -8,6 +8,7 @@ from tpstream.errors import InputError
 from tpstream.problem import BaseProblem
 from tpstream.problems import family_named, make_problem, read_instance
 from tpstream.problems.family import BuiltIn, Family
+from tpstream.problems.saved import saved_instance
 from tpstream.snapshot import contents
 
 from .flags import Reading
@@ -69,9 +70,5 @@ def saved_subject(checkpoint: str) -> tuple[Subject, dict[str, Any]]:
     header, items = contents.browse(checkpoint, "inst")
     if header["family"] is None:
         return Subject(header["method"], naming=("FILE.py:NAME",)), header
-    with contents.reading(checkpoint):
-        family = family_named(header["family"])
-        instance = family.instance(**dict(items["inst"]))
-        if header["result"]["solution"] is not None:
-            family.evaluate(instance, header["result"]["solution"])
+    instance = saved_instance(checkpoint, header, items["inst"])
     return Subject(Path(checkpoint).stem, header["family"], instance), header

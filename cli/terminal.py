@@ -1,15 +1,22 @@
 """Writing to streams that may be closed, full or a terminal."""
 
 import os
-import re
 import select
 import sys
 from contextlib import suppress
 
 
-def printable(text: object) -> str:
-    """A name from a file must not steer the terminal."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text))
+class OutputError(OSError):
+    """Standard output refused the answer."""
+
+
+def reopen_closed_streams() -> None:
+    """Point them at the null device, or the next file to be opened, such as a snapshot, would take their place."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(descriptor, True)
+    os.close(descriptor)
+    sys.stdout = sys.stdout or os.fdopen(1, "w", closefd=False)
+    sys.stderr = sys.stderr or os.fdopen(2, "w", errors="replace", closefd=False)
 
 
 def stderr_is_ready() -> bool:
@@ -30,6 +37,10 @@ def answer(text: str) -> None:
     stream = sys.__stdout__
     if stream:
         content = f"{text}\n".encode(stream.encoding, "replace")
-        with suppress(BrokenPipeError):
+        try:
             while content:
                 content = content[os.write(stream.fileno(), content) :]
+        except BrokenPipeError:
+            pass
+        except OSError as error:
+            raise OutputError(f"cannot write to standard output: {error.strerror}") from None

@@ -34,7 +34,7 @@ def public(kind):
 
 def test_the_exported_names():
     names = "Budget CompiledProblem Context EarlyStop Event InputError JsonLines Log Problem ProblemError Result Search"
-    assert tpstream.__all__ == f"{names} Solution Step check inspect kernel load solve".split()
+    assert tpstream.__all__ == f"{names} Solution Step check inspect kernel last_result load plot solve".split()
     assert all(getattr(tpstream, name).__name__ == name for name in tpstream.__all__)
 
 
@@ -44,8 +44,9 @@ def test_fields_and_methods():
         *f"{RESULT} event sense memory memory_limit done resumed".split()
     }
     assert " ".join(tpstream.Step._fields) == "index node parent depth bound children eliminated active objective"
+    assert callable(tpstream.Result.rows)
     assert public(tpstream.Budget) == {"time", "memory", "gap", "steps", "target"}
-    assert public(tpstream.Search) == {"events", "steps", "result", "stop", "save"}
+    assert public(tpstream.Search) == {"events", "steps", "result", "stop", "save", "offer"}
     context = "workspace best cutoff seed wants stopping abandon note leave_undecided"
     assert public(tpstream.Context) == {*context.split()}
     assert public(tpstream.Problem) == {*f"{SHARED} branch expand solution optima".split()}
@@ -60,7 +61,9 @@ def test_arguments():
     for function, arguments in {
         tpstream.load: "family path method instance capacity encoding",
         tpstream.check: "problem nodes depth select solutions",
+        tpstream.solve: "problem consumers progress keywords",
         tpstream.inspect: "checkpoint",
+        tpstream.plot: "checkpoint",
         tpstream.EarlyStop: "target stall when",
         tpstream.JsonLines: "target steps",
         tpstream.Log: "every json",

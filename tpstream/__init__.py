@@ -10,10 +10,11 @@ if TYPE_CHECKING:
     from .errors import InputError, ProblemError
     from .events import Event, Result, Step
     from .kernels.jit import kernel
+    from .plotting import plot
     from .problem import Context, Problem, Solution
     from .problems import load
-    from .search import Search, solve
-    from .snapshot.contents import inspect
+    from .problems.saved import inspect
+    from .search import Search, last_result, solve
     from .validity import check
 
 # Imported on first use, so that a plain problem, or `tpstream --help`, never waits for numba.
@@ -24,10 +25,11 @@ _HOMES = {
     "errors": "InputError ProblemError",
     "events": "Event Result Step",
     "kernels.jit": "kernel",
+    "plotting": "plot",
     "problem": "Context Problem Solution",
     "problems": "load",
-    "search": "Search solve",
-    "snapshot.contents": "inspect",
+    "problems.saved": "inspect",
+    "search": "Search last_result solve",
     "validity": "check",
 }
 
@@ -49,16 +51,22 @@ __all__ = [
     "check",
     "inspect",
     "kernel",
+    "last_result",
     "load",
+    "plot",
     "solve",
 ]
 
 
-def __getattr__(name: str) -> Any:
+def _import_on_use(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names.split():
             return globals().setdefault(name, getattr(import_module(f".{home}", __name__), name))
     raise AttributeError(f"module 'tpstream' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+    __getattr__ = _import_on_use
 
 
 def __dir__() -> list[str]:

@@ -1,9 +1,19 @@
 """What a run tells those who watch it. Values are in the user's sense and units; None is infinite or absent."""
 
+import reprlib
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
-from .problem import Value
+from .errors import InputError
+from .problem import Sense, Value
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+Stop = Literal["complete", "gap", "target", "time", "memory", "steps", "signal", "consumer", "error"]
+EventKind = Literal["started", "incumbent", "progress", "checkpoint", "finished"]
+Row = dict[str, Any]
+RowMaker = Callable[[Any], list[Row]]
+_MOST_SHOWN = 100
 
 
 class Step(NamedTuple):
@@ -20,16 +30,28 @@ class Step(NamedTuple):
     objective: Value | None
 
     @property
-    def event(self) -> str:
+    def event(self) -> Literal["step"]:
         return "step"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Result:
+class _WithRowMaker:
+    """A slot and not a field, so that `vars` and `asdict` of a result give its JSON fields and no more."""
+
+    __slots__ = ("_row_maker",)
+
+    def __setstate__(self, state: Any) -> None:
+        """The default would assign to the slot, which a frozen dataclass forbids."""
+        fields, slots = state if isinstance(state, tuple) else (state, {})
+        for name, value in (fields | slots).items():
+            object.__setattr__(self, name, value)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(_WithRowMaker):
     """What is known (`status`), apart from why the run stopped (`stop`, None while it goes on)."""
 
-    status: str = "unknown"
-    stop: str | None = None
+    status: Status = "unknown"
+    stop: Stop | None = None
     objective: Value | None = None
     bound: Value | None = None
     gap: float | None = None
@@ -42,13 +64,51 @@ class Result:
     #: What the search has to add in words, such as why it ended without a proof.
     notes: tuple[str, ...] = ()
 
+    def rows(self) -> list[Row]:
+        """The solution of a built-in family as records, under the user's names, as for `pandas.DataFrame`.
 
-@dataclass(frozen=True, kw_only=True)
+        With all optima, it holds them all, numbered from 1 in the column "solution".
+        """
+        if self.solution is None:
+            return []
+        make: RowMaker | None = getattr(self, "_row_maker", None)
+        if make is None:
+            raise InputError("rows() is for what a built-in family's search or checkpoint gives: use `solution`")
+        if not self.solutions:
+            return make(self.solution)
+        return [{"solution": place} | row for place, x in enumerate(self.solutions, 1) for row in make(x)]
+
+    def __repr__(self) -> str:
+        """What is absent or follows from a proof is left out, and a long solution is cut short."""
+        shown = {name: repr(getattr(self, name)) for name in ("event", "status") if hasattr(self, name)}
+        names = ["objective"] if self.status == "optimal" else ["stop", "objective", "bound"]
+        shown |= {name: repr(value) for name in names if (value := getattr(self, name)) is not None}
+        if self.gap:
+            shown["gap"] = f"{self.gap:.3g}"
+        shown |= {"steps": str(self.steps), "elapsed": f"{self.elapsed:.2f}"}
+        if self.solution is not None:
+            text = reprlib.repr(self.solution)
+            shown["solution"] = text if len(text) <= _MOST_SHOWN else f"{text[:_MOST_SHOWN]}..."
+        if self.solutions:
+            shown["solutions"] = f"<{len(self.solutions)} found>"
+        shown |= {name: repr(value) for name in ("checkpoint", "notes") if (value := getattr(self, name))}
+        return f"{type(self).__name__}({', '.join(f'{name}={text}' for name, text in shown.items())})"
+
+
+_AnyResult = TypeVar("_AnyResult", bound=Result)
+
+
+def with_rows(result: _AnyResult, make: RowMaker | None) -> _AnyResult:
+    object.__setattr__(result, "_row_maker", make)
+    return result
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Event(Result):
     """The result so far, at a moment of note: started, incumbent, progress, checkpoint or finished."""
 
-    event: str
-    sense: str = "min"
+    event: EventKind
+    sense: Sense = "min"
     memory: int = 0
     memory_limit: int = 0
     #: An estimate, from 0 to 1, of the share of the tree that is done.

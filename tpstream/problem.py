@@ -4,9 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import inf
-from typing import Any, ClassVar, Generic, NamedTuple, NoReturn, Protocol, TypeVar
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, NoReturn, Protocol, TypeVar
 
 Value = int | float | Fraction
+Sense = Literal["min", "max"]
+Selection = Literal["depth", "breadth", "best", "cyclic"]
 State = TypeVar("State")
 
 
@@ -55,8 +57,8 @@ class Context(Protocol):
 class BaseProblem(ABC):  # noqa: B024
     """What plain and compiled problems have in common. All of it is optional."""
 
-    sense: str = "min"
-    default_select: ClassVar[str] = "depth"
+    sense: Sense = "min"
+    default_select: ClassVar[Selection] = "depth"
     #: Raise this when the meaning of a state changes, so that older snapshots are refused.
     state_layout: ClassVar[int] = 1
     #: Attributes of the workspace that influence later steps, and so belong in the snapshot. The name of

@@ -6,14 +6,15 @@ from collections.abc import AsyncGenerator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from types import TracebackType
-from typing import Any, Self, Unpack
+from typing import Any, Literal, Self, Unpack
 
 import anyio
 
 from .consumers import Consumer
 from .consumers.dispatcher import Dispatcher
+from .consumers.live_line import LiveLine
 from .errors import InputError
-from .events import Event, Result, Step
+from .events import Event, Result, Step, Stop, with_rows
 from .problem import BaseProblem
 from .run.invocation import Run
 from .run.options import Keywords, Options
@@ -30,13 +31,19 @@ class Search:
     """
 
     def __init__(
-        self, problem: BaseProblem, *, consumers: Iterable[Consumer] = (), **keywords: Unpack[Keywords]
+        self,
+        problem: BaseProblem,
+        *,
+        consumers: Iterable[Consumer] = (),
+        progress: bool = False,
+        **keywords: Unpack[Keywords],
     ) -> None:
         if not isinstance(problem, BaseProblem):
             raise InputError(f"the problem must be an instance of a tpstream.Problem, not {problem!r:.80}")
         options = Options(**keywords)
         options.rules(problem, {})
         self._run = Run(problem, options)
+        consumers = [*consumers, LiveLine(options.cutoff)] if progress else consumers
         self._consumers = Dispatcher(consumers, self.stop, self._keep_waiting)
         self._thread: ThreadPoolExecutor | None = None
         self._stream: AsyncGenerator[Any] | None = None
@@ -46,15 +53,23 @@ class Search:
     @property
     def result(self) -> Result:
         """The latest that is known; final once the block is left."""
-        return self._run.report.result
+        return with_rows(self._run.report.result, self._run.report.row_maker)
 
-    def stop(self, reason: str = "consumer") -> None:
+    def stop(self, reason: Literal["consumer", "signal"] = "consumer") -> None:
         """Ask the run to save and end, for the reason "consumer" or "signal". Safe in any thread or signal handler."""
         self._run.halt(reason)
 
     def save(self) -> None:
         """Ask the run to save soon and go on. Safe in any thread or signal handler."""
         self._run.schedule.requested = True
+
+    def offer(self, solution: Any) -> None:
+        """Hand the run a `Result`, a `Solution` or a bare solution. Safe in any thread.
+
+        It is evaluated at once, and InputError is raised if it is infeasible. If it is better, the search takes it
+        between two steps.
+        """
+        self._run.offer(solution)
 
     def steps(self) -> AsyncGenerator[Step]:
         """Every step. The search waits for its reader."""
@@ -145,7 +160,7 @@ class Search:
             pass
         job.result()
 
-    async def _close(self, stop: str) -> None:
+    async def _close(self, stop: Stop) -> None:
         assert self._thread
         if not self._closed:
             reason = (self._run.limits.halted or stop) if stop == "consumer" else stop
@@ -176,20 +191,44 @@ class Search:
         return True
 
 
-def _reason(error: BaseException | None) -> str:
+def _reason(error: BaseException | None) -> Stop:
     return "signal" if isinstance(error, KeyboardInterrupt) else "error" if isinstance(error, Exception) else "consumer"
 
 
-def solve(problem: BaseProblem, *, consumers: Iterable[Consumer] = (), **keywords: Unpack[Keywords]) -> Result:
-    """Run a `Search` to its end."""
-    return drain(Search(problem, consumers=consumers, **keywords))
+_last_result: Result | None = None
+
+
+def solve(
+    problem: BaseProblem, *, consumers: Iterable[Consumer] = (), progress: bool = False, **keywords: Unpack[Keywords]
+) -> Result:
+    """Run a `Search` to its end. After an interrupt or an error, `last_result()` has the best that it found."""
+    global _last_result
+    search = Search(problem, consumers=consumers, progress=progress, **keywords)
+    try:
+        return drain(search)
+    except KeyboardInterrupt as interrupt:
+        interrupt.add_note(f"tpstream.last_result() gives {search.result!r}")
+        raise interrupt.with_traceback(None) from None  # where the wait for the engine was cut off says nothing
+    finally:
+        _last_result = search.result
+
+
+def last_result() -> Result:
+    """The result of the last `solve` to end in this process, however it ended."""
+    if _last_result is None:
+        raise RuntimeError("there is no result yet: no call of solve has ended")
+    return _last_result
 
 
 def drain(search: Search) -> Result:
     async def run() -> None:
         async with search:
-            async for _ in search.events():
-                pass
+            try:
+                async for _ in search.events():
+                    pass
+            except asyncio.CancelledError:  # this loop is ours, so only Ctrl-C cancels it
+                search.stop("signal")
+                raise
 
     if not _in_event_loop():
         anyio.run(run)

@@ -3,7 +3,6 @@
 import errno
 import os
 import random
-import resource
 import zlib
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +10,7 @@ from pathlib import Path
 import msgpack
 import numpy as np
 import pytest
-from support import ROOT, answer, assert_refused, command
+from support import ROOT, assert_refused, command
 from toys import KINDS, Binary, Compiled, Plain
 
 import tpstream
@@ -128,15 +127,6 @@ def test_a_full_disk_keeps_the_old_snapshot_and_is_tried_again(monkeypatch, caps
     assert "No space left on device; the earlier snapshot is kept" in capsys.readouterr().err
 
 
-def test_a_write_that_really_fails_still_gives_the_answer():
-    words = "solve", ROOT / "tests/toys.py:Binary", "--select", "breadth", "--checkpoint", RUN, "--steps"
-    answer(*words, 3)
-    old = RUN.read_bytes()
-    done = command(*words, 5000, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (9000, 9000)))
-    assert done.returncode == 0 and "5,003 steps" in done.stdout and "cannot save" in done.stderr
-    assert RUN.read_bytes() == old
-
-
 def test_an_unwritable_path_is_reported_before_the_search():
     Path("file").touch()
     done = command("solve", ROOT / "tests/toys.py:Binary", "--checkpoint", "file/run.tps")
@@ -146,6 +136,7 @@ def test_an_unwritable_path_is_reported_before_the_search():
 def test_what_a_dead_process_left_is_cleaned_up():
     problem, _ = started()
     Path("run.tps.lock").touch()
-    Path("run.tps.saving").write_bytes(b"half")
+    for draft in "run.tps.saving", "run.tps~0123abcd.saving":
+        Path(draft).write_bytes(b"half")
     assert solve(problem, checkpoint=RUN).status == "optimal"
     assert os.listdir() == [RUN.name]

@@ -1,3 +1,4 @@
+import errno
 import fcntl
 import os
 import select
@@ -55,10 +56,14 @@ class JsonLines:
             else:
                 self._target.write(line)
                 self._target.flush()
-        except OSError as error:  # a full disk must not cost the answer
-            if not self._warned:
-                logger().warning(f"cannot write events: {error.strerror}")
-            self._warned = True
+        except OSError as error:
+            self._warn(error)
+
+    def _warn(self, error: OSError) -> None:
+        """A full disk loses events, and must not cost the answer."""
+        if not self._warned:
+            logger().warning(f"cannot write events: {error.strerror}")
+        self._warned = True
 
     def _send(self, pipe: int) -> bool:
         """Write what the pipe takes without blocking. A line once begun is always finished. True if it is closed."""
@@ -67,8 +72,11 @@ class JsonLines:
                 if not self._unsent:
                     self._unsent, self._line = self._line, b""
                 self._unsent = self._unsent[os.write(pipe, self._unsent[: select.PIPE_BUF]) :]
-        except OSError:
-            return True
+        except OSError as error:
+            if error.errno != errno.ENOSPC:
+                return True
+            self._line = self._unsent = b""
+            self._warn(error)
         return False
 
     async def _send_later(self, pipe: int) -> bool:

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
+from ..events import Row
 from ..problem import Value
 from ..reading.source import Source
 from ..snapshot.identity import SelfContained
@@ -69,6 +71,24 @@ class BuiltIn(SelfContained, Generic[Instance]):
 
     def evaluate(self, x: Any) -> Value:
         return type(self).verifier(self.instance, x)
+
+    def normalise(self, x: Answer) -> Answer:
+        return _family(self.family).normalise(self.instance, x)
+
+    def row_maker(self) -> Callable[[Answer], list[Row]]:
+        """It holds the instance and not the search, so that a result can be pickled and read without numba."""
+        return partial(solution_rows, self.family, self.instance)
+
+
+def solution_rows(family: str, instance: Any, answer: Answer) -> list[Row]:
+    header, rows = _family(family).sheet(instance, answer)
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def _family(name: str) -> Family[Any]:
+    from . import family_named  # the package imports this module
+
+    return family_named(name)
 
 
 def whole_numbers(answer: Any, key: str, allowed: range | set[int], what: str) -> list[int]:

@@ -3,24 +3,28 @@
 `open`, `turn`, `save_if_due` and `close` run one at a time on the engine's thread. The rest is safe from any thread.
 """
 
+from collections import deque
 from dataclasses import replace
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 from ..budget import Budget
 from ..engine import make_engine
 from ..engine.base import ABORT, MOST_RECORDS, PAUSE, Engine
 from ..errors import Abandoned, InputError, ProblemError
-from ..problem import BaseProblem
+from ..events import Result, Stop
+from ..problem import BaseProblem, Solution
 from ..snapshot.schedule import SaveSchedule
 from ..snapshot.store import Store
 from ..system.log import logger
 from ..system.memory import amount
+from ..values.codec import encode
 from .backlog import Backlog
 from .limits import Limits
 from .options import Options
 from .report import Report
 from .saver import PROBED_STEPS, Saver
+from .solutions import verified
 
 if TYPE_CHECKING:
     from ..parallel.coordinator import Coordinator
@@ -30,15 +34,27 @@ class Run:
     def __init__(self, problem: BaseProblem, options: Options) -> None:
         self.problem = problem.for_all_optima() if options.all_optima else problem
         self.options, self.limits = options, Limits(options.budget or Budget())
-        self.report = Report(self.limits.memory, problem.sense)
+        self.report = Report(self.limits.memory, problem)
         self.pending = Backlog()
         self.schedule = SaveSchedule(options.interval(), self.limits.budget.time is not None)
         self._engine: Engine | None = None
         self._saver: Saver | None = None
         self._coordinator: Coordinator | None = None
+        self._offers: deque[Solution] = deque()
         self._slice_steps = 1
 
-    def halt(self, reason: str) -> None:
+    def offer(self, given: Any) -> None:
+        """Whatever is wrong with it is raised here, to the caller, and so cannot end the run."""
+        solution = verified(self.problem, given)
+        if self.options.checkpoint is not None:
+            encode(solution.x)
+        self._offers.append(solution)
+
+    def _take_offers(self, engine: Engine) -> None:
+        while self._offers and engine.active:
+            engine.offer(self._offers.popleft())
+
+    def halt(self, reason: Stop) -> None:
         self.limits.halted = self.limits.halted or reason
         self.pause()
 
@@ -64,11 +80,7 @@ class Run:
             self._saver.load(engine) if self._saver and report.resumed else engine.start()
         except Abandoned:
             return report.announce("started")
-        if options.incumbent is not None:
-            try:
-                engine.offer(options.incumbent)
-            except ProblemError as error:
-                raise InputError(f"the initial incumbent is refused: {error}") from None
+        self._offer_incumbent(engine, options.incumbent)
         if self._saver:
             self._saver.probe(engine)
         if options.workers > 1 or options.cluster is not None:
@@ -80,24 +92,34 @@ class Run:
         report.announce("started")
         report.catch_up(engine)
 
+    def _offer_incumbent(self, engine: Engine, given: Solution | Result | None) -> None:
+        try:
+            if isinstance(given, Result):  # its data may have changed since, so its value is not trusted
+                given = None if given.solution is None else verified(self.problem, given)
+            if given is not None:
+                engine.offer(given)
+        except (InputError, ProblemError) as error:
+            raise InputError(f"the initial incumbent is refused: {error}") from None
+
     def begin(self, record: bool) -> None:
         """The step budget counts from the first step that this invocation delivers."""
         if not record:
             self.pending.clear()
         self.limits.count_steps_from(self.report.result.steps - len(self.pending))
 
-    def stop_reason(self) -> str | None:
+    def stop_reason(self) -> Stop | None:
         """Only between turns."""
         if self._engine is None:
             return self.limits.halted
         if self.pending:
             return self.limits.reached(next(iter(self.pending)).index)
-        return self._engine.outcome() or self.limits.reached(self._engine.tally.steps)
+        return cast(Stop | None, self._engine.outcome()) or self.limits.reached(self._engine.tally.steps)
 
     def turn(self, record: bool) -> None:
         """Run a slice, unless steps are still waiting for the caller. Then report, and save if that is due."""
         engine = self._engine
         assert engine
+        self._take_offers(engine)
         if not self.pending:
             try:
                 self._slice(engine, record)
@@ -143,7 +165,7 @@ class Run:
         if self._engine:
             self.limits.set_aside(self._saver.save_if_due(self._engine) if self._saver else 0.0)
 
-    def close(self, stop: str) -> None:
+    def close(self, stop: Stop) -> None:
         engine, saver, report = self._engine, self._saver, self.report
         report.result = replace(report.result, stop=stop)
         try:
@@ -151,6 +173,7 @@ class Run:
                 self._coordinator.close()
                 self.pending.extend(self._coordinator.take_steps())
             if engine:
+                self._take_offers(engine)
                 report.catch_up(engine)
                 if saver and saver.wants_last_save(stop):
                     saver.save(engine)
@@ -158,4 +181,4 @@ class Run:
                     report.refresh(engine, exact=True)
         finally:
             if saver:
-                saver.close()
+                saver.close(engine)

@@ -3,6 +3,7 @@
 from math import inf
 
 from ..budget import Budget
+from ..events import Stop
 from ..system.clock import now
 from ..system.memory import Memory
 
@@ -17,7 +18,7 @@ class Limits:
         #: The index of the first step past the budget.
         self.step_limit: float = inf
         #: Why the run must stop at once, if it must.
-        self.halted: str | None = None
+        self.halted: Stop | None = None
         self._deadline = now() + float(inf if budget.time is None else budget.time)
         self._closing_seconds = 0.0
 
@@ -44,7 +45,7 @@ class Limits:
         elif self.memory.headroom(diving=True) <= 0:
             self.halted = self.halted or "memory"
 
-    def reached(self, next_step: int) -> str | None:
+    def reached(self, next_step: int) -> Stop | None:
         if next_step >= self.step_limit:
             return "steps"
         return self.halted or ("time" if self.time_left() <= 0 else None)

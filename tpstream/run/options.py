@@ -1,14 +1,18 @@
 """What a search is asked to do, checked once."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any, Literal, TypedDict, get_args
 
 from ..budget import Budget, seconds
-from ..engine.rules import SELECTIONS, Rules, Select
+from ..engine.rules import SELECTIONS, Rules
 from ..errors import InputError, unknown
-from ..problem import BaseProblem, Solution, Value
+from ..events import Result
+from ..problem import BaseProblem, Selection, Solution, Value
+
+EliminationTest = Literal["bound", "dominance", "infeasibility"]
+OnMemory = Literal["stop", "dive"]
 
 
 class DefaultPath(str):
@@ -18,17 +22,17 @@ class DefaultPath(str):
 class Keywords(TypedDict, total=False):
     """The fields of `Options`, for type checkers."""
 
-    select: Select | None
+    select: Selection | Callable[[Any], Any] | None
     budget: Budget | None
     checkpoint: str | os.PathLike[str] | None
     checkpoint_every: float | str | None
     fresh: bool
     all_optima: bool
     cutoff: Value | None
-    incumbent: Solution | None
-    without: Iterable[str] | None
+    incumbent: Solution | Result | None
+    without: EliminationTest | Iterable[EliminationTest] | None
     seed: int | None
-    on_memory: str
+    on_memory: OnMemory
     workers: int
     cluster: Any
 
@@ -37,23 +41,23 @@ class Keywords(TypedDict, total=False):
 class Options:
     """Where `select`, `without` or `seed` is None, a resumed run keeps what it had."""
 
-    select: Select | None = None
+    select: Selection | Callable[[Any], Any] | None = None
     budget: Budget | None = None
     checkpoint: str | os.PathLike[str] | None = None
     checkpoint_every: float | str | None = None
     fresh: bool = False
     all_optima: bool = False
     cutoff: Value | None = None
-    incumbent: Solution | None = None
-    without: Iterable[str] | None = None
+    incumbent: Solution | Result | None = None
+    without: EliminationTest | Iterable[EliminationTest] | None = None
     seed: int | None = None
-    on_memory: str = "stop"
+    on_memory: OnMemory = "stop"
     workers: int = 1
     cluster: Any = None
 
     def __post_init__(self) -> None:
-        if self.on_memory not in ("stop", "dive"):
-            raise unknown("on-memory action", self.on_memory, ("stop", "dive"))
+        if self.on_memory not in get_args(OnMemory):
+            raise unknown("on-memory action", self.on_memory, get_args(OnMemory))
         if not isinstance(self.workers, int) or not 1 <= self.workers <= 4096:
             raise InputError(f"workers must be a whole number from 1 to 4096, not {self.workers!r}")
         if self.workers > 1 and self.cluster is not None:

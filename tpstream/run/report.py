@@ -7,10 +7,11 @@ from math import inf, isclose
 from typing import Any
 
 from ..engine.base import Engine
-from ..events import Event, Result
-from ..problem import Value
+from ..events import Event, EventKind, Result, Status, with_rows
+from ..problem import BaseProblem, Value
 from ..system.clock import now
 from ..system.memory import Memory
+from .solutions import FamilyProblem
 
 PROGRESS_INTERVAL = 0.5
 _RUN_TO_SURVEY_RATIO = 50  # a bound needs a pass over the active set; an older one is still valid
@@ -18,12 +19,13 @@ _MOST_HISTORY = 2000
 
 
 class Report:
-    def __init__(self, memory: Memory, sense: str) -> None:
+    def __init__(self, memory: Memory, problem: BaseProblem) -> None:
         self.result = Result()
         self.events: deque[Event] = deque()
         self.history: list[list[Any]] = []
         self.resumed = False
-        self._memory, self._sense, self._began = memory, sense, now()
+        self._memory, self._sense, self._began = memory, problem.sense, now()
+        self.row_maker = problem.row_maker() if isinstance(problem, FamilyProblem) else None
         self._bound: Value = -inf
         self._done = self._next_survey = 0.0
         self.next_progress = now() + PROGRESS_INTERVAL
@@ -58,16 +60,17 @@ class Report:
             gap = float((Fraction(cost) - Fraction(bound)) / abs(Fraction(cost))) if cost else 0.0
         return {"objective": shown(cost), "bound": shown(bound), "gap": gap}
 
-    def event(self, kind: str, **changes: Any) -> Event:
+    def event(self, kind: EventKind, **changes: Any) -> Event:
         """Safe from any thread: it reads the last result, not the engine."""
         known: dict[str, Any] = vars(self.result) | {"elapsed": now() - self._began}
         if kind != "finished":
             known |= {"solution": None, "solutions": None}
         self.next_progress = now() + PROGRESS_INTERVAL if kind == "progress" else self.next_progress
         known |= {"memory": self._memory.resident(), "memory_limit": self._memory.limit}
-        return Event(**known | changes, event=kind, sense=self._sense, done=self._done, resumed=self.resumed)
+        event = Event(**known | changes, event=kind, sense=self._sense, done=self._done, resumed=self.resumed)
+        return with_rows(event, self.row_maker)
 
-    def announce(self, kind: str, **changes: Any) -> None:
+    def announce(self, kind: EventKind, **changes: Any) -> None:
         event = self.event(kind, **changes)
         self.events.append(event)
         self.record(event, kind == "started" and self.resumed)
@@ -98,7 +101,7 @@ class Report:
             self.announce("progress")
 
 
-def _status(engine: Engine) -> str:
+def _status(engine: Engine) -> Status:
     incumbents = engine.incumbents
     if incumbents.cost == -inf:
         return "unbounded"

@@ -1,5 +1,7 @@
 """A run's checkpoint: going on from it, and saving when that is due. Only on the engine's thread."""
 
+import os
+import time
 from collections import deque
 from dataclasses import replace
 from itertools import islice
@@ -8,7 +10,7 @@ from typing import Any
 from ..engine.base import Engine
 from ..engine.rules import Rules
 from ..errors import Abandoned, InputError
-from ..events import Result
+from ..events import Result, Stop
 from ..problem import BaseProblem
 from ..snapshot import contents, identity
 from ..snapshot.frames import SIGNATURE
@@ -18,6 +20,7 @@ from ..system.clock import now
 from ..system.log import logger
 from ..system.memory import amount
 from ..values.codec import Decoder, encode, encode_strictly
+from ..values.wording import duration, figure
 from .backlog import Backlog
 from .limits import Limits
 from .options import DefaultPath, Options
@@ -31,6 +34,9 @@ class Saver:
     def __init__(self, store: Store, schedule: SaveSchedule, limits: Limits, report: Report, pending: Backlog) -> None:
         self._store, self._schedule = store, schedule
         self._limits, self._report, self._pending = limits, report, pending
+        #: The result in the file, if that is this run's, and the engine's `_progress` at the time.
+        self._saved: tuple[Result, object] | None = None
+        self._failure = "the run ended in an error"
 
     def open(self, problem: BaseProblem, options: Options) -> Rules:
         """The rules to search by. If there is a run to go on from, check that it is ours, and report its result."""
@@ -68,6 +74,7 @@ class Saver:
             extras = contents.restore(self._store.name, engine, between_frames)
         except MemoryError:
             raise InputError(f"{self._store.name} does not fit in the memory limit of {amount(memory.limit)}") from None
+        self._saved = self._report.result, _progress(engine)
         self._report.history = extras.history
         self._pending.extend(extras.undelivered)
         self._schedule.note(now() - began, _items(engine), memory.resident())
@@ -91,7 +98,7 @@ class Saver:
             self.save(engine)
         return schedule.expected(items)
 
-    def wants_last_save(self, stop: str) -> bool:
+    def wants_last_save(self, stop: Stop | None) -> bool:
         """A search that completes before its first save leaves no file under a default name."""
         return stop != "complete" or not self._by_default or self._store.path.exists()
 
@@ -104,15 +111,40 @@ class Saver:
             with store.replacing() as file:
                 contents.write(file, self._identity, report.result, engine, extras)
         except OSError as error:
-            outcome = "the earlier snapshot is kept" if report.result.checkpoint else "there is no snapshot yet"
-            logger().warning(f"cannot save to {store.name}: {error.strerror}; {outcome}")
+            self._failure = str(error.strerror or error)
+            if not os.path.isfile(store.path):
+                self._saved, report.result = None, replace(report.result, checkpoint=None)
+            outcome = "the earlier snapshot is kept" if self._saved else "there is no snapshot yet"
+            logger().warning(f"cannot save to {store.name}: {self._failure}; {outcome}")
         else:
             report.result = replace(report.result, checkpoint=store.name)
+            self._saved = report.result, _progress(engine)
             report.events.append(report.event("checkpoint", elapsed=report.result.elapsed))
         self._schedule.note(now() - began, _items(engine), self._limits.memory.resident())
 
-    def close(self) -> None:
+    def close(self, engine: Engine | None) -> None:
+        """A final result names the checkpoint only if that holds all of its work. If not, a note says what it holds."""
+        report, result = self._report, self._report.result
+        saved = self._saved and engine and self._saved[1] == _progress(engine)
+        if engine and not saved and self.wants_last_save(result.stop):
+            note = f"Not saved to {self._store.name}: {self._failure}. {self._on_disk()}"
+            report.result = replace(result, checkpoint=None, notes=(*result.notes, note))
         self._store.close()
+
+    def _on_disk(self) -> str:
+        try:
+            age = duration(max(time.time() - self._store.path.stat().st_mtime, 0))
+        except OSError:
+            return "There is no snapshot on the disk."
+        if not self._saved:
+            return f"The file holds another run, saved {age} ago."
+        result = self._saved[0]
+        return f"The file holds the save of {age} ago, with {result.steps:,} steps and best {figure(result.objective)}."
+
+
+def _progress(engine: Engine) -> object:
+    """It differs after any work that a resumed run would have to do again."""
+    return engine.tally.steps, engine.portions, engine.incumbents.cost, len(engine.incumbents.optima)
 
 
 def _items(engine: Engine) -> int:

@@ -1,7 +1,19 @@
 """The library's log. It follows the application's structlog setup, if there is one, and never changes it."""
 
 import sys
+from contextlib import suppress
 from typing import Any
+
+
+class _StandardError:
+    """A closed or full stream loses the line, and does not end the search."""
+
+    def info(self, line: str) -> None:
+        with suppress(OSError, ValueError, AttributeError):
+            sys.stderr.write(f"{line}\n")
+            sys.stderr.flush()
+
+    warning = info
 
 
 def logger(json: bool | None = None) -> Any:
@@ -15,4 +27,4 @@ def logger(json: bool | None = None) -> Any:
         processors.JSONRenderer(default=str) if json else structlog.dev.ConsoleRenderer(colors=False, sort_keys=False)
     )
     chain: list[Any] = [processors.add_log_level, processors.TimeStamper("iso"), render]
-    return structlog.wrap_logger(structlog.PrintLogger(sys.stderr), chain, structlog.make_filtering_bound_logger(0))
+    return structlog.wrap_logger(_StandardError(), chain, structlog.make_filtering_bound_logger(0))

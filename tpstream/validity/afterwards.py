@@ -3,10 +3,11 @@
 from itertools import groupby, pairwise
 from math import inf
 from operator import attrgetter
+from typing import get_args
 
 from ..budget import Budget
 from ..engine.plain.dominance import Entry, Table
-from ..engine.rules import SELECTIONS
+from ..problem import Selection
 from ..search import solve
 from .finding import Broken
 from .walk import Walk, better
@@ -53,7 +54,7 @@ def check_searches(walk: Walk) -> None:
     if not root.holder:
         return
     sign, budget = 1 if walk.problem.sense == "min" else -1, Budget(steps=walk.most_nodes)
-    for rule in SELECTIONS:
+    for rule in get_args(Selection):
         result = solve(walk.original, select=rule, budget=budget)
         cost = inf if result.objective is None else sign * result.objective * walk.problem.value_scale
         if result.status in ("optimal", "infeasible") and better(root.best, cost):

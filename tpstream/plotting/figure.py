@@ -1,0 +1,51 @@
+"""The whole figure: a run's history, beside a Gantt chart or the tour."""
+
+import io
+import warnings
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from ..events import Result
+from ..problems import family_named
+from ..problems.family import Gantt
+from ..problems.saved import saved_instance
+from ..snapshot import contents
+from ..values.wording import verdict
+from .gantt import draw_gantt
+from .history import draw_history
+from .tour import draw_tour
+
+
+class _NotebookFigure(Figure):
+    """A notebook shows a plain `Figure` only once pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        save(self, png := io.BytesIO())
+        return png.getvalue()
+
+
+def draw(checkpoint: str) -> Figure:
+    header, items = contents.browse(checkpoint, "inst", "hist")
+    result, picture, objective = Result(**header["result"]), None, "value"
+    if header["family"] is not None:
+        instance = saved_instance(checkpoint, header, items["inst"])
+        family = family_named(header["family"])
+        objective = family.objective
+        picture = None if result.solution is None else family.picture(instance, result.solution)
+    with matplotlib.rc_context({"text.parse_math": False}):  # a name with $ in it is not mathematics
+        figure = _NotebookFigure(figsize=(14 if picture else 8, 5.5), layout="constrained")
+        figure.suptitle(verdict(result, objective, header["options"]["cutoff"]))
+        panels = figure.subplots(1, 2, width_ratios=(2, 3)) if picture else [figure.subplots()]
+        draw_history(panels[0], items["hist"], objective)
+        if isinstance(picture, Gantt):
+            draw_gantt(panels[1], picture)
+        elif picture:
+            draw_tour(panels[1], picture)
+    return figure
+
+
+def save(figure: Figure, target: str | io.BytesIO) -> None:
+    """An SVG keeps its text as text. A glyph that the font lacks is drawn as a box, with no warning."""
+    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings(action="ignore"):
+        figure.savefig(target, dpi=110, format=None if isinstance(target, str) else "png")

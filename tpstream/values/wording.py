@@ -1,0 +1,55 @@
+"""Numbers, names and verdicts, as a person reads them."""
+
+import re
+
+from ..events import Result
+from ..problem import Value
+
+_STOPS = {
+    None: "Still running at the last save",
+    "complete": "Finished without a proof",
+    "gap": "Stopped within the gap",
+    "target": "Stopped at the target",
+    "time": "Stopped at the time limit",
+    "memory": "Stopped at the memory limit",
+    "steps": "Stopped at the step limit",
+    "signal": "Stopped by a signal",
+    "consumer": "Stopped by its reader",
+    "error": "Stopped by an error",
+}
+
+
+def figure(value: Value | None) -> str:
+    return "none" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def percent(gap: float | None) -> str:
+    return "unknown" if gap is None else f"{gap:.2%}" if gap >= 1e-4 or not gap else "under 0.01%"
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(int(seconds), 60)
+    return f"{seconds:.1f} s" if seconds < 100 else f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
+
+
+def printable(text: object) -> str:
+    """A name from a file must not steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text))
+
+
+def verdict(result: Result, objective: str = "value", cutoff: Value | None = None) -> str:
+    """`objective` is what the value is called, such as makespan."""
+    value = f"{objective} {figure(result.objective)}"
+    if result.status == "optimal":
+        count = "" if result.solutions is None else f" Optimal solutions: {len(result.solutions):,}."
+        return f"Proved optimal: {value}.{count}"
+    if result.status == "infeasible" and cutoff is not None:
+        return f"Proved that no solution is as good as the cutoff {figure(cutoff)}. There may be worse ones."
+    if result.status == "infeasible":
+        return "Proved infeasible: there is no solution."
+    if result.status == "unbounded":
+        return "Proved unbounded: there are solutions better than any value."
+    stop, bound = _STOPS.get(result.stop, "Stopped"), f"bound {figure(result.bound)}"
+    if result.objective is None:
+        return f"{stop}, with no solution yet; {bound}."
+    return f"{stop}. Best so far: {value}; {bound}; gap {percent(result.gap)}."
