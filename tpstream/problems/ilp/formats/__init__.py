@@ -1,47 +1,55 @@
 """The format is told from the content, since standard input has no file name."""
 
 import re
-from dataclasses import replace
+from collections.abc import Callable
 
-import numpy as np
-
-from ....reading.source import Line, Source
+from ....reading.source import Source
 from ..instance import Program
 from .cplex import read_cplex
-from .highs_files import warn_about
+from .cplex.sections import ROWS, SENSE
+from .draft import Draft
 from .mps import read_mps
-from .opb import read_opb
+from .opb import LP_SOLVE, read_opb
 
+#: The first line that is no comment in any of the formats.
+_CONTENT = re.compile(r'^[ \t]*+(?!//)([^\s*\\#,;"].*)', re.MULTILINE)
 _MPS = re.compile(r"(NAME|ROWS|OBJSENSE|OBJNAME)(\s|$)", re.IGNORECASE)
 _OPB = re.compile(r"(min|max|soft)\s*:|[-+]?\s*\d", re.IGNORECASE)
-_CPLEX = re.compile(r"(m(in|ax)(imi[sz]e|imum)?|subject to|such that|st|s\.t\.)(\s|\\|$)", re.IGNORECASE)
-_CONTENT = re.compile(r'^[ \t]*+[^\s*\\,;"].*', re.MULTILINE)
-_REMARK = re.compile(r"\n[ \t]*+(#|//).*")
+_CPLEX = re.compile(rf"({SENSE}|{ROWS})([\s\\:]|$)", re.IGNORECASE)
+_END = re.compile(r"\n[ \t]*+end(?!\S)", re.IGNORECASE)
+#: Other formats, by a line that gives each away.
+_FOREIGN = {
+    r"(?:var|param|set)[ \t]++\w[^\n;]*+;": "a model in AMPL, MathProg or ZIMPL; have that system write MPS or LP",
+    r"p w?cnf \d": "DIMACS CNF; convert it to OPB",
+    r"[gb]\d++ \d++ \d.*# problem": "AMPL's .nl format; have AMPL or Pyomo write MPS or LP",
+}
+_SEMICOLON = re.compile(r"^[^\\\n;]*+;[ \t]*+(?:$|/[*/])", re.MULTILINE)
 
 
 def read(source: Source) -> Program:
-    source = source.choose([("", replace(source, text=_REMARK.sub("\n", "\n" + source.text)[1:]))])
-    start = _CONTENT.search(source.text)
-    first = start and Line(source.text.count("\n", 0, start.end()) + 1, start[0].strip())
-    if first and _MPS.match(first.text):
-        program = read_mps(source)
-    elif _OPB.match(first.text) if first else "#variable=" in source.text:
-        program = read_opb(source)
-    elif first and _CPLEX.match(first.text):
-        program = read_cplex(source)
-    else:
-        found = repr(first.text[:40]) if first else "only comments"
-        expected = "MPS (NAME or ROWS), CPLEX LP (Minimize or Maximize) or OPB (min: or a row)"
-        raise source.error(first, f"expected the start of {expected}, found {found}")
-    _warn_of_likely_slips(source, program)
-    return program
+    source.choose([("", None)])
+    return _reader(source)(source).finish()
 
 
-def _warn_of_likely_slips(source: Source, program: Program) -> None:
-    unused = program.costs == 0
-    unused[program.columns] = False
-    for marked, remark in (
-        (unused, "with no cost and in no row"),
-        (program.lower > program.upper, "with a lower bound (0 unless given) above the upper, so there is no solution"),
-    ):
-        warn_about(source, [program.names[column] for column in np.flatnonzero(marked)], remark)
+def _reader(source: Source) -> Callable[[Source], Draft]:
+    text = source.text
+    if not (start := _CONTENT.search(text)):
+        if "#variable=" in text:
+            return read_opb
+        raise source.error(None, "expected MPS, CPLEX LP or OPB, found only comments")
+    line, first = text.count("\n", 0, start.end()) + 1, start[1].strip()
+    if _MPS.match(first):
+        return read_mps
+    if _CPLEX.match(first) and _END.search(text):
+        return read_cplex
+    for sign, name in _FOREIGN.items():
+        if re.search(rf"^[ \t]*+{sign}", text[:10_000], re.MULTILINE):
+            raise source.error(line, f"this looks like {name}")
+    if _OPB.match(first) and (";" in text or first[0] in "+-" or first[0].isalpha()):
+        return read_opb
+    if first.startswith("/*") or (_SEMICOLON.search(text) and re.search("[<>]", text)):
+        raise source.error(line, LP_SOLVE)
+    if _CPLEX.match(first):
+        return read_cplex
+    expected = "MPS (NAME or ROWS), CPLEX LP (Minimize or Maximize) or OPB (min: or a row)"
+    raise source.error(line, f"expected the start of {expected}, found {first[:40]!r}")

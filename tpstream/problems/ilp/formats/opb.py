@@ -3,19 +3,26 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from math import inf
 from typing import NamedTuple
-
-import numpy as np
 
 from ....reading.numbers import Exact, number
 from ....reading.source import Source
-from ....system.log import logger
-from ..instance import LARGEST, Program, decimal
+from ..instance import LARGEST, decimal
+from .draft import OBJECTIVE, Draft, interval
 
 _TOKEN = re.compile(r"(?i:min|max|soft)\s*:|[<>=]+|[-+;*]|[\d.]+(?:[eE][-+]?\d+)?|[^-+;*<>=\s]+", re.ASCII)
-_STANDARD_NAME, _ANY_NAME = re.compile(r"~?x\d+", re.ASCII), re.compile(r"~?[^\W\d][\w\[\](),.#]*")
+_NAME = re.compile(r"~?[^\W\d][\w\[\](),.#]*")
 _CLAIM = re.compile(r"^\*.*#constraint=\s*(\d{1,18})", re.MULTILINE | re.ASCII)
+_VARIABLES = re.compile(r"#variable=\s*(\d{1,18})", re.ASCII)
+_COMMENT = re.compile(r"(?:^|(?<=;))[ \t]*+(?:[*#]|//).*", re.MULTILINE)
+_STAR_COMMENT = re.compile(r"^\*", re.MULTILINE)
+#: What is usual for lp_solve and no part of OPB: a name other than x1, x2, ..., or a term with no coefficient.
+_LP_SOLVE = re.compile(r"(?<![\w.])(?!x\d+\b|(?i:min|max|soft)\s*:)[^\W\d]|(?:\A|[-+:;])\s*+x\d")
+#: What only some readers of OPB allow.
+_LOOSE = re.compile(r"(?i:max)\s*:|<=|\d\.\d|\dx")
+LP_SOLVE = (
+    "this looks like lp_solve's LP format, which is not supported; convert it with lp_solve -parse FILE -wfmps OUT"
+)
 
 
 class Token(NamedTuple):
@@ -34,36 +41,57 @@ class Row(NamedTuple):
     upper: float
 
 
-def read_opb(source: Source) -> Program:
+def read_opb(source: Source) -> Draft:
+    draft = Draft(source, "OPB")
     claim = _CLAIM.search(source.text)
-    # lp_solve's files look much the same but have continuous variables, so other names need a sign that this is OPB.
-    names = _ANY_NAME if claim or ".opb" in source.name.lower() else _STANDARD_NAME
-    maximise, costs, offset, rows = False, {}, 0.0, []
+    declared = bool(claim) or ".opb" in source.name.lower()
+    if not declared:
+        _tell_from_lp_solve(draft)
+    costs, rows = {}, []
     for place, tokens in enumerate(_statements(source)):
         line, label = tokens[0].line, tokens[0].text.lower()
         if label.startswith("soft") and label.endswith(":"):
             raise source.error(line, "soft constraints (WBO) are not supported; expected linear OPB")
         if place == 0 and label.rstrip(": \t") in ("min", "max") and label.endswith(":"):
-            terms, constant = _sum(source, tokens[1:], names)
-            maximise, offset = label.startswith("max"), _float(source, line, constant)
+            terms, constant = _sum(source, tokens[1:])
+            draft.maximise, draft.offset = label.startswith("max"), _float(source, line, constant)
             costs = {name: _float(source, line, cost) for name, cost in terms.items()}
         else:
-            rows.append(_row(source, tokens, names))
-    if claim and int(claim[1]) != len(rows):
-        message = f"the header announces {claim[1]} constraints, but there are {len(rows)}"
-        if len(rows) < int(claim[1]):
-            raise source.error(source.lines[-1], f"{message}; is the file cut short?")
-        logger().warning(f"{source.name}: {message}")
-    try:
-        return _program(maximise, costs, offset, rows)
-    except ValueError as error:
-        raise source.error(None, str(error)) from None
+            rows.append(_row(source, tokens))
+    _fill(draft, costs, rows)
+    if claim:
+        _compare_counts(draft, claim)
+    return draft
+
+
+def _tell_from_lp_solve(draft: Draft) -> None:
+    """Its files can look the same, but their variables are continuous. This is for a file with no header or suffix."""
+    text = _COMMENT.sub("", draft.source.text)
+    if "~x" in text or _STAR_COMMENT.search(draft.source.text):  # neither is lp_solve's
+        return
+    loose, named_lp = _LOOSE.search(text), ".lp" in draft.source.name.lower()
+    if sign := _LP_SOLVE.search(text) or (named_lp and loose):
+        draft.line = text.count("\n", 0, sign.end()) + 1
+        raise draft.error(f"{LP_SOLVE}. If it is OPB, with 0-1 variables only, give it a name that ends in .opb")
+    if loose or named_lp:
+        draft.warn("read as OPB, so every variable is 0 or 1; if it is in lp_solve's format, convert it to MPS")
+
+
+def _compare_counts(draft: Draft, claim: re.Match[str]) -> None:
+    if (rows := len(draft.row_names)) != int(claim[1]):
+        message = f"the header has #constraint= {claim[1]}, but the file has {rows}"
+        if rows < int(claim[1]):
+            draft.line = draft.source.text.rstrip().count("\n") + 1
+            raise draft.error(f"{message}; is the file cut short?")
+        draft.warn(message)
+    if (variables := _VARIABLES.search(claim[0])) and int(variables[1]) != len(draft.columns):
+        draft.warn(f"the header has #variable= {variables[1]}, but the file has {len(draft.columns)}")
 
 
 def _statements(source: Source) -> Iterator[list[Token]]:
     tokens: list[Token] = []
     for line, text in enumerate(source.text.split("\n"), 1):
-        for word in [] if text.lstrip().startswith("*") else _TOKEN.findall(text):
+        for word in [] if text.lstrip().startswith(("*", "#", "//")) else _TOKEN.findall(text):
             if word == "*" and not tokens:  # a comment after the semicolon
                 break
             if word != ";":
@@ -75,9 +103,9 @@ def _statements(source: Source) -> Iterator[list[Token]]:
         raise source.error(tokens[-1].line, "expected ; at the end of this OPB statement; is the file cut short?")
 
 
-def _row(source: Source, tokens: list[Token], names: re.Pattern[str]) -> Row:
+def _row(source: Source, tokens: list[Token]) -> Row:
     place = next((place for place, token in enumerate(tokens) if token.text[0] in "<>="), len(tokens))
-    left, line = _sum(source, tokens[:place], names), tokens[-1].line
+    left, line = _sum(source, tokens[:place]), tokens[-1].line
     if place == len(tokens) or (relation := tokens[place].text) not in (">=", "=", "<="):
         raise source.error(line, "expected >=, = or <= in this OPB row")
     right = " ".join(token.text for token in tokens[place + 1 :]).replace("- ", "-").replace("+ ", "+")
@@ -85,10 +113,10 @@ def _row(source: Source, tokens: list[Token], names: re.Pattern[str]) -> Row:
         raise source.error(tokens[place].line, f"expected one number and then ; after {relation}, found {right[:40]!r}")
     side = _float(source, line, number(source, line, right, "a right-hand side", signed=True) - left.constant)
     terms = {name: _float(source, line, coefficient) for name, coefficient in left.terms.items()}
-    return Row(terms, -inf if relation == "<=" else side, inf if relation == ">=" else side)
+    return Row(terms, *interval(relation, side))
 
 
-def _sum(source: Source, tokens: list[Token], names: re.Pattern[str]) -> Sum:
+def _sum(source: Source, tokens: list[Token]) -> Sum:
     """A negated variable ~x is 1 - x."""
     terms: dict[str, Exact] = defaultdict(int)
     constant: Exact = 0
@@ -100,7 +128,7 @@ def _sum(source: Source, tokens: list[Token], names: re.Pattern[str]) -> Sum:
             sign, size = (sign if sign and size is None else 1) * (-1 if text == "-" else 1), None
         elif text[0] in "0123456789." and size is None:
             sign, size = sign or 1, number(source, line, text, "a coefficient")
-        elif names.fullmatch(text):
+        elif _NAME.fullmatch(text):
             if sign is None:
                 raise source.error(line, f"expected a coefficient before {text[:40]}; products are not supported")
             coefficient = sign * (1 if size is None else size)
@@ -121,22 +149,12 @@ def _float(source: Source, line: int, value: Exact) -> float:
     return float(value)
 
 
-def _program(maximise: bool, costs: dict[str, float], offset: float, rows: list[Row]) -> Program:
-    names = sorted({*costs, *(name for row in rows for name in row.terms)}, key=lambda name: (len(name), name))
-    places = {name: column for column, name in enumerate(names)}
-    entries = [sorted((places[name], value) for name, value in row.terms.items() if value) for row in rows]
-    return Program(
-        maximise=maximise,
-        offset=offset,
-        names=tuple(names),
-        costs=np.array([costs.get(name, 0) for name in names], float),
-        lower=np.zeros(len(names)),
-        upper=np.ones(len(names)),
-        integer=np.ones(len(names), bool),
-        row_names=tuple(f"R{row}" for row in range(len(rows))),
-        row_lower=np.array([row.lower for row in rows], float),
-        row_upper=np.array([row.upper for row in rows], float),
-        starts=np.cumsum([0, *map(len, entries)], dtype=np.int64),
-        columns=np.array([column for row in entries for column, _ in row], np.int64),
-        coefficients=np.array([value for row in entries for _, value in row], float),
-    )
+def _fill(draft: Draft, costs: dict[str, float], rows: list[Row]) -> None:
+    for name in sorted({*costs, *(name for row in rows for name in row.terms)}, key=lambda name: (len(name), name)):
+        draft.bound(name, 0.0, 1.0)
+    draft.integer.update(draft.columns.values())
+    for place, terms in enumerate([costs, *(row.terms for row in rows)], OBJECTIVE):
+        for name, value in terms.items():
+            draft.add_entry(place, name, value)
+    for row in rows:
+        draft.add_row(None, row.lower, row.upper)

@@ -1,0 +1,94 @@
+"""The objective and the rows of an LP file. Either may run over many lines."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from math import isfinite
+
+from ..draft import OBJECTIVE, interval
+from ..text import Section
+from .statement import Statement
+from .tokens import OPERATORS, RELATIONS, Lexer, Token
+
+
+def read_objective(lexer: Lexer, section: Section) -> None:
+    draft, statement = lexer.draft, Statement(lexer.draft)
+    if section.text.lstrip()[:15].lower() == "multi-objective":
+        raise draft.error("expected one objective, found several; blend them into one")
+    for label, tokens in lexer.lines(section):
+        if label and (statement.label or statement.tokens):
+            raise draft.error(f"expected Subject To before the row {label[:40]}")
+        statement.label = statement.label or label
+        statement.add_line(tokens)
+    for constant in statement.take_sum(OBJECTIVE):
+        draft.offset += constant
+    if statement.next is not None:
+        raise statement.error("Subject To before the first row")
+
+
+def read_rows(lexer: Lexer, section: Section) -> None:
+    draft = lexer.draft
+    for statement in _statements(lexer, section):
+        if section.kind == "cuts":
+            _read_row(statement, None)
+            name = statement.label or f"line {draft.line}"
+            draft.note("user cut", name, "left out: a cut must follow from the other rows")
+        else:
+            draft.add_row(statement.label, *_read_row(statement, len(draft.row_names)))
+
+
+def _statements(lexer: Lexer, section: Section) -> Iterator[Statement]:
+    """A row ends with the first line that has a relation, unless that line ends in an operator or opens a range."""
+    statement, has_relation = None, False
+    for label, tokens in lexer.lines(section):
+        if label and not tokens and label.lower() == "bounds":
+            lexer.draft.note("label", label, "taken for a row's name; a section's header has no colon")
+        if statement and label:
+            yield statement  # unfinished, which reading it will say
+        if not statement or label:
+            statement, has_relation = Statement(lexer.draft, label), False
+        opens_range = bool(statement.label and not statement.tokens) and _opens_range(tokens)
+        statement.add_line(tokens)
+        has_relation |= not opens_range and not RELATIONS.keys().isdisjoint(tokens)
+        if has_relation and tokens[-1] not in OPERATORS:
+            yield statement
+            statement = None
+    if statement:
+        yield statement
+
+
+def _opens_range(tokens: list[Token]) -> bool:
+    """Whether a line is like `-1 <= x + y`, with the upper side still to come."""
+    if not tokens or isinstance(tokens[-1], float):
+        return False
+    return [place for place, token in enumerate(tokens) if token in RELATIONS] in ([1], [2]) and all(
+        isinstance(token, float) or token in OPERATORS for token in tokens[:2]
+    )
+
+
+def _read_row(statement: Statement, row: int | None) -> tuple[float, float]:
+    """`sum <= 4`, or the range `1 <= sum <= 4`. Constants in the sum move to the sides."""
+    first = statement.take_number()
+    first_relation = None if first is None else statement.take_relation()
+    if not first_relation or RELATIONS.keys().isdisjoint(statement.tokens[statement.place :]):
+        statement.place, first_relation = 0, None
+    constants = statement.take_sum(row)
+    if not (relation := statement.take_relation()):
+        raise statement.error("<=, >= or = and a number to end the row")
+    if (side := statement.take_number()) is None:
+        raise statement.error("a number after the relation", "; move the variables to the left-hand side")
+    if statement.next is not None:
+        raise statement.error("the end of the line", "; one row a line, with its variables on the left-hand side")
+    lower, upper = interval(relation, side)
+    if first is not None and first_relation:
+        if first_relation != relation or relation == "=":
+            raise statement.draft.error("expected <= twice or >= twice in a row with two sides")
+        lower, upper = (first, side) if relation == "<=" else (side, first)
+    return (_less(lower, constants), _less(upper, constants)) if constants else (lower, upper)
+
+
+def _less(side: float, constants: list[float]) -> float:
+    """In decimals, so that 0.3 less 0.1 and 0.2 is 0."""
+    if not all(map(isfinite, [side, *constants])):
+        return side - sum(constants)
+    total = sum(Decimal(repr(constant)) for constant in constants)
+    return float(Decimal(repr(side)) - total) if total else side

@@ -1,0 +1,178 @@
+"""An LP file cut into sections, without its comments. Writers do not keep variables from being named like keywords."""
+
+import re
+from collections import Counter
+from functools import cache, partial
+
+from ..draft import Draft
+from ..text import NUMBER, Section, padded
+
+SENSE = r"m(?:in|ax)(?:imi[sz]e|imum)?"
+ROWS = r"subject[ \t]++to|such[ \t]++that|s\.t\.|st\.?"
+_HEADER = re.compile(
+    rf"""\n(?P<indent>[ \t]*+)(?=[msluigpbe])(?P<keyword>
+      (?P<objective>{SENSE}) | (?P<rows>{ROWS})
+    | (?P<lazy>lazy[ \t]++constraints?(?:[ \t]++-?\d(?=[ \t]*+\n))?) | (?P<cuts>user[ \t]++cuts)
+    | (?P<unsupported>general[ \t]++constraints?|gencons|sos[12]?|pwl|pwlobj|scenario)
+    | (?P<semi>semi-continuous|semis?) | (?P<bounds>bounds?) | (?P<binaries>binary|binaries|bin)
+    | (?P<generals>generals?|gen|integers?|int) | (?P<end>end)
+    )(?=\s)(?![ \t]*+[:<>=])""",
+    re.IGNORECASE | re.VERBOSE | re.ASCII,
+)
+_KINDS = ("objective", "rows", "lazy", "cuts", "unsupported", "semi", "bounds", "binaries", "generals", "end")
+_OPENING = re.compile(rf'(?:\s++|(?:[*#,;"]|//).*+)*+(?:{SENSE}(?P<colon>[ \t]*+:))?', re.IGNORECASE)
+#: People type a colon after headers. Where they do so after the first or the second, `Bounds:` names no row.
+_WITH_COLON = re.compile(r"(\n[ \t]*+(?:subject to|such that))[ \t]*+:", re.IGNORECASE)
+_LATER_WITH_COLON = re.compile(
+    rf"(\n[ \t]*+(?:{ROWS}|bounds?|generals?|integers?|binary|binaries))[ \t]*+:(?=[ \t]*+\n)", re.IGNORECASE
+)
+_COMMENT = re.compile(r"\\.*")
+_REMARK = re.compile(r'\n[ \t]*+(?:(#\S*+).*|//.*|[,;"][,;" \t]*+(?=\n))')
+_HASH_WORD = re.compile(r"#\S*")
+_HASH_TERM = re.compile(r"[-+:\d][ \t]++(#\S*+)|(?<!\S)(#\S*+)[ \t]++[-+<>=]")
+_HASH_NAME = re.compile(r"#++\w")
+_NUMBERED = re.compile(r"#\d++:")
+_PROSE = re.compile(r"(?<![\w.,])[^\W\d][\w.,]*+[ \t]++(?!free\b)[^\W\d]", re.IGNORECASE)
+_SIGN_FOLLOWS = re.compile(rf"[ \t]*+[-+](?![ \t]*+(?:{NUMBER}|inf\w*+)[ \t]*+[<>=]++[ \t]*+[^-+\d\s])", re.IGNORECASE)
+_FREE_FOLLOWS = re.compile(r"[ \t]++free\s", re.IGNORECASE)
+_INDENT = re.compile(r"\s*\n([ \t]*+)\S")
+_LINDO = re.compile(r"\s*+(?:gin|inte|free|sub|slb)[ \t]", re.IGNORECASE)
+#: How many characters before a keyword are looked at.
+_NEARBY = 200
+
+
+def split_sections(draft: Draft) -> list[Section]:
+    """In the file's order, up to End."""
+    text = _plain_text(draft)
+    candidates = list(_HEADER.finditer(text))
+    judge = _Judge(draft, text, candidates)
+    headers: list[tuple[int, re.Match[str]]] = []
+    line = counted = 0
+    for match in candidates:
+        line, counted = line + text.count("\n", counted, match.end()), match.end()
+        draft.line = line
+        if not headers or judge.is_header(match, headers[-1][1]):
+            if headers and headers[-1][1]["end"]:
+                raise draft.error(f"expected one model that stops at End, found {match['keyword']} after it")
+            headers.append((line, match))
+    if not headers or text[: headers[0][1].start()].strip():
+        draft.line = Section("", 0, text).first_line
+        raise draft.error("expected Minimize or Maximize, and then the objective")
+    ends = [match.start() for _, match in headers[1:]]
+    *sections, last = (
+        Section("maximise" if match["keyword"][:3].lower() == "max" else _kind(match), line, text[match.end() : end])
+        for (line, match), end in zip(headers, [*ends, len(text)], strict=True)
+    )
+    _check_end(draft, last)
+    return sections
+
+
+def _kind(header: re.Match[str]) -> str:
+    return next(kind for kind in _KINDS if header[kind])
+
+
+def _check_end(draft: Draft, last: Section) -> None:
+    if last.kind != "end":
+        draft.line = draft.source.text.rstrip().count("\n") + 1
+        raise draft.error("expected End as the last line; is the file cut short?")
+    draft.line = last.first_line
+    if _LINDO.match(last.text):
+        raise draft.error("declarations after END are LINDO's format; move them before it, under Generals or Bounds")
+    if last.text.strip():
+        draft.warn("what follows End is ignored")
+
+
+def _plain_text(draft: Draft) -> str:
+    """Line for line, without comments, what comes before the first header, and the colons of headers."""
+    text = _COMMENT.sub("", padded(draft.source.text))
+    opening = _OPENING.match(text)
+    assert opening
+    start = text.rfind("\n", 0, opening.end())
+    text = "\n" * text.count("\n", 0, start) + text[start:].replace(":", " ", bool(opening["colon"]))
+    text, colons = _WITH_COLON.subn(r"\1 ", text)
+    if colons or opening["colon"]:
+        text = _LATER_WITH_COLON.sub(r"\1", text)
+    return _without_remarks(draft, text)
+
+
+def _without_remarks(draft: Draft, text: str) -> str:
+    """A name may start with #, so such a line is a remark only if it cannot be part of the model."""
+    if not _REMARK.search(text):
+        return text
+    uses = Counter(_HASH_WORD.findall(text))
+    variables = {word for found in _HASH_TERM.findall(text) for word in found if uses[word] > 1}
+    line = counted = 0
+
+    def unless_remark(match: re.Match[str]) -> str:
+        nonlocal line, counted
+        if not match[1] or not _HASH_NAME.match(match[1]):
+            return "\n"
+        if match[1] in variables or _NUMBERED.match(match[1]):
+            return match[0]
+        line, counted = line + text.count("\n", counted, match.end()), match.end()
+        draft.line = line
+        has_sum = any(sign in match[0] for sign in "+-:") and not _PROSE.search(match[0])
+        kept = has_sum or any(relation in match[0] for relation in "<>=")
+        reading = "read as part of the model" if kept else "taken for a remark and ignored"
+        draft.note("line", match[0].strip(), f"{reading}; a comment starts with \\")
+        return match[0] if kept else "\n"
+
+    return _REMARK.sub(unless_remark, text)
+
+
+class _Judge:
+    """Tells whether a keyword at the start of a line opens a section, or is a variable."""
+
+    def __init__(self, draft: Draft, text: str, candidates: list[re.Match[str]]) -> None:
+        self.draft, self.text = draft, text
+        self.last = {_kind(match): match.start() for match in candidates}
+        self.is_variable = cache(partial(_stands_as_variable, text))
+
+    def is_header(self, match: re.Match[str], current: re.Match[str]) -> bool:
+        within, text = _kind(current), self.text
+        if within in ("generals", "binaries", "semi"):
+            return self._opens_after_list(match, current)
+        if within == "end" or " " in match["keyword"]:
+            return True
+        before = text[max(match.start() - _NEARBY, current.end()) : match.start()].rstrip()
+        if before.endswith(("+", "-", "*")):
+            return False
+        if within == "bounds":
+            return not (_FREE_FOLLOWS.match(text, match.end()) and self.is_variable(match["keyword"]))
+        if _SIGN_FOLLOWS.match(text, match.end()):
+            # Only the first row may start with a sign on its header's line.
+            return within == "objective" and bool(match["rows"]) and bool(before) and not before.endswith(":")
+        rows_follow = within == "objective" and self.last.get("rows", 0) > match.start() and not match["rows"]
+        return not (rows_follow and self.is_variable(match["keyword"]))
+
+    def _opens_after_list(self, match: re.Match[str], current: re.Match[str]) -> bool:
+        """In a list only the layout can tell. Most writers indent the list, and PuLP capitalises its headers."""
+        word, margin, text = match["keyword"], len(current["indent"]), self.text
+        if match["end"]:
+            return match.start() == self.last["end"] or not self.is_variable(word)
+        if " " in word or not self.is_variable(word):
+            return True
+        if len(match["indent"]) > margin:
+            return False
+        neighbours = _INDENT.match(text, match.end()), _INDENT.match(text, text.rfind("\n", 0, match.start()))
+        if any(line and len(line[1]) > margin for line in neighbours):
+            return True
+        if _kind(match) == _kind(current):
+            return False
+        if _style(word) == _style(current["keyword"]):
+            raise self.draft.error(f"{word} could be the variable or the start of a section; indent the variables")
+        self.draft.note("word", word, f"under {current['keyword']} taken for the variable, not for a section")
+        return False
+
+
+def _stands_as_variable(text: str, word: str) -> bool:
+    """Whether the word is somewhere where no header can be: inside a line, or before an operator."""
+    spelled = re.escape(word)
+    for match in re.finditer(rf"{spelled}(?<![^-+*:<>=\s\d]{spelled})(?=[-+<>=\s])([ \t]*+[-+<>=])?", text):
+        if match[1] or not text[max(match.start() - _NEARBY, 0) : match.start()].rstrip(" \t").endswith("\n"):
+            return True
+    return False
+
+
+def _style(word: str) -> tuple[bool, bool]:
+    return word.islower(), word.isupper()

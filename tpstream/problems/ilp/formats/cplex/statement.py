@@ -1,0 +1,115 @@
+"""Numbers, relations and sums, taken one after the other from a list of tokens."""
+
+from bisect import bisect_right
+
+from .....errors import InputError
+from ..draft import Draft
+from ..text import suggestion
+from .tokens import OPERATORS, RELATIONS, Token
+
+KEYWORDS = ("Subject", "Bounds", "Generals", "Integers", "Binaries", "Binary")
+_INFINITY = ("inf", "infinity")
+_QUADRATIC = "quadratic terms are not supported; expected a linear sum"
+_CAUSES: dict[Token, str] = {
+    "[": _QUADRATIC,
+    "^": _QUADRATIC,
+    "->": "indicator constraints are not supported; model each with a large coefficient",
+    "/": "expected a decimal number, found a division",
+    ";": "found a semicolon, which ends statements in lp_solve's format; CPLEX LP has none",
+    ":": "found a colon inside a line; a row's name starts its line and holds no blanks",
+}
+
+
+class Statement:
+    """The tokens of the objective, a row or a list of bounds, read from left to right."""
+
+    def __init__(self, draft: Draft, label: str | None = None) -> None:
+        self.draft, self.label = draft, label
+        self.tokens: list[Token] = []
+        self.place = 0
+        #: For each line, its number and how many tokens there are up to its end.
+        self._lines: list[int | None] = []
+        self._ends: list[int] = []
+
+    def add_line(self, tokens: list[Token]) -> None:
+        self.tokens += tokens
+        self._lines.append(self.draft.line)
+        self._ends.append(len(self.tokens))
+
+    @property
+    def next(self) -> Token | None:
+        return self.tokens[self.place] if self.place < len(self.tokens) else None
+
+    def locate(self) -> None:
+        """Make the line of the next token the one that messages name."""
+        self.draft.line = self._lines[min(bisect_right(self._ends, self.place), len(self._lines) - 1)]
+
+    def error(self, expected: str, hint: str = "") -> InputError:
+        self.locate()
+        token = self.next
+        if token in _CAUSES:
+            return self.draft.error(_CAUSES[token])
+        for near in self.tokens[max(self.place - 1, 0) : self.place + 1]:
+            hint = (isinstance(near, str) and suggestion(near, KEYWORDS)) or hint
+        if ":" in self.tokens[self.place : self.place + 4]:
+            hint = "; a row's name starts its line and holds no blanks"
+        found = "nothing" if token is None else f"{token:g}" if isinstance(token, float) else repr(token[:40])
+        return self.draft.error(f"expected {expected}, found {found}{hint}")
+
+    def take_number(self) -> float | None:
+        """With its signs. If none is next, nothing is taken."""
+        sign, tokens = 1.0, self.tokens
+        for place in range(self.place, len(tokens)):
+            token = tokens[place]
+            if isinstance(token, float) or token.lower() in _INFINITY:
+                self.place = place + 1
+                return sign * float(token)
+            if token not in ("+", "-"):
+                break
+            sign = -sign if token == "-" else sign
+        return None
+
+    def take_relation(self) -> str | None:
+        relation = RELATIONS.get(self.next)  # type: ignore[arg-type]
+        self.place += relation is not None
+        return relation
+
+    def take_sum(self, row: int | None) -> list[float]:
+        """Adds its terms to the row, if there is one, and returns its constants."""
+        tokens, add_entry = self.tokens, self.draft.add_entry
+        constants: list[float] = []
+        sign: float | None = 1.0  # None between one term and the sign of the next
+        size: float | None = None
+        start = self.place
+        for self.place in range(start, len(tokens)):
+            token = tokens[self.place]
+            if isinstance(token, float):
+                if sign is None or size is not None:
+                    raise self.error("+ or - before a number", "; a coefficient goes before its variable")
+                size = token
+            elif token not in OPERATORS:
+                if sign is None:
+                    raise self.error("+, - or a relation after a variable")
+                if row is not None:
+                    add_entry(row, token, sign if size is None else sign * size)
+                sign = size = None
+            elif token == "+" or token == "-":
+                if sign is not None and size is not None:
+                    constants.append(sign * size)
+                    sign = size = None
+                sign = (sign or 1.0) * (-1.0 if token == "-" else 1.0)
+            elif token in RELATIONS:
+                break
+            elif token != "*" or size is None or not self._name_follows():
+                raise self.error("a linear term", "; products are not supported" * (token == "*"))
+        else:
+            self.place = len(tokens)
+        if sign is not None and size is not None:
+            constants.append(sign * size)
+        elif sign is not None and self.place > start:
+            raise self.error("a term after the sign")
+        return constants
+
+    def _name_follows(self) -> bool:
+        following = self.tokens[self.place + 1 : self.place + 2]
+        return any(isinstance(token, str) and token not in OPERATORS for token in following)

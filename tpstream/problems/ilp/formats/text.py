@@ -1,0 +1,48 @@
+"""What the readers of MPS and LP share: sections, their lines, and the spelling of numbers."""
+
+import re
+from collections.abc import Collection, Iterator
+from difflib import get_close_matches
+from itertools import chain
+from typing import NamedTuple
+
+#: A pattern for a number without its sign.
+NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?+"
+_CHUNK = 1 << 20
+_ODD_BLANK = re.compile(r"[^\S \t\n]")
+
+
+class Section(NamedTuple):
+    kind: str
+    #: The header's line, and all that follows its keyword up to the next header.
+    line: int
+    text: str
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        return enumerate(chain.from_iterable(chunk.split("\n") for chunk in chunks(self.text)), self.line)
+
+    @property
+    def first_line(self) -> int:
+        """The number of the first line that is not blank."""
+        return self.line + self.text.count("\n", 0, len(self.text) - len(self.text.lstrip()))
+
+
+def padded(text: str) -> str:
+    """With a line break on each side of every line, so the first is line 0, and no blanks but spaces and tabs."""
+    return f"\n{_ODD_BLANK.sub(' ', text)}\n"
+
+
+def chunks(text: str) -> Iterator[str]:
+    """Whole lines, a megabyte at a time: split at once, a large file would take many times its size."""
+    start = 0
+    while (end := text.find("\n", start + _CHUNK)) >= 0:
+        yield text[start:end]
+        start = end + 1
+    yield text[start:]
+
+
+def suggestion(word: str, keywords: Collection[str]) -> str:
+    """The end of a message, if the word looks like a mistyped keyword."""
+    spellings = {keyword.lower(): keyword for keyword in keywords}
+    near = get_close_matches(word[:40].lower(), spellings, 1, 0.8)
+    return f"; did you mean {spellings[near[0]]}?" if near and near[0] != word.lower() else ""
