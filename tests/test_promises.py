@@ -19,7 +19,7 @@ BUILT_IN = {path.stem: path for path in sorted(ROOT.glob("checkpoints/v*/*-*.tps
 RESULT = "status stop objective bound gap steps active elapsed solution solutions checkpoint notes"
 SHARED = (
     "sense default_select state_layout saved_workspace layered_dominance value_scale workspace valid_workspace improve "
-    "improve_interval evaluate for_all_optima fingerprint root bound trivial guarantee dominance"
+    "improve_interval strict_bounds evaluate for_all_optima fingerprint root bound trivial guarantee dominance"
 )
 RUNNING = (
     "time memory gap steps target on-memory select without seed start workers cluster checkpoint-every json stream "

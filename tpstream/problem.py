@@ -66,6 +66,8 @@ class BaseProblem(ABC):  # noqa: B024
     saved_workspace: ClassVar[tuple[str, ...]] = ()
     #: True if states with equal dominance keys always have equal depth. Breadth-first search then keeps one layer.
     layered_dominance: ClassVar[bool] = False
+    #: False if a node may give a solution that is better than its bound. Otherwise that raises ProblemError.
+    strict_bounds: ClassVar[bool] = True
 
     @property
     def value_scale(self) -> int:

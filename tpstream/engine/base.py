@@ -67,6 +67,7 @@ class Engine(ABC):
         self.signal = bytearray(2)
         self.uses_dominance = defines(problem, "dominance") and "dominance" not in rules.without
         self.forgets_layers = self.uses_dominance and problem.layered_dominance and rules.select == "breadth"
+        self.root_bound: Value = -inf
         self.portions = self.fruitless = 0
         self.next_portion: float = 0 if defines(problem, "improve") else inf
         #: Incumbents that nobody has taken yet, each with the steps and active nodes at the time.
@@ -161,12 +162,12 @@ class Engine(ABC):
 
     def improve(self) -> None:
         found = self.problem.improve(self)
-        fruitless = 0 if found is not None and self.offer(found) else self.fruitless + 1
+        fruitless = 0 if found is not None and self.offer(found, self.root_bound) else self.fruitless + 1
         self.next_portion = self.tally.steps + self.problem.improve_interval(self.portions + 1, fruitless)
         self.portions, self.fruitless = self.portions + 1, fruitless
 
-    def offer(self, solution: Solution) -> bool:
-        candidate = self.incumbents.vet(solution)
+    def offer(self, solution: Solution, bound: Value = -inf) -> bool:
+        candidate = self.incumbents.vet(solution, bound)
         return candidate is not None and self.update([candidate], inf)
 
     def update(self, candidates: Iterable[Candidate], guarantee: Value) -> bool:

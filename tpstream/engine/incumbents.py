@@ -11,6 +11,15 @@ from ..problem import BaseProblem, Solution, Value
 from ..values.codec import digest
 from .rules import Rules
 
+NEAR_TIES = (
+    "Some values differ only by rounding, so optima may be missing. "
+    "Compute in integers (with value_scale) or Fractions, which tie exactly."
+)
+#: How far floats may differ by rounding alone, relative to their size; and what rounding leaves of a zero.
+_ROUNDING, _ALMOST_ZERO = 1e-12, 1e-15
+#: A bound may come from an LP, or from 32-bit floats.
+_BOUND_TOLERANCE = 1e-6
+
 
 class Candidate(NamedTuple):
     """A solution that has been checked, so that accepting it cannot fail."""
@@ -74,6 +83,20 @@ class Incumbents:
             return Threshold(inf, "infeasibility" in self.rules.without)
         return Threshold(limit, self.rules.all_optima or ceiling < self.cost)
 
+    def with_near_ties(self, threshold: Threshold) -> Threshold:
+        """When all optima are wanted, let through what misses by rounding alone, so that `vet` can warn of it."""
+        limit = threshold.limit
+        size = abs(float_below(limit))
+        if not self.rules.all_optima or size == inf or (size > 1e9 and not isinstance(limit, float)):
+            return threshold
+        return Threshold(max(limit, limit + (size * _ROUNDING or _ALMOST_ZERO)), threshold.ties)
+
+    def notice_near_tie(self, one: Value, other: Value) -> None:
+        if one != other and float in (type(one), type(other)):
+            margin = 0 if one and other else _ALMOST_ZERO
+            if isclose(one, other, rel_tol=_ROUNDING, abs_tol=margin):
+                self.add_notes({NEAR_TIES: None})
+
     def add_notes(self, notes: Mapping[str, Value | None]) -> None:
         for text, bound in notes.items():
             self.notes[text] = min((b for b in (bound, self.notes.get(text)) if b is not None), default=None)
@@ -88,18 +111,32 @@ class Incumbents:
             return -inf
         return -float_below(Fraction(str(self.rules.gap)) * abs(Fraction(self.cost)) - Fraction(self.cost))
 
-    def vet(self, solution: Solution) -> Candidate | None:
-        """Check a solution that the problem gave. None if it is not wanted."""
+    def vet(self, solution: Solution, bound: Value = -inf) -> Candidate | None:
+        """Check a solution that the problem found within a node of this bound. None if it is not wanted."""
         if not isinstance(solution, Solution):
             raise ProblemError(f"a solution must be tpstream.Solution(value, x) or None, not {solution!r:.80}")
         value = solution.value
         if type(value) is not int:
             value = number(value, "a solution's value")
-        if self.sign * value > self.cost or not self.wants(self.sign * value):  # most end at the first test
+        cost = self.sign * value
+        if self.rules.all_optima:
+            self.notice_near_tie(cost, self.cost)
+        if cost > self.cost or not self.wants(cost):  # most end at the first test
             return None
-        if self.sign * value != -inf:
+        if cost != -inf:
             self._confirm(value, solution.x)
-        return Candidate(self.sign * value, Solution(value, solution.x), self._identity(solution.x))
+        if cost < bound and self.problem.strict_bounds:
+            self._require_rounding(cost, bound)
+        return Candidate(cost, Solution(value, solution.x), self._identity(solution.x))
+
+    def _require_rounding(self, cost: Value, bound: Value) -> None:
+        inexact = isinstance(cost, float) or isinstance(bound, float)
+        if not (inexact and isclose(cost, bound, rel_tol=_BOUND_TOLERANCE, abs_tol=_BOUND_TOLERANCE)):
+            raise ProblemError(
+                f"the bound is wrong: it says that nothing within a node is better than {self.sign * bound}, but a "
+                f"solution there has the value {self.sign * cost}. Run `tpstream check`, or tpstream.check(problem), "
+                "on a small instance to find the state"
+            )
 
     def _confirm(self, value: Value, x: Any) -> None:
         try:
@@ -122,6 +159,8 @@ class Incumbents:
     def accept(self, candidate: Candidate) -> bool:
         """Returns whether the value improved."""
         better = candidate.cost < self.cost
+        if self.rules.all_optima:
+            self.notice_near_tie(candidate.cost, self.cost)
         if better:
             self.cost, self.best, self.optima = candidate.cost, candidate.solution, {}
         if self.rules.all_optima and candidate.cost == self.cost:

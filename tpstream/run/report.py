@@ -7,9 +7,11 @@ from math import inf, isclose
 from typing import Any
 
 from ..engine.base import Engine
+from ..engine.incumbents import NEAR_TIES
 from ..events import Event, EventKind, Result, Status, with_rows
 from ..problem import BaseProblem, Value
 from ..system.clock import now
+from ..system.log import logger
 from ..system.memory import Memory
 from .solutions import FamilyProblem
 
@@ -40,6 +42,8 @@ class Report:
             self._bound, self._done = engine.standing()
             self._next_survey = now() + _RUN_TO_SURVEY_RATIO * (now() - began)
         incumbents, best = engine.incumbents, engine.best
+        if NEAR_TIES in incumbents.notes and NEAR_TIES not in self.result.notes:
+            logger().warning(NEAR_TIES)
         self.result = replace(
             self.result,
             **self._values(engine, incumbents.cost),

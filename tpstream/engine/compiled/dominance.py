@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...kernels.jit import bare, copy_into, inline
+from ...kernels import bare, copy_into, inline
 from .frontier import discard
 from .layout import NONE, Array, Pool, Table
 

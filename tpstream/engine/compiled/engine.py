@@ -11,7 +11,7 @@ from ...compiled import CompiledProblem
 from ...errors import ProblemError
 from ...problem import BaseProblem, Value
 from ..base import ABORT, MOST_RECORDS, NO_PARENT, Batch, Engine, Steps
-from ..incumbents import Candidate
+from ..incumbents import Candidate, Threshold
 from ..rules import SELECTIONS, Rules
 from . import dominance, frontier, loop, steps
 from .adapter import solution_of, whole, worst_kept
@@ -36,6 +36,7 @@ from .layout import (
 from .records import Records
 
 _CHUNK_BYTES = 1 << 19
+_LEAST_RESERVED = 1 << 20
 
 
 class CompiledEngine(Engine):
@@ -61,10 +62,19 @@ class CompiledEngine(Engine):
             low_heap=FIRST_HEAP,
             high_heap=FIRST_HEAP,
         )
-        self._allocate(memory)
+        self._reserve(memory)
         self._bind()
         self._forget()
         self.sweep()
+
+    def _reserve(self, memory: int) -> None:
+        """Under a limit on address space, settle for less."""
+        while True:
+            try:
+                return self._allocate(memory)
+            except OSError:
+                if (memory := memory // 2) < _LEAST_RESERVED:
+                    raise MemoryError("the system refuses the address space that a search needs") from None
 
     def _allocate(self, memory: int) -> None:
         (key_words, resources), row = self.problem.dominance_shape, self._root.nbytes
@@ -74,14 +84,14 @@ class CompiledEngine(Engine):
         self._entry_bytes = ENTRY.itemsize + 20 + 8 * (key_words + resources)
         self._slots = slots = min(memory // self.node_bytes + 2, 2**31 - 2)
         self._entries = entries = min(memory // self._entry_bytes + 2, 2**31 - 2) if self.uses_dominance else 2
-        self._pool = Pool(
+        pool = Pool(
             reserve((slots + 1,), NODE),
             reserve((slots + 1,), "f8"),
             reserve((slots + 1,), "f4"),
             reserve((slots + 1, row), "u1"),
             reserve((HEAPS,), "i4"),
         )
-        self._table = Table(
+        table = Table(
             reserve((entries + 2,), "i4"),
             reserve((entries + 1, key_words), "i8"),
             reserve((entries + 1,), "i4"),
@@ -89,6 +99,7 @@ class CompiledEngine(Engine):
             reserve((entries + 1, resources), "i8"),
             reserve((3 * entries + 3,), "i4"),
         )
+        self._pool, self._table = pool, table
         self._children = self._new_children(np.zeros((self.problem.max_children, row), "u1"))
         self._rows = self._children.states.view(self._root.dtype)
         self._records = np.zeros(MOST_RECORDS, RECORD)
@@ -138,18 +149,20 @@ class CompiledEngine(Engine):
         bound = sign * float(kernels.bound(kernels.data, root)) if self.problem.bound else -inf
         if isnan(bound):
             raise ProblemError("the root's bound is nan")
-        self.tally.generated = 1
+        self.tally.generated, self.root_bound = 1, whole(bound)
         if bound > self.tally.threshold:
             return
         cost, promised = (sign * float(kernel(kernels.data, root)) for kernel in (kernels.value, kernels.guarantee))
-        self.update(self._candidates([(root, cost)]), inf if isnan(promised) else whole(promised))
+        self.update(self._candidates([(root, cost, bound)]), inf if isnan(promised) else whole(promised))
         if isnan(cost) or not (self.problem.trivial and kernels.trivial(kernels.data, root)):
             self.admit([self._item(np.array([(0, NO_PARENT, 0, bound, 1.0)], PACKED), root[None].view("u1"))])
 
-    def _candidates(self, costs: Iterable[tuple[Array, float]]) -> list[Candidate]:
-        sign, wanted = self.incumbents.sign, self.tally.wanted
-        found = (solution_of(self.problem, state, sign * cost) for state, cost in costs if cost <= wanted)
-        return list(filter(None, map(self.incumbents.vet, found)))
+    def _candidates(self, states: Iterable[tuple[Array, float, float]]) -> list[Candidate]:
+        """Each state comes with its cost and its bound."""
+        sign, vet = self.incumbents.sign, self.incumbents.vet
+        wanted = (each for each in states if each[1] <= self.tally.wanted)
+        found = (vet(solution_of(self.problem, state, sign * cost), whole(bound)) for state, cost, bound in wanted)
+        return list(filter(None, found))
 
     def expand_until(self, last: int, record: bool, headroom: int) -> bool:
         tally = self.tally
@@ -170,10 +183,8 @@ class CompiledEngine(Engine):
 
     def _update(self) -> None:
         """Step 3 (ii), for which the loop has paused."""
-        tally = self.tally
-        candidates = self._candidates(
-            zip(self._rows, self._children.facts["value"][: tally.count].tolist(), strict=False)
-        )
+        tally, facts = self.tally, self._children.facts[: self.tally.count]
+        candidates = self._candidates(zip(self._rows, facts["value"].tolist(), facts["bound"].tolist(), strict=False))
         tally.waiting = True
         tally.steps += 1  # an incumbent is credited to the step that found it
         self.update(candidates, whole(tally.new_guarantee))
@@ -181,10 +192,11 @@ class CompiledEngine(Engine):
 
     def sweep(self) -> None:
         tally, incumbents = self.tally, self.incumbents
-        tally.threshold, tally.gap_bound = worst_kept(*incumbents.threshold()), incumbents.gap_bound()
+        tally.threshold = worst_kept(*incumbents.with_near_ties(incumbents.threshold()))
+        tally.gap_bound = incumbents.gap_bound()
         tally.objective, tally.guarantee = incumbents.cost, incumbents.guarantee
         best = min(incumbents.cost, incumbents.cutoff)
-        tally.wanted = worst_kept(best, incumbents.wants(best))
+        tally.wanted = worst_kept(*incumbents.with_near_ties(Threshold(best, incumbents.wants(best))))
         if incumbents.cost == -inf:  # unbounded: nothing survives, not even a bound of -inf
             self._pool.bounds[1 : tally.slots + 1][~np.isnan(self._pool.bounds[1 : tally.slots + 1])] = inf
             self._children.facts["bound"] = inf

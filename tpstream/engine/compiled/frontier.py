@@ -7,7 +7,7 @@ breadth-first selection we link it as a queue, so both take constant time.
 from math import inf, isnan, nan
 from typing import Any
 
-from ...kernels.jit import bare, inline
+from ...kernels import bare, inline
 from .layout import BREADTH, CYCLIC, DIVE_HEAP, FIRST_HEAP, HEAPS, NONE, Array, Pool
 
 

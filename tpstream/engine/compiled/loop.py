@@ -3,7 +3,7 @@
 from math import inf, isnan
 from typing import Any
 
-from ...kernels.jit import bare, inline
+from ...kernels import bare, inline
 from ..base import ABORT, PAUSE
 from .frontier import select
 from .layout import KEY, Array, Children, Pool, Table

@@ -3,7 +3,7 @@
 from math import isnan
 from typing import Any
 
-from ...kernels.jit import bare, copy_into, inline
+from ...kernels import bare, copy_into, inline
 from .dominance import enter, forget
 from .frontier import deactivate, new_slot, pop, push, rebuild, select
 from .layout import BREADTH, DEPTH, KEY, NONE, Array, Children, Pool, Table

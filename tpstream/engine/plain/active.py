@@ -6,8 +6,7 @@ from typing import Any
 
 from ...problem import Value
 from ..base import Tally
-from ..incumbents import Threshold
-from ..rules import Rules
+from ..incumbents import Incumbents, Threshold
 from .children import Child
 from .dominance import Entry, Table
 from .frontier import Frontier, Node
@@ -16,8 +15,9 @@ _new = tuple.__new__  # skips the named tuple's own constructor, which is Python
 
 
 class ActiveSet:
-    def __init__(self, tally: Tally, rules: Rules) -> None:
-        self._tally, self._select = tally, rules.select
+    def __init__(self, tally: Tally, incumbents: Incumbents) -> None:
+        rules = incumbents.rules
+        self._tally, self._select, self._incumbents = tally, rules.select, incumbents
         self.frontier, self.table = Frontier(rules.select == "cyclic"), Table(rules.all_optima)
         self._gap_bound: Value = -inf
         self._worst: Value = -inf  # no active node's bound is above this, which often spares a sweep
@@ -46,16 +46,22 @@ class ActiveSet:
         """The dominance test. None if the node fails it."""
         entry = Entry(cost, others, number)
         if rival := self.table.dominator(key, entry):
+            self._notice_near_tie(rival, entry)
             if rival.number != number:
                 return None
             entry = rival  # a node that was lent meets its own entry
         elif not self._tally.diving:
             for beaten in self.table.insert(key, entry):
+                self._notice_near_tie(beaten, entry)
                 if beaten.bound is not None:
                     self._deactivate(beaten.bound, beaten)
                     self._tally.eliminated += 1
         entry.bound = bound
         return entry
+
+    def _notice_near_tie(self, one: Entry, other: Entry) -> None:
+        if self._incumbents.rules.all_optima:
+            self._incumbents.notice_near_tie(one.cost, other.cost)
 
     def take(self, node: Node) -> None:
         """Remove the node that was just selected."""

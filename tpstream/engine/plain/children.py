@@ -13,7 +13,7 @@ from ..incumbents import Candidate, Incumbents, number
 Dominance = tuple[Any, Value, tuple[Value, ...]]
 #: Its place among its siblings, its bound, the user's selection key, its dominance and its state.
 Child = tuple[int, Value, Any, Dominance | None, Any]
-_BOUND: Final = 1
+BOUND: Final = 1
 #: How many children there are, those that are still open, their solutions, and their best guarantee.
 Children = tuple[int, list[Child], list[Candidate], Value]
 
@@ -44,7 +44,7 @@ class Evaluator:
                 continue
             if self.signal[ABORT]:
                 raise Abandoned
-            if (solution := problem.solution(state)) is not None and (candidate := incumbents.vet(solution)):
+            if (solution := problem.solution(state)) is not None and (candidate := incumbents.vet(solution, bound)):
                 candidates.append(candidate)
             if self._has_guarantee and (promised := problem.guarantee(state)) is not None:
                 guarantee = min(guarantee, incumbents.sign * number(promised, "a guarantee"))
@@ -56,7 +56,7 @@ class Evaluator:
         return place + 1, children, candidates, guarantee
 
     def survivors(self, children: list[Child]) -> list[Child]:
-        return [child for child in children if self.threshold.admits(child[_BOUND])]
+        return [child for child in children if self.threshold.admits(child[BOUND])]
 
     def classify(self, state: Any, bound: Value) -> Child:
         """For a node from a snapshot or a worker."""

@@ -11,7 +11,7 @@ from ..base import NO_PARENT, PAUSE, Batch, Engine, Tally
 from ..incumbents import Candidate, number
 from ..rules import Rules
 from .active import ActiveSet
-from .children import Child, Children, Evaluator
+from .children import BOUND, Child, Children, Evaluator
 from .dominance import Entry
 from .frontier import Node
 
@@ -85,15 +85,16 @@ class PlainEngine(Engine):
     def start(self) -> None:
         evaluator = Evaluator(self.problem, self.incumbents, self.uses_dominance)  # one that no stop interrupts
         _, children, candidates, guarantee = evaluator.evaluate([self.problem.root()], -inf)
+        self.root_bound = children[0][BOUND] if children else -inf
         self._active.add(self._update(children, candidates, guarantee), 0, NO_PARENT, 0, 1.0)
         self.tally.generated, self.tally.eliminated = 1, 0
 
     def clear(self) -> None:
-        self._active = ActiveSet(self.tally, self.rules)
+        self._active = ActiveSet(self.tally, self.incumbents)
         self.sweep()
 
     def sweep(self) -> None:
-        self._evaluator.threshold = self.incumbents.threshold()
+        self._evaluator.threshold = self.incumbents.with_near_ties(self.incumbents.threshold())
         self._active.sweep(self._evaluator.threshold, self.incumbents.gap_bound())
 
     def _record(self, node: Node, count: int) -> None:
