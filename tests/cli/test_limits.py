@@ -8,8 +8,6 @@ import pytest
 from processes import running, toy
 from support import COMMAND, answer, assert_refused, command
 
-from tpstream.system import memory
-
 MB = 10**6
 SEARCHES = [("Binary", 120), ("CompiledBinary", 400)]
 
@@ -51,6 +49,20 @@ def test_time_covers_a_file_that_never_ends():
         assert json.loads(process.stdout.read())["stop"] == "time"
 
 
-def test_the_default_limit_follows_the_cgroup(monkeypatch):
-    monkeypatch.setattr(memory, "_cgroup_limits", lambda: [400 * MB])
-    assert memory.Memory(None).limit == 300 * MB
+@pytest.mark.parametrize(
+    ("limits", "workers"),
+    [("-v 4000000", 4), ("-d 6000000", 1), ("-d 1000000", 4), ("-v 1500000", 64), ("-s 500000; ulimit -v 4000000", 8)],
+)
+def test_a_limited_address_space_is_enough_for_a_small_search(limits, workers):
+    words = *COMMAND, "solve", toy("compiled"), "1", "24", "--workers", str(workers), "--json", "--all"
+    done = subprocess.run(["sh", "-c", f'ulimit {limits}; exec "$@"', "sh", *words], capture_output=True, timeout=200)
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["status"] == "optimal"
+
+
+@pytest.mark.parametrize(("name", "limit"), [("Binary", "-d 200000"), ("CompiledBinary", "-v 1300000")])
+def test_a_search_that_fills_the_address_space_stops_and_saves(name, limit):
+    words = *COMMAND, "solve", toy(name), "--select", "breadth", "--memory", "9GB", "--json"
+    done = subprocess.run(["sh", "-c", f'ulimit {limit}; exec "$@"', "sh", *words], capture_output=True, timeout=200)
+    result = json.loads(done.stdout)
+    assert (done.returncode, result["stop"]) == (0, "memory") and result["checkpoint"] and b"lowered" in done.stderr

@@ -1,5 +1,6 @@
 """Threads and processes give the answers of one worker, and share its snapshots."""
 
+import multiprocessing
 import os
 import signal
 
@@ -89,3 +90,9 @@ def test_ctrl_c_reaches_the_whole_group(name):
         _, said = process.communicate()
     assert process.returncode == 130 and "Traceback" not in said and "Warning" not in said
     assert tpstream.inspect("run.tps").steps > 1000
+
+
+def test_a_daemon_process_searches_on_one_core(monkeypatch, capsys):
+    monkeypatch.setitem(multiprocessing.current_process()._config, "daemon", True)
+    assert solve(Binary(6), workers=2).status == "optimal"
+    assert "daemon process" in capsys.readouterr().err

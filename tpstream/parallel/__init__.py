@@ -1,5 +1,6 @@
 """Lending nodes to workers: one coordinator, and a pool of threads, processes or Dask workers."""
 
+import multiprocessing
 from collections.abc import Callable
 from typing import Any
 
@@ -26,6 +27,9 @@ def coordinate(
             ) from None
         pool = Cluster(engine, cluster, time_left)
     elif isinstance(engine.problem, Problem):
+        if multiprocessing.current_process().daemon:
+            logger().warning("a daemon process, such as a pool's worker, cannot start workers: searching on one core")
+            return None
         pool = Processes(engine, workers, memory)
     else:
         pool = Threads(engine, workers, memory)

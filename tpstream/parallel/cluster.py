@@ -12,10 +12,11 @@ from functools import lru_cache
 from importlib.metadata import version
 from typing import Any
 
-from distributed import Client, KilledWorker, get_client
+from distributed import Client, KilledWorker, get_client, get_worker
 
 from ..engine.base import Engine
 from ..errors import InputError
+from ..system import address_space
 from ..system.log import logger
 from .loans import Setup
 from .pools import Pool, pickled
@@ -134,5 +135,7 @@ def _workers(key: str) -> dict[int, Worker]:
 def _worker(key: str, thread: int) -> Worker:
     workers = _workers(key)
     if thread not in workers:
-        workers[thread] = Worker(_setup(key), keeps_table=False)  # Dask may run a task twice, or lose its result
+        _, mappable = address_space.for_threads(get_worker().state.nthreads)
+        # It keeps no table, since Dask may run a task twice, or lose its result.
+        workers[thread] = Worker(_setup(key), keeps_table=False, mappable=mappable)
     return workers[thread]

@@ -13,6 +13,8 @@ from typing import Any
 
 from ..engine.base import PAUSE, Engine
 from ..errors import InputError
+from ..system import address_space
+from ..system.log import logger
 from ..system.memory import Memory
 from .loans import Setup
 from .worker import Worker
@@ -52,8 +54,11 @@ class Pool(ABC):
 
 class Threads(Pool):
     def __init__(self, engine: Engine, count: int, memory: Memory) -> None:
-        self._engine, self._count, self._mappable = engine, count, memory.mappable
-        self._executor = ThreadPoolExecutor(count, "tpstream-worker")
+        self._engine, (self._count, mappable) = engine, address_space.for_threads(count)
+        self._mappable = min(mappable, memory.mappable)
+        if self._count < count:
+            logger().warning(f"the address space is limited, and has room for {self._count} of the {count} workers")
+        self._executor = ThreadPoolExecutor(self._count, "tpstream-worker")
         self._setup: Setup | None = None
         self._workers: dict[int, Worker] = {}
 
@@ -138,7 +143,8 @@ def _start(setup: bytes, parent: int) -> None:
 
     for number in signal.SIGINT, signal.SIGHUP, signal.SIGUSR1:  # sent to the whole group, and meant for the parent
         signal.signal(number, signal.SIG_IGN)
-    os.dup2(2, 1)  # standard output carries the answer
+    with suppress(OSError):  # standard error may be closed
+        os.dup2(2, 1)  # standard output carries the answer
     threading.Thread(target=exit_with_parent, daemon=True).start()
     _process["setup"] = setup
 

@@ -21,8 +21,8 @@ _SLICES_PER_LOAN = 10
 class Worker:
     """With `keeps_table`, the dominance table outlives a loan. That is sound only if no receipt can be lost."""
 
-    def __init__(self, setup: Setup, keeps_table: bool, mappable: int = _ADDRESS_SPACE) -> None:
-        self.engine = make_engine(setup.problem, setup.rules, min(mappable, _ADDRESS_SPACE))
+    def __init__(self, setup: Setup, keeps_table: bool, mappable: float = inf) -> None:
+        self.engine = make_engine(setup.problem, setup.rules, int(min(mappable, _ADDRESS_SPACE)))
         self._decoder, self._keeps_table = Decoder(type(setup.problem).__module__), keeps_table
         restore_workspace(self.engine, *self._decoder.values(setup.workspace))
         self.engine.next_portion, self.engine.tally.generated = inf, _FIRST_NUMBER
@@ -76,6 +76,8 @@ class Worker:
             began, first = time.monotonic(), tally.steps
             fits = engine.advance(min(self._slice_steps, last - first), loan.record, _GROWTH_BYTES)
             if not fits and tally.steps == first and not engine.advance(1, loan.record, _ADDRESS_SPACE):
+                if tally.steps == last - loan.steps and not self._keeps_table:  # it would never get further
+                    raise MemoryError("a worker has no room for one step: use fewer workers, or allow more memory")
                 self._keeps_table = False
                 break
             ended = time.monotonic()

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 class Run:
     def __init__(self, problem: BaseProblem, options: Options) -> None:
         self.problem = problem.for_all_optima() if options.all_optima else problem
-        self.options, self.limits = options, Limits(options.budget or Budget())
+        self.options, self.limits = options, Limits(options.budget or Budget(), options.workers > 1)
         self.report = Report(self.limits.memory, problem)
         self.pending = Backlog()
         self.schedule = SaveSchedule(options.interval(), self.limits.budget.time is not None)
@@ -73,7 +73,7 @@ class Run:
             self._saver = Saver(Store(options.checkpoint), self.schedule, limits, report, self.pending)
         rules = self._saver.open(self.problem, options) if self._saver else options.rules(self.problem, {})
         engine = make_engine(self.problem, rules, limits.memory.mappable)
-        limits.memory.require_start()
+        limits.memory.start(options.checkpoint)
         limits.allow_least_search()
         self.schedule.start(limits.memory.resident())
         try:

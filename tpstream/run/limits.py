@@ -12,9 +12,9 @@ _EXIT_SECONDS_PER_BYTE = 4e-11
 
 
 class Limits:
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, has_workers: bool) -> None:
         self.budget = budget
-        self.memory = Memory(None if budget.memory is None else int(budget.memory))
+        self.memory = Memory(None if budget.memory is None else int(budget.memory), has_workers)
         #: The index of the first step past the budget.
         self.step_limit: float = inf
         #: Why the run must stop at once, if it must.
