@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import time
 from contextlib import contextmanager
 
 from support import COMMAND, ROOT
@@ -19,6 +20,13 @@ def running(*words, program=COMMAND, **keywords):
             yield process
         finally:
             process.kill()
+
+
+def wait_for(condition, seconds=120, pause=0.05):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(pause)
 
 
 def until(process, kind, holds=lambda event: True):

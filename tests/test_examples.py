@@ -8,13 +8,12 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from http.client import HTTPConnection
 from itertools import permutations
 from pathlib import Path
 
 import pytest
-from processes import running, toy
+from processes import running, toy, wait_for
 from support import ROOT, answer
 
 import tpstream
@@ -22,11 +21,6 @@ from tpstream.problems.flowshop.taillard import as_text, generate
 
 EXAMPLES = ROOT / "examples"
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), ROOT / "checkpoints/README.md"]
-
-
-def wait_for(condition):
-    while not condition():
-        time.sleep(0.05)
 
 
 def test_eight_queens():
@@ -66,24 +60,43 @@ def test_links_lead_somewhere(page):
         assert (page.parent / link).exists(), link
 
 
-@pytest.mark.parametrize("number", [signal.SIGUSR1, signal.SIGTERM])
-def test_the_slurm_script_saves_and_requeues_when_warned(number, tmp_path):
-    (scontrol := tmp_path / "scontrol").write_text('#!/bin/sh\necho "$@" > requeued\n')
-    scontrol.chmod(0o755)
-    env = os.environ | {"SLURM_JOB_ID": "7", "PATH": f"{tmp_path}:{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    script, events = ["bash", EXAMPLES / "slurm.sh"], Path("tpstream-7.jsonl")
-    with running(toy("Binary"), program=script, env=env) as process:
-        wait_for(lambda: events.exists() and "incumbent" in events.read_text())
-        process.send_signal(number)
+SLURM_SCRIPT = ["bash", EXAMPLES / "slurm.sh"]
+
+
+def slurm_job(seconds):
+    """The environment of a job with so long to run, with stand-ins for SLURM's commands."""
+    for name, line in ("scontrol", 'echo "$@" > requeued'), ("squeue", f"expr $(date +%s) + {seconds}"):
+        Path(name).write_text(f"#!/bin/sh\n{line}\n")
+        Path(name).chmod(0o755)
+    return os.environ | {
+        "SLURM_JOB_ID": "7",
+        "PATH": f"{Path.cwd()}:{Path(sys.executable).parent}:{os.environ['PATH']}",
+    }
+
+
+@pytest.mark.parametrize("signals", ["USR1", "TERM", "USR1 TERM"])
+def test_the_slurm_script_saves_and_requeues_unless_cancelled(signals):
+    env, events, problem = slurm_job(3600), Path("tpstream-7.jsonl"), [toy("Binary"), "60", "1", "5"]
+    with running(*problem, program=SLURM_SCRIPT, env=env) as process:
+        wait_for(lambda: events.exists() and "progress" in events.read_text())
+        for name in signals.split():
+            process.send_signal(getattr(signal, f"SIG{name}"))
         process.communicate()
     saved = tpstream.inspect("tpstream-7.tps")
     assert saved.stop == "signal"
-    if number == signal.SIGUSR1:
+    if signals == "USR1":
         assert (process.returncode, Path("requeued").read_text()) == (0, "requeue 7\n")
         os.remove("requeued")
-    subprocess.run([*script, toy("Binary"), "--steps", "5"], env=env, check=True, capture_output=True)
-    assert json.loads(Path("tpstream-7.json").read_text())["steps"] == saved.steps + 5
+    subprocess.run([*SLURM_SCRIPT, *problem, "--steps", "2"], env=env, check=True, capture_output=True)
+    assert json.loads(Path("tpstream-7.json").read_text())["steps"] == saved.steps + 2
     assert not Path("requeued").exists()
+
+
+@pytest.mark.parametrize("own_limit", [False, True])
+def test_the_slurm_script_stops_in_time_without_a_warning(own_limit):
+    words = [*SLURM_SCRIPT, toy("Binary"), "60", "0.01", *["--time=1s"] * own_limit]
+    subprocess.run(words, env=slurm_job(31), check=True, capture_output=True)
+    assert tpstream.inspect("tpstream-7.tps").stop == "time" and Path("requeued").exists() != own_limit
 
 
 def test_the_service_saves_when_its_client_leaves():
