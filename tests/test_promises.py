@@ -33,8 +33,11 @@ def public(kind):
 
 
 def test_the_exported_names():
-    names = "Budget CompiledProblem Context EarlyStop Event InputError JsonLines Log Problem ProblemError Result Search"
-    assert tpstream.__all__ == f"{names} Solution Step check inspect kernel last_result load plot solve".split()
+    names = "Budget CompiledProblem Consumer Context EarlyStop Event InputError JsonLines Log Problem ProblemError"
+    assert (
+        tpstream.__all__
+        == f"{names} Result Search Solution Step check inspect kernel last_result load plot solve".split()
+    )
     assert all(getattr(tpstream, name).__name__ == name for name in tpstream.__all__)
 
 

@@ -87,6 +87,7 @@ def test_ctrl_c_in_solve_saves(kind):
     with pytest.raises(KeyboardInterrupt):
         solve(kind(), checkpoint="run.tps", consumers=[press])
     saved = tpstream.inspect("run.tps")
+    assert tpstream.last_result() == saved and saved.stop == "signal"
     assert solve(kind(), checkpoint="run.tps", budget=Budget(steps=1)).steps == saved.steps + 1
 
 

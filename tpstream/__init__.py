@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .budget import Budget
     from .compiled import CompiledProblem
-    from .consumers import EarlyStop, JsonLines, Log
+    from .consumers import Consumer, EarlyStop, JsonLines, Log
     from .errors import InputError, ProblemError
     from .events import Event, Result, Step
     from .kernels.jit import kernel
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "budget": "Budget",
     "compiled": "CompiledProblem",
-    "consumers": "EarlyStop JsonLines Log",
+    "consumers": "Consumer EarlyStop JsonLines Log",
     "errors": "InputError ProblemError",
     "events": "Event Result Step",
     "kernels.jit": "kernel",
@@ -36,6 +36,7 @@ _HOMES = {
 __all__ = [
     "Budget",
     "CompiledProblem",
+    "Consumer",
     "Context",
     "EarlyStop",
     "Event",

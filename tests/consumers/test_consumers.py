@@ -71,3 +71,12 @@ def test_log_leaves_the_application_setup_alone(capsys):
     with structlog.testing.capture_logs() as logs:
         solve(SMALL, consumers=[Log()])
     assert logs[-1]["event"] == "finished" and not capsys.readouterr().err
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_progress_outside_a_notebook(terminal, monkeypatch):
+    monkeypatch.setattr("sys.stderr", stream := io.StringIO())
+    monkeypatch.setattr(stream, "isatty", lambda: terminal)
+    result = solve(SMALL, progress=True)
+    *earlier, last = stream.getvalue().rstrip().split("\r\x1b[K" if terminal else "\n")
+    assert earlier[-1].startswith("best ") and last.startswith(f"Proved optimal: value {result.objective}.")

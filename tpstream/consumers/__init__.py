@@ -3,13 +3,15 @@
 A consumer gets every `Step` too if it has the attribute `wants_steps = True`.
 """
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 from .early_stop import EarlyStop
 from .json_lines import JsonLines
 from .log import Log
 
-Consumer = Callable[[Any], object]
+
+class Consumer(Protocol):
+    def __call__(self, event: Any, /) -> object: ...
+
 
 __all__ = ["Consumer", "EarlyStop", "JsonLines", "Log"]
