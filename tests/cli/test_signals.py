@@ -52,11 +52,11 @@ def test_a_second_ctrl_c_leaves_at_once():
 
 @pytest.mark.parametrize(("name", "height", "rule"), [("Binary", 17, "breadth"), ("CompiledBinary", 22, "depth")])
 def test_kills_lose_nothing(name, height, rule):
-    words, chance = ("solve", toy(name), height, "--select", rule), random.Random(0)
+    words, generator = ("solve", toy(name), height, "--select", rule), random.Random(0)
     for _ in range(5):
         with running(*words, *SAVING, "--checkpoint-every", "0s", "--stream", "events") as process:
             until(process, "checkpoint")
-            time.sleep(chance.random() / 50)
+            time.sleep(generator.random() / 50)
     resumed, unbroken = answer(*words, *SAVING), answer(*words, "--no-checkpoint")
     assert (resumed["steps"], resumed["solution"]) == (2 ** (height + 1) - 1, unbroken["solution"])
     assert os.listdir() == ["run.tps"]

@@ -48,11 +48,11 @@ def reframed(change):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_cut_or_flipped_bit_is_refused(kind):
-    (problem, content), chance = started(kind), random.Random(0)
-    for place in [*range(24), *chance.sample(range(len(content)), 80), len(content) - 1]:
+    (problem, content), generator = started(kind), random.Random(0)
+    for place in [*range(24), *generator.sample(range(len(content)), 80), len(content) - 1]:
         assert_refuses(problem, content[:place], r"run\.tps")
         flipped = bytearray(content)
-        flipped[place] ^= 1 << chance.randrange(8)
+        flipped[place] ^= 1 << generator.randrange(8)
         assert_refuses(problem, bytes(flipped), r"run\.tps")
     assert_refuses(problem, content + b"\0", "follows its end")
 

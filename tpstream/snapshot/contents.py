@@ -120,13 +120,6 @@ def _require_header(header: Any) -> None:
     Result(**header["result"])
 
 
-def inspect(checkpoint: str | os.PathLike[str]) -> Result:
-    """The result at the last save. The run may still be going on."""
-    header, items = browse(checkpoint, "sols")
-    solutions = items["sols"] if header["options"]["all_optima"] else None
-    return Result(**header["result"], solutions=solutions, checkpoint=os.fspath(checkpoint))
-
-
 def restore(path: str | os.PathLike[str], engine: Engine, between_frames: Callable[[], None]) -> Extras:
     """Load a snapshot into a fresh engine."""
     decoder, extras = Decoder(type(engine.problem).__module__), Extras()
