@@ -1,12 +1,16 @@
 """The built-in families. Each is a folder with a `FAMILY`, and a line here."""
 
-import os
+import re
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
 from ..errors import InputError, unknown
 from ..problem import BaseProblem
-from ..reading.source import Source, read_source
+from ..reading.account import Account
+from ..reading.opening import Columns, Ignore, open_source, parse_columns, parse_ignore
+from ..reading.source import Source
+from ..system.log import logger
 from .family import Family
 
 #: Each family's methods, the default first. A method is `problem(instance)` in NAME.py, or in NAME/search.py.
@@ -18,6 +22,12 @@ METHODS = {
     "knapsack": ("dp",),
     "ilp": ("hybrid", "lp", "additive", "cuts"),
 }
+#: What gives away a file of one family that is read as another.
+_MARKS = {
+    "tsp": r"^\s?(NODE_COORD|EDGE_WEIGHT)_SECTION",
+    "tsptw": r"^\s?CUST NO\.",
+    "ilp": r"^(ROWS|(?i:subject to))$",
+}
 
 
 def family_named(name: str) -> Family[Any]:
@@ -27,38 +37,93 @@ def family_named(name: str) -> Family[Any]:
     return family
 
 
-def read_instance(
+def read_source(family: str, source: Source, warn: Callable[[str], object] | None = None) -> Any:
+    """The instance. The source's account is then complete, and its warnings have gone to `warn`, or else the log."""
+    account, reader = source.account, family_named(family)
+    try:
+        instance = reader.read(source)
+    except InputError as error:
+        likelier = (other for other, mark in _MARKS.items() if re.search(mark, source.text[:5000], re.MULTILINE))
+        if (other := next(likelier, family)) == family:
+            raise
+        raise InputError(f"{error}. It looks like a file for the family {other}") from None
+    account.require_ignored(source.ignore)
+    account.size, account.sizes, _ = reader.outline(instance)
+    for warning in account.warnings:
+        (warn or logger().warning)(warning)
+    return instance
+
+
+def open_input(
     family: str,
-    path: str | os.PathLike[str],
+    data: Any,
+    *,
     instance: str | int | None = None,
-    capacity: str | float | None = None,
     encoding: str | None = None,
-) -> Any:
-    reader = family_named(family).read
-    if capacity is not None and family != "knapsack":
-        raise InputError("a capacity is for the knapsack family only")
-    name, text = read_source(path, encoding)
-    return reader(Source(name, text, *(None if given is None else str(given) for given in (instance, capacity))))
+    layout: str | None = None,
+    columns: Columns | None = None,
+    ignore: Ignore | None = None,
+    header: bool | None = None,
+    **options: Any,
+) -> Source:
+    """An option that is None is not given."""
+    own = {name: value for name, value in options.items() if value is not None}
+    for name in own.keys() - family_named(family).options:
+        owners = " and ".join(other for other in METHODS if name in family_named(other).options)
+        raise InputError(f"{name} (--{name}) is for the {owners} family only")
+    chosen = None if instance is None else str(instance)
+    asked = Source("the data", "", chosen, own, layout, parse_columns(columns), parse_ignore(ignore), header, encoding)
+    return open_source(data, asked)
 
 
-def make_problem(family: str, instance: Any, method: str | None = None) -> BaseProblem:
+def read_instance(family: str, data: Any, instance: str | int | None = None, **options: Any) -> Any:
+    return read_source(family, open_input(family, data, instance=instance, **options))
+
+
+def make_problem(family: str, instance: Any, method: str | None = None, account: Account | None = None) -> BaseProblem:
     if method is not None and method not in METHODS[family]:
         raise unknown(f"{family} method", method, METHODS[family])
     module = import_module(f"{__name__}.{family}.{method or METHODS[family][0]}")
     if hasattr(module, "__path__"):
         module = import_module(".search", module.__name__)
     problem: BaseProblem = module.problem(instance)
+    if account:
+        object.__setattr__(problem, "reading", account.as_data())  # no field, so no part of the fingerprint
     return problem
 
 
 def load(
     family: str,
-    path: str | os.PathLike[str],
+    data: object = None,
     *,
     method: str | None = None,
     instance: str | int | None = None,
-    capacity: str | float | None = None,
     encoding: str | None = None,
+    layout: str | None = None,
+    columns: Columns | None = None,
+    ignore: Ignore | None = None,
+    header: bool | None = None,
+    capacity: str | float | None = None,
+    speed: str | float | None = None,
+    path: object = None,
 ) -> BaseProblem:
-    """Read a file of a built-in family, as a problem for `solve` or `Search`."""
-    return make_problem(family, read_instance(family, path, instance, capacity, encoding), method)
+    """Read an instance of a built-in family, as a problem for `solve` or `Search`.
+
+    `data`, also called `path`, is a path, an open file, an array, nested lists, records, a dict of columns, a pandas
+    or polars frame, or a highspy model. The other keywords are the command line's options of the same names.
+    """
+    if (data is None) == (path is None):
+        raise TypeError("load takes a family, and either data or path")
+    source = open_input(
+        family,
+        path if data is None else data,
+        instance=instance,
+        encoding=encoding,
+        layout=layout,
+        columns=columns,
+        ignore=ignore,
+        header=header,
+        capacity=capacity,
+        speed=speed,
+    )
+    return make_problem(family, read_source(family, source), method, source.account)

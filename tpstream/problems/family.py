@@ -13,6 +13,7 @@ from ..snapshot.identity import SelfContained
 Instance = TypeVar("Instance")
 #: A solution as the JSON result holds it.
 Answer = dict[str, Any]
+FIRST_ROWS = 8
 
 
 class Sheet(NamedTuple):
@@ -36,6 +37,16 @@ class Tour(NamedTuple):
     points: Sequence[tuple[float, float]]
 
 
+class Outline(NamedTuple):
+    """An instance at a glance, to check what was read."""
+
+    #: As in "12 jobs on 4 machines".
+    size: str
+    sizes: dict[str, int]
+    #: No more than `FIRST_ROWS` of them, nor many more columns.
+    first_rows: Sheet
+
+
 @dataclass(frozen=True, kw_only=True)
 class Family(Generic[Instance]):
     """None of this may import numba, or share code with a search."""
@@ -43,6 +54,9 @@ class Family(Generic[Instance]):
     #: A frozen dataclass whose fields go into snapshots. It checks them, raising ValueError, and has a `scale`.
     instance: type[Instance]
     read: Callable[[Source], Instance]
+    #: The keywords of `load` that are this family's own. Its reader finds them in the source's `options`.
+    options: tuple[str, ...] = ()
+    outline: Callable[[Instance], Outline]
     #: The value of any JSON that claims to be a solution, times `scale`. Raises ValueError with the reason it is not.
     evaluate: Callable[[Instance, Any], Value]
     #: What the objective is called.

@@ -1,18 +1,22 @@
 """Words to exact numbers. Decimals become fractions, never floats."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from math import lcm
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..values.words import counted
+from .objects import as_word
 from .source import Line, Source
 
 Exact = int | Fraction
 #: Searches compare values as 64-bit floats, which hold integers exactly up to here.
 EXACT_LIMIT = 2**53
+#: What is kept of floats: few enough that a value or a start time survives being written as a float.
+_DIGITS_OF_A_SUM = 13
 _DECIMAL = re.compile(r"[-+]?(\d{1,40}\.?\d{0,40}|\.\d{1,40})([eE][-+]?0?\d{1,2})?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[ ,.'’])\d{3}((?P=group)\d{3})*(?P<rest>[.,]\d+)?", re.ASCII)  # noqa: RUF001
 
@@ -49,6 +53,11 @@ def number(
     return int(value) if value.denominator == 1 else value
 
 
+def option_number(source: Source, option: str) -> Exact:
+    """The value of one of the family's options, from text or from Python."""
+    return number(Source(f"--{option}", ""), None, as_word(source.options[option]), "a number")
+
+
 def count(source: Source, line: Line | int | None, word: str, what: str, most: int) -> int:
     value = number(source, line, word, what)
     if not isinstance(value, int):
@@ -62,19 +71,36 @@ def row(source: Source, line: Line, length: int, what: str, *, signed: bool = Fa
     """A line of just so many numbers."""
     words = line.words
     if len(words) != length:
-        raise source.error(line, f"expected {length} numbers ({what}), found {len(words)}")
+        raise source.error(line, f"expected {counted(length, 'number')} ({what}), found {len(words)}")
     return [number(source, line, word, "a number", signed=signed) for word in words]
 
 
 def scaled(
-    source: Source, values: Sequence[Exact], what: str, *, terms: int | None = None
+    source: Source,
+    values: Sequence[Exact],
+    what: str,
+    *,
+    terms: int | None = None,
+    rounding: Callable[[Exact], int] = round,
 ) -> tuple[NDArray[np.int64], int]:
     """Integers, and the scale that they were multiplied by. Any sum of them, or of so many `terms`, is exact."""
+
+    def largest_sum(numbers: Sequence[int]) -> int:
+        return sum(map(abs, numbers)) if terms is None else terms * max(map(abs, numbers), default=0)
+
     scale = common_scale(values)
-    whole = [int(value * scale) for value in values]
-    if (sum(map(abs, whole)) if terms is None else terms * max(map(abs, whole), default=0)) >= EXACT_LIMIT // 2:
-        cause = "too large" if scale == 1 else "too large, or have too many decimals,"
-        raise source.error(None, f"the {what} are {cause} to add up exactly; round them or use a larger unit")
+    whole = [value.numerator * (scale // value.denominator) for value in values]
+    if (total := largest_sum(whole)) >= EXACT_LIMIT // 2:
+        decimals = max(_DIGITS_OF_A_SUM - len(str(total // scale)), 0)
+        whole = [rounding(value * 10**decimals) for value in values]
+        # Only the many digits of a computed float may go, never a number that somebody typed.
+        is_typed = (abs(value.numerator) < 10**6 and 10**decimals % value.denominator for value in values)
+        if largest_sum(whole) >= EXACT_LIMIT // 2 or any(is_typed):
+            cause = "too large" if scale == 1 else "too large, or have too many decimals,"
+            raise source.error(None, f"the {what} are {cause} to add up exactly; round them or use a larger unit")
+        how = "" if rounding is round else " down"
+        source.warn(None, f"the {what} are rounded{how} to {counted(decimals, 'decimal')}, so that sums are exact")
+        scale = 10**decimals
     return np.array(whole, np.int64), scale
 
 

@@ -1,29 +1,16 @@
-"""A file as people save it, turned into numbered lines."""
+"""An input as text, with what the user said about it."""
 
-import codecs
-import gzip
-import io
-import os
 import re
-import sys
-import unicodedata
-import zlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ..errors import InputError, unknown
-from ..system.log import logger
+from ..values.words import listed
+from .account import Account
 
-MOST_BYTES = 1 << 30
-Part = TypeVar("Part")
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+Choice = TypeVar("Choice")
 
 
 class Line(NamedTuple):
@@ -35,7 +22,7 @@ class Line(NamedTuple):
         """Split at blanks and semicolons, and at commas unless those separate nothing else and could be decimal."""
         text = self.text.partition("#")[0].replace('"', " ")
         if "," in text and (
-            not re.search(r"[\s;]", text.strip()) or re.search(r",\s|\s,|,,|,\d+,|\..*,|,.*\.|,$", text)
+            "." in text or not re.search(r"[\s;]", text.strip()) or re.search(r",\s|\s,|,,|,\d+,|,$", text)
         ):
             text = text.replace(",", " ")
         return text.replace(";", " ").split()
@@ -43,12 +30,24 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """A decoded input, and what the user said about it."""
-
     name: str
     text: str
     instance: str | None = None
-    capacity: str | None = None
+    #: The family's own options, as the user gave them. Those not given are absent.
+    options: Mapping[str, Any] = field(default_factory=dict)
+    layout: str | None = None
+    #: By part: the heading or number of its column.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    ignore: Sequence[str] = ()
+    #: Whether a table's first row is its header, if the user or the kind of object has settled that.
+    headed: bool | None = None
+    encoding: str | None = None
+    #: Whether the text is our own rendering of a sheet or an object: a tab between cells, no quotes, no comments.
+    rendered: bool = False
+    #: The object that the user passed, unless it was a file. If it is no table, the text is empty and `fault` says why.
+    data: Any = None
+    fault: str = ""
+    account: Account = field(default_factory=Account)
 
     @cached_property
     def lines(self) -> list[Line]:
@@ -57,16 +56,35 @@ class Source:
         return [line for line in stripped if line.text.strip(',;" \t') and not line.text.startswith(("#", "//"))]
 
     def error(self, line: Line | int | None, message: str) -> InputError:
-        number = line.number if isinstance(line, Line) else line
-        return InputError(f"{self.name}{f', line {number}' if number else ''}: {message}")
+        return InputError(self.located(line, message))
 
-    def choose(self, parts: Sequence[tuple[str, Part]]) -> Part:
+    def warn(self, line: Line | int | None, message: str) -> None:
+        """For what is left out or assumed. The user sees it whatever the options."""
+        if (warning := self.located(line, message)) not in self.account.remarks:
+            self.account.remarks.append(warning)
+
+    def note(self, message: str) -> None:
+        """A few words for the line that says what was read."""
+        if message not in self.account.notes:
+            self.account.notes.append(message)
+
+    def located(self, line: Line | int | None, message: str) -> str:
+        number = line.number if isinstance(line, Line) else line
+        return f"{self.name}, {self.place(number)}: {message}" if number else f"{self.name}: {message}"
+
+    def place(self, line: int) -> str:
+        """Rows count as in a spreadsheet, but an object's header is no row."""
+        if self.data is not None and self.headed:
+            return f"row {line - 1}" if line > 1 else "header"
+        return f"{'row' if self.rendered else 'line'} {line}"
+
+    def choose(self, parts: Sequence[tuple[str, Choice]], what: str = "instances") -> Choice:
         """The one of a file's named instances that the user asked for, by name or by number from 1."""
         names = [name for name, _ in parts]
         if self.instance is None:
             if len(parts) > 1:
-                listed = ", ".join(f"{n} ({name})" if name else str(n) for n, name in enumerate(names, 1))
-                raise self.error(None, f"it holds {len(parts)} instances; choose one with --instance: {listed}")
+                choices = [f"{n} ({name})" if name else str(n) for n, name in enumerate(names, 1)]
+                raise self.error(None, f"it holds {len(parts)} {what}; choose one with --instance: {listed(choices, 200)}")
             return parts[0][1]
         for name, part in parts:
             if name.lower() == self.instance.lower():
@@ -75,67 +93,3 @@ class Source:
             return parts[int(self.instance) - 1][1]
         choices = [name or str(number) for number, name in enumerate(names, 1)]
         raise self.error(None, str(unknown("instance", self.instance, choices)))
-
-
-def read_source(path: str | os.PathLike[str], encoding: str | None = None) -> tuple[str, str]:
-    """The name to use in messages, and the text. `-` is standard input."""
-    name = "standard input" if path == "-" else os.fspath(path)
-    try:
-        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
-            if os.fstat(file.fileno()).st_size > MOST_BYTES:
-                raise InputError(f"{name}: it is larger than the limit of 1 GiB")
-            content = b"".join(_pieces(name, file))
-    except OSError as error:
-        raise InputError(f"cannot read {name}: {error.strerror}") from None
-    return name, decode(name, content, encoding)
-
-
-def _pieces(name: str, file: io.BufferedIOBase) -> Iterator[bytes]:
-    size = 0
-    while piece := file.read(1 << 20):
-        size += len(piece)
-        if size > MOST_BYTES:
-            raise InputError(f"{name}: it is larger than the limit of 1 GiB")
-        yield piece
-
-
-def decode(name: str, content: bytes, encoding: str | None = None) -> str:
-    if content.startswith(b"\x1f\x8b"):
-        try:
-            content = b"".join(_pieces(name, gzip.GzipFile(fileobj=io.BytesIO(content))))
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"{name}: its gzip data is damaged: {error}") from None
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{name}: this is a workbook or an archive; save the sheet as CSV")
-    try:
-        text = content.decode(encoding or _encoding(name, content))
-    except LookupError:
-        raise InputError(f"there is no encoding {encoding!r}; try utf-8, cp1252 or cp1251") from None
-    except UnicodeError as error:
-        raise InputError(f"{name}: it is not text in a known encoding ({error}); name one with --encoding") from None
-    if not text.isascii():
-        text = re.sub("[\ufeff\u200b]", "", unicodedata.normalize("NFC", text))
-        text = re.sub("[\xa0\u202f\u2009]", " ", text).replace("\u2212", "-")
-    if "\0" in text.rstrip("\0"):
-        raise InputError(f"{name}: it is not a text file")
-    text = re.sub(r"\r+\n|\r", "\n", text.rstrip("\0\x1a"))
-    if not text.strip():
-        raise InputError(f"{name}: it is empty")
-    return text
-
-
-def _encoding(name: str, content: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    start = content[:1000]
-    for offset, encoding in (1, "utf-16-le"), (0, "utf-16-be"):
-        if start[offset::2].count(0) > len(start) // 4:
-            return encoding
-    try:
-        content.decode()
-    except UnicodeDecodeError:
-        # Only names can differ between code pages, so say what is assumed and go on.
-        logger().warning(f"{name} is not UTF-8, so it is read as Windows-1252; if names look wrong, give --encoding")
-        return "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
-    return "utf-8"

@@ -1,148 +1,202 @@
-"""Spreadsheets saved as text: the delimiter, the header under any title, and columns by name."""
+"""A table under its header, and which of its columns plays which part."""
 
-import csv
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from itertools import pairwise
+from shlex import quote
 
+from ..errors import InputError
+from ..values.words import listed
+from .account import Unused
+from .cells import Cells, is_counting
+from .headings import UNITS, Part, heading, is_index
 from .numbers import Exact, is_number, number
+from .rows import Grid, Row, is_units
 from .source import Source
 
-_DELIMITERS = ",;\t|"
-_TITLE_ROWS = 30
-_TOTALS = ("total", "totals", "sum", "grand total", "subtotal")
+_SUMS = re.compile(r"(grand |sub-? ?)?(totals?|sums?)|summe|gesamt|totale|totaal|somme|average|avg|mean", re.IGNORECASE)
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
+class Table(Cells):
+    """Each column gets a warning, unless a reader takes it or the user ignores it."""
 
-    def cell(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
+    def __init__(self, source: Source, delimiter: str, header: Row, rows: list[Row]) -> None:
+        super().__init__(source, delimiter, header, rows)
+        self._taken: set[int] = set()
+        self.width = max(len(row.cells) for row in (header, *rows))
+        self._ignored = {column for word in source.ignore for column in self._ignoring(word)}
+        own = {part: word for part, word in source.columns.items() if "." not in part}
+        self._chosen = {part: self._choosing(part, word) for part, word in own.items()}
+        for column in self.free():
+            if self.is_row_numbers(column):
+                source.note(f"{self.called(column)} numbers the rows")
+            else:
+                self.leave(column, "")
 
+    @classmethod
+    def of(cls, grid: Grid, headed: bool = True, used_line: int | None = None) -> "Table":
+        """`used_line` is a line of the title that the reader has made use of."""
+        grid.report(used_line)
+        source, rows = grid.source, grid.rows
+        header = Row(rows[0].line, [])
+        if headed:
+            header, rows = _header(grid)
+            for row in rows:
+                if len(row.cells) > len(header.cells):
+                    found = f"expected at most {len(header.cells)} cells as in the header, found {len(row.cells)}"
+                    cure = "; quote a cell that holds a comma" if grid.delimiter == "," else ""
+                    raise source.error(row.line, found + cure)
+        if len(rows) > 1 and _SUMS.fullmatch(name := next(filter(None, rows[-1].cells)).rstrip(":")):
+            raise source.error(rows[-1].line, f"the row {name!r} looks like a sum; remove it, or rename it if it is data")
+        return cls(source, grid.delimiter, header, rows)
 
-@dataclass(frozen=True)
-class Table:
-    source: Source
-    delimiter: str
-    header: Row
-    rows: list[Row]
+    def reference(self, column: int) -> str:
+        """What the user would type after --ignore or --columns."""
+        cell = self.header.cell(column)
+        return quote(cell) if cell.isprintable() and cell and self._locate(cell) == [column] else str(column + 1)
+
+    def free(self) -> list[int]:
+        """The columns that hold anything, and are neither taken, ignored, nor chosen for some part."""
+        spoken_for = self._taken.union(self._ignored, *self._chosen.values())
+        return [column for column in self._filled if column not in spoken_for]
 
     @cached_property
-    def _decimal_mark(self) -> str:
-        """1.234 and 1,234 are ambiguous, unless another cell shows which mark this file uses."""
-        text = "\n".join(cell for row in self.rows for cell in row.cells if not cell.isdecimal() and is_number(cell))
-        marks = [m for m in ".," if re.search(rf"(?m)\{m}(\d{{1,2}}|\d{{4,}})$|(^-?0|\d{{4}})\{m}\d+$", text)]
-        return marks[0] if len(marks) == 1 else "?" if self.delimiter == ";" else ""
+    def _filled(self) -> list[int]:
+        return [c for c in range(self.width) if self.header.cell(c) or any(row.cell(c) for row in self.rows)]
 
-    def number(self, row: Row, column: int, what: str, *, signed: bool = False) -> Exact:
-        cell = row.cell(column)
-        mark = "" if cell.isdecimal() else self._decimal_mark
-        place = f"{what} in the column {self.header.cell(column)!r}"
-        return number(self.source, row.line, cell, place, signed=signed, mark=mark)
+    def is_row_numbers(self, column: int) -> bool:
+        """Whether it is the index that pandas or R wrote."""
+        if not self.header.cells or column > 1 or not is_index(self.header.cell(column)):
+            return False
+        cells = self.cells(column)
+        return all(map(str.isdecimal, cells)) and (is_counting(cells) or self.header.cell(column) != "X")
 
-    def column(self, synonyms: Sequence[str]) -> int | None:
-        """The column under the earliest of these headings that the table has."""
-        headings = [heading(cell) for cell in self.header.cells]
-        for synonym in synonyms:
-            if headings.count(synonym) > 1:
-                raise self.source.error(self.header.line, f"two columns are headed {synonym!r}; rename one")
-            if synonym in headings:
-                return headings.index(synonym)
-        return None
+    def chosen(self, part: Part) -> list[int] | None:
+        """The columns that the user named for this part, if any."""
+        return self._chosen.get(part.name)
 
-    def names(self, column: int, what: str, *, unique: bool = True) -> tuple[str, ...]:
-        seen: dict[str, int] = {}
-        for row in self.rows:
-            if not (name := row.cell(column)):
-                raise self.source.error(row.line, f"expected the {what}'s name, found nothing")
-            if seen.setdefault(name, row.line) != row.line and unique:
-                raise self.source.error(row.line, f"the {what} {name!r} is on line {seen[name]} already")
-        return tuple(row.cell(column) for row in self.rows)
+    def fitting(self, part: Part) -> list[int]:
+        """The free columns whose headings fit, the best first."""
+        ranks = {column: part.rank(self.header.cell(column)) for column in self.free()}
+        return sorted((column for column, rank in ranks.items() if rank), key=lambda column: ranks[column] or ())
+
+    def take(self, part: Part, suits: Callable[[int], bool] = lambda column: True) -> int | None:
+        """The column that the user chose, or else the one with the best heading among those whose cells it `suits`."""
+        if (chosen := self.chosen(part)) is not None:
+            if len(chosen) > 1:
+                raise self.source.error(None, f"--columns takes one column for {part.name}")
+            return self.use(part.name, chosen[0]) if chosen else None
+        best, *rivals = list(filter(suits, self.fitting(part))) or [-1]
+        if best < 0:
+            return None
+        for rival in rivals:
+            cure = f"--columns {part.name}={self.reference(rival)}"
+            if heading(self.header.cell(rival)) == (word := heading(self.header.cell(best))):
+                raise self.source.error(self.header.line, f"two columns are headed {word!r}; choose one, as in {cure}")
+            self.leave(rival, f"{self.called(best)} is taken for the {part.name}; to take this one, give {cure}")
+        return self.use(part.name, best)
+
+    def need(self, part: Part) -> int:
+        if (column := self.take(part)) is None:
+            raise missing(self.source, self.header, [part])
+        return column
+
+    def take_names(self, part: Part) -> int | None:
+        """The column that names the rows: by its heading, or else the first. Take the other parts before it."""
+        fitting, cells = self.fitting(part), self.cells(0)
+        by_heading = fitting and (part.fits_exactly(self.header.cell(fitting[0])) or self.is_row_numbers(0))
+        if self.chosen(part) is not None or by_heading or 0 not in self.free() or not all(cells):
+            return self.take(part)
+        if 0 not in fitting and not self.is_row_numbers(0) and all(map(is_number, cells)) and not is_counting(cells):
+            cure = f"--columns {part.name}={self.reference(0)} or --ignore {self.reference(0)}"
+            self.source.warn(None, f"{self.called(0)} only names the rows, and its numbers are not used; give {cure}")
+        return self.use(part.name, 0)
+
+    def use(self, part: str, column: int) -> int:
+        self.source.account.columns[part] = self._claim(column)
+        return column
+
+    def use_all(self, part: str, columns: Sequence[int]) -> None:
+        self.source.account.columns[part] = list(map(self._claim, columns))
+
+    def _claim(self, column: int) -> str:
+        self._taken.add(column)
+        self.source.account.unused.pop(column, None)
+        if (note := f"{self.called(column)} numbers the rows") in self.source.account.notes:
+            self.source.account.notes.remove(note)
+        return self.header.cell(column) or f"column {column + 1}"
+
+    def leave(self, column: int, reason: str) -> None:
+        """Say in a free column's warning why it is not used."""
+        silence = f"--ignore {self.reference(column)} silences this"
+        warning = f"{self.called(column)} is not used{f': {reason}' if reason else ''}; {silence}"
+        name = self.header.cell(column) or f"column {column + 1}"
+        self.source.account.unused[column] = Unused(name, self.source.located(None, warning))
+
+    @cached_property
+    def _columns_by_spelling(self) -> list[dict[str, list[int]]]:
+        found: list[dict[str, list[int]]] = [{}, {}, {}]
+        for column, cell in enumerate(self.header.cells):
+            for columns, spelling in zip(found, _ways_to_spell(cell), strict=True):
+                columns.setdefault(spelling, []).append(column)
+        return found
+
+    def _locate(self, word: str) -> list[int]:
+        """The columns under this heading, or else the one with this number from 1."""
+        for columns, spelling in zip(self._columns_by_spelling, _ways_to_spell(word), strict=True):
+            if spelling and spelling in columns:
+                return columns[spelling]
+        return [int(word) - 1] if word.isdecimal() and 1 <= int(word[:9]) <= self.width else []
+
+    def _ignoring(self, word: str) -> list[int]:
+        columns = []
+        for each in [word] if self._locate(word) else map(str.strip, word.split(",")):
+            if found := self._locate(each):
+                self.source.account.ignored.append(each)
+                columns += found
+        return columns
+
+    def _choosing(self, part: str, word: str) -> list[int]:
+        columns = []
+        for each in [] if not word else [word] if self._locate(word) else map(str.strip, word.split("+")):
+            if len(found := self._locate(each)) != 1:
+                cause = "names several columns, so give its number" if found else "is no column"
+                raise self.source.error(None, f"--columns {part}: {each!r} {cause}; {_headings(self.header)}")
+            columns += found
+        return columns
 
 
-def heading(cell: str) -> str:
-    """'Processing_Time (min)' is 'processingtime'."""
-    return re.sub(r"\(.*?\)|\[.*?\]|[\W_]", "", cell.lower())
+def missing(source: Source, header: Row, parts: Sequence[Part]) -> InputError:
+    names, cure = " or ".join(f"the {part.name}" for part in parts), ",".join(f"{p.name}=HEADING" for p in parts)
+    return source.error(header.line, f"found no column for {names}; {_headings(header)}. Give --columns {cure}")
 
 
-def find_table(source: Source, columns: Mapping[str, Sequence[str]]) -> Table | None:
-    """The table whose header has a synonym of each of these columns, if the file holds one."""
-    for delimiter in _DELIMITERS + " ":
-        rows = _rows(source, delimiter)
-        for _, header in zip(range(_TITLE_ROWS), rows, strict=False):
-            headings = set(map(heading, header.cells))
-            if len(header.cells) > 1 and all(headings.intersection(synonyms) for synonyms in columns.values()):
-                body = list(rows)
-                # A sentence can hold the same words, but no row of its width follows it.
-                if delimiter == " " and not (body and _is_row_under(header, body[0])):
-                    break
-                return _table(source, delimiter, header, body)
-    return None
+def _headings(header: Row) -> str:
+    headings = [repr(cell[:40]) for cell in header.cells if cell]
+    return f"the headings are {listed(headings, 30)}" if headings else "with no header, columns go by number from 1"
 
 
-def _is_row_under(header: Row, row: Row) -> bool:
-    return len(row.cells) == len(header.cells) and any(map(is_number, row.cells))
+def _ways_to_spell(cell: str) -> tuple[str, str, str]:
+    return cell, " ".join(cell.lower().split()), heading(cell)
 
 
-def find_grid(source: Source) -> Table | None:
-    """A delimited table with any headings: its header is the first row that is as wide as most."""
-    best: tuple[int, str] = (1, "")
-    for delimiter in _DELIMITERS:
-        widths = sorted(
-            len(row.cells) for _, row in zip(range(2 * _TITLE_ROWS), _rows(source, delimiter), strict=False)
-        )
-        # Decimal commas can outnumber semicolons and tabs, so those win whenever they split the rows at all.
-        if widths and (width := widths[len(widths) // 2]) > 1 and (width > best[0] or best[1] == ","):
-            best = width, delimiter
-    width, delimiter = best
-    if not delimiter:
-        return None
-    rows = list(_rows(source, delimiter))
-    first = next(place for place, row in enumerate(rows) if len(row.cells) >= width - 1 and len(row.cells) > 1)
-    if len(rows[first].cells) < width and first + 1 < len(rows) and not any(map(is_number, rows[first + 1].cells)):
-        first += 1  # that was a title of two cells
-    return _table(source, delimiter, rows[first], rows[first + 1 :])
-
-
-def _table(source: Source, delimiter: str, header: Row, rows: list[Row]) -> Table:
-    rows = [row for row in rows if row.cells != header.cells]  # a header repeated on each page
-    for row in rows:
-        if len(row.cells) > len(header.cells):
-            found = f"expected at most {len(header.cells)} cells as in the header, found {len(row.cells)}"
-            raise source.error(row.line, found + ("; quote a cell that holds a comma" if delimiter == "," else ""))
-        if row.cells[0].lower().rstrip(":") in _TOTALS and row is rows[-1]:
-            raise source.error(
-                row.line, f"the row {row.cells[0]!r} looks like a sum; remove it, or rename it if it is data"
-            )
-    margin = min(next(place for place, cell in enumerate(row.cells) if cell) for row in (header, *rows))
-    header, *rows = (Row(row.line, row.cells[margin:]) for row in (header, *rows))
-    return Table(source, delimiter, header, rows)
-
-
-def _rows(source: Source, delimiter: str) -> Iterator[Row]:
-    lines = (match[0] for match in re.finditer(".*\n?", source.text))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    width = 0
-    try:
-        for cells in reader:
-            cells = [cell.strip() for cell in cells]
-            while cells and not cells[-1]:
-                cells.pop()
-            if not cells or cells[0].lower() == "sep=":
-                continue
-            # "#1" can be a name and "#" a heading, so a full row that ends in a number or starts so is no comment.
-            is_data = len(cells) == width > 1 and any(map(is_number, cells[1:]))
-            if (
-                cells[0].startswith(("#", "//"))
-                and (cells[0] != "#" or delimiter == " ")
-                and (not is_data or cells[0][1:2] == " ")
-            ):
-                continue
-            width = len(cells)
-            yield Row(reader.line_num, cells)
-    except csv.Error as error:
-        if delimiter in source.text[:100_000] and width > 1:
-            raise source.error(reader.line_num, f"it is not valid CSV: {error}") from None
+def _header(grid: Grid) -> tuple[Row, list[Row]]:
+    """The header, mended so that each heading stands above its column, and the rows under it."""
+    header, *rows = grid.rows
+    if repeats := sum(row.cells == header.cells for row in rows if not all(map(is_number, row.cells))):
+        grid.source.note("the header is repeated" + f" {repeats} times" * (repeats > 1))
+        rows = [row for row in rows if row.cells != header.cells]
+    if len(rows) > 1 and is_units(rows[0]) and rows[1].has_numbers:
+        units = rows.pop(0)
+        cells = [f"{cell} ({unit})" if (unit := units.cell(c).strip("()[]")) else cell for c, cell in enumerate(header.cells)]
+        header = Row(header.line, cells)
+    # R's write.table and a printed frame put no heading above the names or numbers of the rows.
+    if rows and header.cells[0] and max(len(row.cells) for row in rows) == len(header.cells) + 1:
+        labels = [row.cells[0] for row in rows]
+        is_quoted = grid.source.text.split("\n", rows[0].line)[rows[0].line - 1].startswith('"')
+        is_labelled = is_quoted or not grid.delimiter.strip(" ") or (is_counting(labels) and labels[0] in ("0", "1"))
+        if is_labelled and len(set(labels)) == len(labels) and len({len(row.cells) for row in rows}) == 1:
+            header = Row(header.line, ["", *header.cells])
+    return header, rows

@@ -1,13 +1,14 @@
 """The permutation flow shop: one order of jobs through every machine, with the least makespan."""
 
 from ..family import Family, named
+from .formats import outline, read
 from .instance import FlowShop
-from .read import read
 from .verify import gantt, makespan, sheet
 
 FAMILY = Family(
     instance=FlowShop,
     read=read,
+    outline=outline,
     evaluate=makespan,
     objective="makespan",
     samples=("2 3\n0 1 1 2 2 3\n0 3 1 1 2 2", "2 3\n0 1 1 2 2 3\n0 3 1 1 2 99999"),

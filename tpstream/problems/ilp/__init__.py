@@ -3,11 +3,13 @@
 from ..family import Family
 from .formats import read
 from .instance import Program
+from .outline import outline
 from .verify import normalise, objective, sheet, solution_file
 
 FAMILY = Family(
     instance=Program,
     read=read,
+    outline=outline,
     evaluate=objective,
     objective="objective",
     samples=("min: +2 x1 +3 x2 -4 x3;\n+3 x1 +2 x2 -2 x3 >= 2;\n",),

@@ -2,12 +2,14 @@
 
 from ..family import Family, named
 from .instance import Knapsack
-from .read import read
+from .read import outline, read
 from .verify import profit, sheet, solution_file
 
 FAMILY = Family(
     instance=Knapsack,
     read=read,
+    options=("capacity",),
+    outline=outline,
     evaluate=profit,
     objective="value",
     samples=("4 10\n5 4\n6 5\n7 6\n3 3",),

@@ -3,67 +3,145 @@
 import re
 from math import floor
 
-from ...reading.numbers import Exact, count, is_numeric, number, row, scaled
+from ...reading.cells import is_measure
+from ...reading.headers import Header, find_header, table_under
+from ...reading.headings import Part
+from ...reading.layouts import Evidence, Layout, choose, doubt
+from ...reading.numbers import Exact, count, is_number, is_numeric, number, option_number, row, scaled, unscaled
+from ...reading.rows import Row, find_grid
 from ...reading.source import Line, Source
-from ...reading.table import Table, find_table
-from ...system.log import logger
+from ...reading.table import Table
+from ...values.words import counted
+from ..family import FIRST_ROWS, Outline, Sheet
 from .instance import MOST_ITEMS, Knapsack
 
-_COLUMNS = {
-    "value": ("value", "profit", "benefit", "gain", "utility", "worth", "revenue", "return", "score", "price", "val"),
-    "weight": ("weight", "size", "mass", "volume", "cost", "wt", "kg"),
-}
-_NAME = ("name", "item", "itemname", "product", "project", "article", "label", "description", "id", "itemid", "sku")
-_QUANTITY = ("quantity", "qty", "count", "copies", "stock")
+_VALUE = Part("value", "value profit benefit gain utility worth revenue return score price val", also="npv point v p wert")
+_WEIGHT = Part("weight", "weight size mass volume cost wt kg", also="investment effort hour w gewicht")
+_NAME = Part(
+    "name", "name item itemname product project article label description id itemid sku", False, also="title object code"
+)
+_CAPACITY = Part("capacity", "capacity maxweight weightlimit budget knapsackcapacity", required=False)
+_QUANTITY = Part("quantity", "quantity qty count copies stock available")
+_PARTS = (_NAME, _VALUE, _WEIGHT, _CAPACITY)
+_STATED_CAPACITY = re.compile(
+    r"(?i)[#/\s\"]*(knapsack |max(imum)? )?(capacity|budget|max(imum)? weight|weight limit)( \(\w+\))?"
+    r"[\s:=,;\"]+(?P<number>\d+(\.\d+)?)( ?[a-z]{1,3})?[\s,;\"]*"
+)
 
 
 def read(source: Source) -> Knapsack:
-    if table := find_table(source, _COLUMNS):
-        return _from_table(source.choose([("", table)]))
-    if blocks := _blocks(source):
-        return _from_block(source, source.choose(blocks))
-    lines = source.lines
-    start = next((place for place, line in enumerate(lines) if is_numeric(line)), None)
-    if start is None or len(lines[start].words) > 2 or any(re.search(r"[,;\t]\s*\d", s.text) for s in lines[:start]):
-        expected = "the number of items and the capacity, or a CSV header with value and weight"
-        raise source.error(lines[0] if lines else None, f"expected {expected}")
-    return _from_numbers(source, *source.choose([("", lines[start:])]))
+    header, blocks = find_header(source, _PARTS), _blocks(source)
+    start = next((place for place, line in enumerate(source.lines) if is_numeric(line)), len(source.lines))
+    layouts = [
+        Layout("items", "a table of items", header.evidence if header else Evidence.NONE, lambda: _from_header(source, header), _PARTS),
+        Layout("pisinger", "Pisinger's blocks", Evidence.CERTAIN if blocks else Evidence.NONE, lambda: _from_blocks(source, blocks)),
+        Layout("benchmark", "a benchmark file", _count_evidence(source, start), lambda: _from_numbers(source, start)),
+        Layout("items", "a table of items", _unheaded_evidence(header), lambda: _from_unheaded(source)),
+    ]
+    return choose(source, layouts, "the number of items and the capacity, or a header with value and weight")
 
 
-def _from_table(table: Table) -> Knapsack:
-    source = table.source
-    if source.capacity is None:
-        raise source.error(None, "a table of items needs the knapsack's capacity: give --capacity")
-    value, weight = (table.column(synonyms) or 0 for synonyms in _COLUMNS.values())
-    name = table.column(_NAME)
-    if name is None and 0 not in (value, weight):
-        name = 0
-    if (quantity := table.column(_QUANTITY)) is not None:
-        logger().warning(f"{source.name}: the column {table.header.cell(quantity)!r} is ignored; a row is one item")
+def _from_header(source: Source, header: Header | None) -> Knapsack:
+    """The capacity may stand above the header, as in `Capacity: 7`."""
+    above = source.text.split("\n", header.grid.first.line)[: header.grid.first.line - 1] if header else []
+    for line, text in enumerate([] if "capacity" in source.options else above, 1):
+        if stated := _STATED_CAPACITY.fullmatch(text[:200]):
+            capacity = number(source, line, stated["number"], "the capacity", mark="?")
+            return _from_table(table_under(source, header, _PARTS, used_line=line), capacity)
+    return _from_table(table_under(source, header, _PARTS))
+
+
+def _from_table(table: Table, capacity: Exact | None = None) -> Knapsack:
+    source, value, weight = table.source, table.need(_VALUE), table.need(_WEIGHT)
+    if capacity is None and "capacity" not in source.options:
+        capacity = _take_capacity(table)
+    name = table.take_names(_NAME)
+    for column in table.fitting(_QUANTITY):
+        table.leave(column, "a row is one item, so repeat it for each copy")
+    for item in table.rows if name is not None else ():
+        if _CAPACITY.fits_exactly(item.cell(name or 0)):
+            source.warn(item.line, f"the row {item.cell(name or 0)!r} is read as an item")
     items = [[table.number(r, value, "a value"), table.number(r, weight, "a weight")] for r in table.rows]
-    return _instance(source, items, 0, () if name is None else table.names(name, "item", unique=False))
+    table.question_last_row(items)
+    return _instance(source, items, capacity or 0, () if name is None else table.names(name, "item", unique=False))
+
+
+def _take_capacity(table: Table) -> Exact:
+    """From a column that holds it once, or in every row."""
+    column = table.take(_CAPACITY, lambda column: len(set(table.cells(column)) - {""}) == 1)
+    rows = [] if column is None else [row for row in table.rows if row.cell(column)]
+    if column is None or len({row.cell(column) for row in rows}) != 1:
+        raise table.source.error(None, "a table of items needs the knapsack's capacity: give --capacity")
+    return table.number(rows[0], column, "the capacity")
+
+
+def _unheaded_evidence(header: Header | None) -> Evidence:
+    """Rows of two numbers, perhaps after a name."""
+    if header is None or header.exists or not header.lacking:
+        return Evidence.NONE
+    rows = header.grid.rows[:50]
+    is_regular = {len(row.cells) for row in rows} in ({2}, {3}) and all(is_measure(row.cells[-2]) for row in rows)
+    return Evidence.FAIR if is_regular else Evidence.NONE
+
+
+def _from_unheaded(source: Source) -> Knapsack:
+    grid = find_grid(source)
+    assert grid
+    width = len(grid.rows[0].cells)
+    if source.data is None:
+        one, other = width - 1, width
+        readings = {f"--columns value={one},weight={other}": "value then weight"}
+        raise doubt(source, None, readings | {f"--columns weight={one},value={other}": "weight then value"})
+    headings = ["name", "value", "weight"][-width:]
+    source.warn(None, f"it has no header, so its columns are taken for {', '.join(headings)}; --columns says otherwise")
+    return _from_table(Table(source, grid.delimiter, Row(0, headings), grid.rows))
 
 
 def _blocks(source: Source) -> list[tuple[str, list[Line]]]:
     """Pisinger's: a name, the lines n, c, z and time, then the items."""
     lines = [line for line in source.lines if not line.text.startswith("---")]
-    starts = [place for place, line in enumerate(lines) if place and line.text[0] == "n" and line.words[0] == "n"]
+    starts = [place for place, line in enumerate(lines) if place and line.text[0] == "n" and _is_size(line.words)]
     ends = [*(start - 1 for start in starts[1:]), len(lines)]
     return [(lines[start - 1].text, lines[start:end]) for start, end in zip(starts, ends, strict=False)]
 
 
-def _from_block(source: Source, lines: list[Line]) -> Knapsack:
+def _is_size(words: list[str]) -> bool:
+    return len(words) == 2 and words[0] == "n" and is_number(words[1])
+
+
+def _from_blocks(source: Source, blocks: list[tuple[str, list[Line]]]) -> Knapsack:
+    lines = source.choose(blocks) if blocks else []
     fields = {line.words[0]: line for line in lines[:4] if line.text[0].isalpha() and len(line.words) == 2}
     if not {"n", "c"} <= set(fields):
         raise source.error(lines[0] if lines else None, "expected the lines 'n ITEMS' and 'c CAPACITY'")
     size = count(source, fields["n"], fields["n"].words[1], "the number of items", MOST_ITEMS)
     rows = _items(source, fields["n"], lines[len(fields) :], size)
     items = [row(source, line, 4, "number, profit, weight and a flag")[1:3] for line in rows]
-    return _instance(source, items, number(source, fields["c"], fields["c"].words[1], "the capacity"))
+    source.note("the stored solution is not used")
+    return _instance(source, items, _own_capacity(source, fields["c"]))
 
 
-def _from_numbers(source: Source, head: Line, *rest: Line) -> Knapsack:
-    lines, size = list(rest), count(source, head, head.words[0], "the number of items", MOST_ITEMS)
+def _count_evidence(source: Source, start: int) -> Evidence:
+    """Whether the first line of numbers counts the items. Where all lines are alike, it could as well be one."""
+    above, lines = source.lines[:start], source.lines[start:]
+    if not lines or len(words := lines[0].words) > 2 or any(re.search(r"[,;\t]\s*\d", line.text) for line in above):
+        return Evidence.NONE
+    if len(words) == 1:
+        return Evidence.FAIR
+    if source.data is not None:
+        return Evidence.NONE
+    has_solution = len(lines[-1].words) > 2
+    if words[0] == str(len(lines) - 1 - has_solution):
+        return Evidence.STRONG
+    # A table with no header has no capacity either.
+    return Evidence.FAINT if "capacity" in source.options or above else Evidence.STRONG
+
+
+def _from_numbers(source: Source, start: int) -> Knapsack:
+    if start == len(source.lines):
+        raise source.error(None, "expected the number of items and the capacity")
+    head, *lines = source.choose([("", source.lines[start:])])
+    size = count(source, head, head.words[0], "the number of items", MOST_ITEMS)
     numbered = len(head.words) == 1 and bool(lines) and len(lines[0].words) == 3
     if len(head.words) == 2:
         place = head
@@ -72,24 +150,45 @@ def _from_numbers(source: Source, head: Line, *rest: Line) -> Knapsack:
     else:
         raise source.error((lines or [head])[-numbered], "expected the capacity on a line of its own")
     if len(lines) == size + 1 and size != 2 and len(marks := lines[-1].words) == size and set(marks) <= {"0", "1"}:
-        lines.pop()  # somebody's solution
+        source.note(f"the solution on {source.place(lines.pop().number)} is not used")
     what = "number, profit and weight" if numbered else "profit and weight"
     items = [row(source, line, 2 + numbered, what)[-2:] for line in _items(source, head, lines, size)]
-    return _instance(source, items, number(source, place, place.words[-1], "the capacity"))
+    if place is head and not source.layout and (re.search("[,;]", head.text) or "capacity" in source.options):
+        cure = "give --layout benchmark, or if it is an item, --columns value=1,weight=2"
+        source.warn(head, f"this line is taken for the number of items and the capacity; {cure}")
+    return _instance(source, items, _own_capacity(source, place))
+
+
+def _own_capacity(source: Source, line: Line) -> Exact:
+    if "capacity" in source.options:
+        source.note(f"the capacity on {source.place(line.number)} is overridden")
+    return number(source, line, line.words[-1], "the capacity")
 
 
 def _items(source: Source, head: Line, lines: list[Line], size: int) -> list[Line]:
     if len(lines) != size:
         place = lines[size] if len(lines) > size else (lines or [head])[-1]
-        raise source.error(place, f"line {head.number} promises {size} items, but there are {len(lines)}")
+        promise = f"{source.place(head.number)} promises {size} item{'s' * (size != 1)}"
+        raise source.error(place, f"{promise}, but the file has {len(lines)}")
     return lines
 
 
 def _instance(source: Source, items: list[list[Exact]], capacity: Exact, names: tuple[str, ...] = ()) -> Knapsack:
     if len(items) > MOST_ITEMS:
         raise source.error(None, f"it is past the limit of {MOST_ITEMS} items")
-    if source.capacity is not None:
-        capacity = number(Source("--capacity", ""), None, source.capacity.strip(), "a number")
+    if "capacity" in source.options:
+        capacity = option_number(source, "capacity")
     profits, scale = scaled(source, [profit for profit, _ in items], "values")
-    weights, weight_scale = scaled(source, [weight for _, weight in items], "weights")
+    # Rounded down, so that whatever fits in truth still does.
+    weights, weight_scale = scaled(source, [weight for _, weight in items], "weights", rounding=floor)
     return Knapsack(profits, weights, floor(capacity * weight_scale), scale, weight_scale, names)
+
+
+def outline(sack: Knapsack) -> Outline:
+    items = enumerate(zip(sack.profits[:FIRST_ROWS].tolist(), sack.weights[:FIRST_ROWS].tolist(), strict=True))
+    rows = [
+        (sack.names[item] if sack.names else item, unscaled(profit, sack.scale), unscaled(weight, sack.weight_scale))
+        for item, (profit, weight) in items
+    ]
+    size = f"{counted(len(sack.profits), 'item')}, capacity {unscaled(sack.capacity, sack.weight_scale)}"
+    return Outline(size, {"items": len(sack.profits)}, Sheet(("item", "value", "weight"), rows))

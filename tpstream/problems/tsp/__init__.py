@@ -1,13 +1,14 @@
 """The travelling salesman problem, symmetric or not: the shortest round trip that visits every city once."""
 
 from ..family import Family
-from .formats import read
+from .formats import outline, read
 from .instance import Tsp
 from .verify import length, normalise, picture, sheet, tour_file
 
 FAMILY = Family(
     instance=Tsp,
     read=read,
+    outline=outline,
     evaluate=length,
     objective="length",
     samples=("x,y\n0,0\n0,2\n1,1\n3,0\n3,3", "0,1,5,2\n4,0,1,7\n2,6,0,1\n1,3,8,0"),

@@ -32,7 +32,7 @@ def _great_circle(here: Point, there: Point) -> float:
     return 2 * GLOBE_RADIUS * asin(min(sqrt(north * north + cos(lat) * cos(to_lat) * (east * east)), 1.0))
 
 
-def _distance(metric: str, scale: int, here: Point, there: Point) -> int:
+def distance(metric: str, scale: int, here: Point, there: Point) -> int:
     if metric == "GEO":
         return _geo(here, there)
     x, y, z, *_ = *(abs(one - other) for one, other in zip(here, there, strict=True)), 0.0
@@ -64,7 +64,7 @@ def _legs(tsp: Tsp, cities: list[int]) -> list[int]:
     if tsp.metric == "EXPLICIT":
         return list(tsp.matrix[cities, cities[1:] + cities[:1]].tolist())
     stops = tsp.points[cities].tolist()
-    return [_distance(tsp.metric, tsp.scale, *leg) for leg in zip(stops, stops[1:] + stops[:1], strict=True)]
+    return [distance(tsp.metric, tsp.scale, *leg) for leg in zip(stops, stops[1:] + stops[:1], strict=True)]
 
 
 def _labels(tsp: Tsp, cities: list[int]) -> list[str]:

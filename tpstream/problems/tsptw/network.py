@@ -45,6 +45,7 @@ def network_of(deliveries: Deliveries) -> Network:
     reduced = times.copy()
     rows = np.zeros((6, size), np.int64)
     least = _reduce(reduced, rows, _MOST_CELLS)
+    least -= sum(deliveries.service) * (least < NEVER)  # every tour has the same service, which is no travel
     return Network(names, times, shortest, earliest, latest, np.where(times < NEVER, reduced, NEVER), least)
 
 

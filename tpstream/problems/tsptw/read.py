@@ -1,17 +1,69 @@
-"""The layout of López-Ibáñez and Blum: the number of nodes, a matrix of travel times, and a window for each node."""
+"""A matrix of travel times with a window for each node, as López-Ibáñez and Blum lay it out; or places."""
 
-from ...reading.numbers import count, is_numeric, row, scaled
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...reading.headers import table_layout
+from ...reading.headings import Part
+from ...reading.layouts import Evidence, Layout, choose
+from ...reading.numbers import count, is_numeric, row, scaled, unscaled
+from ...reading.objects import as_text
 from ...reading.source import Source
+from ...values.words import counted
+from ..family import FIRST_ROWS, Outline, Sheet
+from ..places import GLOBE, NAME, PLANE, WINDOW
 from .instance import MOST_NODES, Deliveries
+from .places import read_places, read_solomon, solomon_header
+
+_ARRAYS = (Part("times", "times time matrix traveltime distance distancematrix timematrix"), Part("windows", "window timewindow"))
 
 
 def read(source: Source) -> Deliveries:
+    source.choose([("", source)])
+    if arrays := _as_arrays(source.data):
+        text = as_text([[len(arrays[0])], *arrays[0], *arrays[1]])
+        source = replace(source, text=text, headed=True, fault="")
+    first = next(filter(is_numeric, source.lines), None)
+    has_count = Evidence.STRONG if first and len(first.words) == 1 else Evidence.NONE
+    is_solomon = solomon_header(source) is not None
+    layouts = [
+        Layout("matrix", "a matrix and windows", has_count, partial(_from_matrix, source)),
+        Layout("solomon", "Solomon's layout", Evidence.CERTAIN if is_solomon else Evidence.NONE, partial(read_solomon, source)),
+    ]
+    plane, globe = (
+        table_layout(source, name, "a table of places", (NAME, *axes, *WINDOW), partial(read_places, axes))
+        for name, axes in (("points", PLANE), ("lat-lon", GLOBE))
+    )
+    if is_solomon or globe.evidence == Evidence.CERTAIN:
+        plane = plane._replace(evidence=min(plane.evidence, Evidence.FAIR))
+    tables = [globe, plane] if "lat" in source.text[:2000].lower().replace("late", "") else [plane, globe]
+    expected = "the number of nodes alone on a line, or a header such as name,x,y,earliest,latest,service"
+    return choose(source, layouts + tables, expected)
+
+
+def _as_arrays(data: Any) -> list[Any] | None:
+    """The matrix and the windows, if the data in memory are a pair or a dict of those."""
+    if isinstance(data, Mapping) and len(data) == 2:
+        data = [next((data[key] for key in data if part.rank(str(key))), None) for part in _ARRAYS]
+    if not isinstance(data, list | tuple) or len(data) != 2:
+        return None
+    arrays = [np.asarray(part, object) if np.iterable(part) else np.zeros(0) for part in data]
+    return arrays if all(array.ndim == 2 for array in arrays) else None
+
+
+def _from_matrix(source: Source) -> Deliveries:
     start = next((place for place, line in enumerate(source.lines) if is_numeric(line)), None)
+    if "speed" in source.options:
+        raise source.error(None, "it has travel times, so --speed has no use")
     if start is None or len(source.lines[start].words) != 1:
         raise source.error(
             None if start is None else source.lines[start], "expected the number of nodes alone on a line"
         )
-    head, *lines = source.choose([("", source.lines[start:])])
+    head, *lines = source.lines[start:]
     nodes = count(source, head, head.words[0], "the number of nodes", MOST_NODES)
     if not nodes:
         raise source.error(head, "expected at least one node, the depot")
@@ -22,10 +74,25 @@ def read(source: Source) -> Deliveries:
     windows = [row(source, line, 2, "the earliest and the latest time") for line in lines[nodes : 2 * nodes]]
     if len(lines) != 2 * nodes:
         place = lines[2 * nodes] if len(lines) > 2 * nodes else (lines or [head])[-1]
-        promise = f"{nodes} rows of travel times and {nodes} windows"
-        raise source.error(place, f"line {head.number} promises {promise}, but there are {len(lines)} rows in all")
+        promise = f"{counted(nodes, 'row')} of travel times and as many windows"
+        raise source.error(place, f"{source.place(head.number)} promises {promise}, but the file has {len(lines)} in all")
     for line, (earliest, latest) in zip(lines[nodes:], windows, strict=True):
         if earliest > latest:
             raise source.error(line, "expected the earliest time and then the latest, but the first is later")
     numbers, scale = scaled(source, [*times, *(time for window in windows for time in window)], "times", terms=nodes)
     return Deliveries(numbers[: nodes**2].reshape(nodes, nodes), numbers[nodes**2 :].reshape(nodes, 2), scale)
+
+
+def outline(deliveries: Deliveries) -> Outline:
+    nodes, service, scale = len(deliveries.times), deliveries.service, deliveries.scale
+    rows = [
+        (
+            deliveries.names[node] if deliveries.names else node,
+            *map(deliveries.shown, deliveries.windows[node].tolist()),
+            unscaled(service[node] if service else 0, scale),
+            unscaled(int(deliveries.times[0, node]) - (service[0] if service and node else 0), scale),
+        )
+        for node in range(min(nodes, FIRST_ROWS))
+    ]
+    header = ("node", "earliest", "latest", "service", "from the depot")
+    return Outline(f"a depot and {counted(nodes - 1, 'stop')}", {"nodes": nodes}, Sheet(header, rows))

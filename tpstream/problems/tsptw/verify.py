@@ -15,7 +15,7 @@ def _legs(deliveries: Deliveries, tour: list[int]) -> Iterator[tuple[int, int, i
     for origin, node in pairwise([*tour, 0]):
         leg = int(deliveries.times[origin, node])
         arrival, clock = clock + leg, max(clock + leg, int(deliveries.windows[node, 0]))
-        yield node, leg, arrival, clock
+        yield node, leg - (deliveries.service[origin] if deliveries.service else 0), arrival, clock
 
 
 def travel(deliveries: Deliveries, answer: Any) -> int:
@@ -27,7 +27,7 @@ def travel(deliveries: Deliveries, answer: Any) -> int:
         raise ValueError("the tour does not start at the depot, node 0")
     for node, _, arrival, _ in _legs(deliveries, tour):
         if arrival > (latest := int(deliveries.windows[node, 1])):
-            late, limit = unscaled(arrival, deliveries.scale), unscaled(latest, deliveries.scale)
+            late, limit = deliveries.shown(arrival), deliveries.shown(latest)
             raise ValueError(f"node {node} is reached at {late}, after its window closes at {limit}")
     return sum(leg for _, leg, _, _ in _legs(deliveries, tour))
 
@@ -35,5 +35,8 @@ def travel(deliveries: Deliveries, answer: Any) -> int:
 def sheet(deliveries: Deliveries, answer: Answer) -> Sheet:
     leaving = int(deliveries.windows[0, 0])
     legs = [(0, 0, leaving, leaving), *_legs(deliveries, answer["tour"])]
-    rows = [(node, *(unscaled(time, deliveries.scale) for time in times)) for node, *times in legs]
+    rows = [
+        (deliveries.names[node] if deliveries.names else node, unscaled(leg, deliveries.scale), *map(deliveries.shown, times))
+        for node, leg, *times in legs
+    ]
     return Sheet(("node", "travel", "arrival", "service"), rows)

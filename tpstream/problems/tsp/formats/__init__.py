@@ -1,17 +1,84 @@
-"""Tells TSPLIB files from spreadsheets."""
+"""TSPLIB's files, points, and distances in a matrix or a list."""
+
+from functools import partial
+from typing import NoReturn
 
 from ....errors import InputError
+from ....reading.headers import table_layout
+from ....reading.layouts import Evidence, Layout, choose
+from ....reading.numbers import unscaled
+from ....reading.rows import Grid, find_grid
 from ....reading.source import Source
+from ....values.words import counted
+from ...family import FIRST_ROWS, Outline, Sheet
+from ...places import GLOBE, NAME, PLANE
 from ..instance import Tsp
-from .tables import read_table
+from .matrix import find_square
+from .points import read_points, read_unheaded, unheaded_evidence
+from .roads import ROADS, read_roads
 from .tsplib import is_tsplib, read_tsplib
+
+_EXPECTED = "a TSPLIB file, a table with the columns x and y or lat and lon, or a square matrix of distances"
+_POINTS = {"points": ("points in the plane", PLANE), "lat-lon": ("latitudes and longitudes", GLOBE)}
+_MATRICES = {"matrix": "a matrix of distances", "triangle": "one half of a symmetric matrix"}
 
 
 def read(source: Source) -> Tsp:
-    reader = source.choose([("", read_tsplib if is_tsplib(source) else read_table)])
+    source.choose([("", source)])
+    evidence = Evidence.CERTAIN if is_tsplib(source) else Evidence.NONE
+    layouts = [Layout("tsplib", "a TSPLIB file", evidence, partial(read_tsplib, source))]
     try:
-        return reader(source)
+        return choose(source, layouts if evidence else layouts + _table_layouts(source), _EXPECTED)
     except InputError:
         raise
     except ValueError as error:  # the instance's own checks
         raise source.error(None, str(error)) from None
+
+
+def _table_layouts(source: Source) -> list[Layout[Tsp]]:
+    grid = find_grid(source)
+    matrices = _matrix_layouts(grid) if grid else []
+    plane, globe = (
+        table_layout(source, name, meaning, (NAME, *axes), partial(read_points, axes))
+        for name, (meaning, axes) in _POINTS.items()
+    )
+    # Cities may be called X and Y, and a table with both kinds of coordinates is measured on the globe.
+    if any(layout.evidence == Evidence.CERTAIN for layout in (globe, *matrices)):
+        plane = plane._replace(evidence=min(plane.evidence, Evidence.FAIR))
+    layouts = [plane, globe, table_layout(source, "roads", "a list of distances", ROADS, read_roads)]
+    if grid:
+        for (name, (meaning, axes)), evidence in zip(_POINTS.items(), unheaded_evidence(grid), strict=True):
+            is_headed = max(plane.evidence, globe.evidence) >= Evidence.FAIR
+            layouts += [Layout(name, meaning, evidence, partial(read_unheaded, axes, grid))] * (evidence and not is_headed)
+    # Of equally faint layouts the first gives the error, and a wide table is more likely a matrix.
+    is_wide = grid is not None and 2 * len(grid.first.cells) > len(grid.rows) + 3
+    return matrices + layouts if is_wide else layouts + matrices
+
+
+def _matrix_layouts(grid: Grid) -> list[Layout[Tsp]]:
+    try:
+        square = find_square(grid)
+    except InputError as error:
+        return [Layout(name, meaning, Evidence.FAINT, partial(_refuse, error)) for name, meaning in _MATRICES.items()]
+    return [
+        Layout(name, meaning, square.evidence if mirror == bool(square.half) else Evidence.NONE, partial(square.read, mirror))
+        for (name, meaning), mirror in zip(_MATRICES.items(), (False, True), strict=True)
+    ]
+
+
+def _refuse(error: InputError) -> NoReturn:
+    raise error
+
+
+def outline(tsp: Tsp) -> Outline:
+    labels = (tsp.names or tsp.numbers)[:FIRST_ROWS]
+    size = counted(len(tsp.numbers), "city", "cities")
+    if tsp.metric == "EXPLICIT":
+        header = [f"to {label}" for label in labels]
+        cells = [[unscaled(cell, tsp.scale) for cell in row] for row in tsp.matrix[:FIRST_ROWS, :FIRST_ROWS].tolist()]
+        size += ", symmetric" if tsp.symmetric else ", asymmetric"
+    else:
+        header = ["lat", "lon"] if tsp.metric in ("GEO", "GLOBE") else list("xyz"[: tsp.points.shape[1]])
+        cells = tsp.points[:FIRST_ROWS].tolist()
+    rows = [(label, *row) for label, row in zip(labels, cells, strict=True)]
+    return Outline(size, {"cities": len(tsp.numbers)}, Sheet(("city", *header), rows))

@@ -10,13 +10,20 @@ from numpy.typing import NDArray
 from ....errors import unknown
 from ....reading.numbers import Exact, count, number, row
 from ....reading.source import Line, Source
+from ....values.words import counted
 from ..instance import MOST_CITIES, MOST_MATRIX_CITIES, TSPLIB_METRICS, Tsp
+from ..verify import distance
 from .weights import read_row, whole_matrix
 
 _KEYWORD = re.compile(
     r"(?i)(\w+_SECTION\b|EOF$|[A-Z_]+(?=\s*[:=])|(?:NAME|TYPE|COMMENT|DIMENSION|\w+_TYPE|\w+_FORMAT)\b)"
 )
+_MOST_ERROR = 0.15
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+_KEYWORDS = (
+    *("NAME", "TYPE", "COMMENT", "DIMENSION", "EOF"),
+    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
+)
 #: Whether each layout lists, row by row, the entries left of the diagonal, on it, and right of it. In a symmetric
 #: matrix, the columns of one triangle are the rows of the other.
 _LAYOUTS = {
@@ -81,27 +88,59 @@ def read_tsplib(source: Source) -> Tsp:
     for key, entry in file.entries.items():
         if key.endswith("_SECTION") and key not in _SECTIONS:
             raise source.error(entry.line, f"{key} is not supported, and ignoring it would change the problem")
+        if not key.endswith("_SECTION") and key not in _KEYWORDS:
+            source.warn(entry.line, f"{key} is not used")
     metric, size = file.choice("EDGE_WEIGHT_TYPE", ["EXPLICIT", *TSPLIB_METRICS]), file.entry("DIMENSION")
     most = MOST_MATRIX_CITIES if metric == "EXPLICIT" else MOST_CITIES
     cities = count(source, size.line, size.line.text, "the DIMENSION", most)
     if metric != "EXPLICIT":
         if weights := file.entries.get("EDGE_WEIGHT_SECTION"):
             raise source.error(weights.line, f"a matrix needs the EDGE_WEIGHT_TYPE EXPLICIT, not {metric}")
+        if display := file.entries.get("DISPLAY_DATA_SECTION"):
+            source.warn(display.line, "DISPLAY_DATA_SECTION is not used, for the nodes have coordinates")
         nodes = _nodes(source, file.entry("NODE_COORD_SECTION"), cities, TSPLIB_METRICS[metric])
         points = np.array([*nodes.values()], np.float64).reshape(cities, TSPLIB_METRICS[metric])
-        return Tsp(metric, tuple(nodes), points, np.zeros((0, 0), np.int64))
+        tsp = Tsp(metric, tuple(nodes), points, np.zeros((0, 0), np.int64))
+        _question_degrees(source, points) if metric == "GEO" else _question_rounding(source, tsp)
+        source.note(f"{metric} distances, rounded to whole numbers")
+        return tsp
     matrix, scale = whole_matrix(source, _matrix(file, cities))
     tsp = Tsp(metric, tuple(range(1, cities + 1)), _display(file, cities), matrix, scale)
+    if len(tsp.points):
+        source.note("the coordinates serve the picture alone")
     if kind and kind.word == "TSP" and not tsp.symmetric:
         one, other = np.argwhere(matrix != matrix.T)[0] + 1
         raise source.error(kind.line, f"the distance from {one} to {other} is not the distance back; write TYPE: ATSP")
     return tsp
 
 
+def _question_degrees(source: Source, points: NDArray[np.float64]) -> None:
+    """GEO has degrees, a point, and minutes. A few public files have a stray value of 60 minutes or more."""
+    if (np.abs(points) > (90, 180)).any():
+        lat, lon = points[(np.abs(points) > (90, 180)).any(axis=1).argmax()]
+        source.warn(None, f"GEO takes a latitude and a longitude, but {lat:g} and {lon:g} cannot be such degrees")
+    elif 6 * (np.abs(points) % 1 > 0.605).sum() > points.size:
+        cure = "for decimal degrees, use a table with the columns lat and lon"
+        source.warn(None, f"GEO takes degrees and minutes as DD.MM, but many minutes are above 60; {cure}")
+
+
+def _question_rounding(source: Source, tsp: Tsp) -> None:
+    """Compare some cities' distances to their nearest neighbours with what rounding makes of them."""
+    errors = []
+    for city in range(0, len(tsp.points), len(tsp.points) // 50 + 1):
+        squares = ((tsp.points - tsp.points[city]) ** 2).sum(axis=1)
+        there = tsp.points[np.where(squares > 0, squares, np.inf).argmin()]
+        true, rounded = (distance(tsp.metric, scale, tsp.points[city], there) / scale for scale in (1000, 1))
+        errors.append(abs(rounded - true) / true if true else float(squares.any()))
+    if errors and np.mean(errors) > _MOST_ERROR:
+        cure = "multiply the coordinates by 1000, or use a table with the columns x and y"
+        source.warn(None, f"{tsp.metric} rounds distances to whole numbers, which wipes out these short ones; {cure}")
+
+
 def _nodes(source: Source, section: _Entry, cities: int, axes: int) -> dict[int, list[Exact]]:
     if len(section.body) != cities:
         line = section.body[min(cities, len(section.body) - 1)] if section.body else section.line
-        raise source.error(line, f"expected {cities} nodes, as DIMENSION says, found {len(section.body)}")
+        raise source.error(line, f"expected {counted(cities, 'node')}, as DIMENSION says, found {len(section.body)}")
     nodes: dict[int, list[Exact]] = {}
     for line in section.body:
         _, *point = row(source, line, 1 + axes, f"a node and {axes} coordinates", signed=True)

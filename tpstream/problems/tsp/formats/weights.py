@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ....reading.numbers import Exact
 from ....reading.source import Source
-from ....system.log import logger
+from ....values.words import counted
 from ..instance import distance_limit
 
 #: Numbers that need no closer look. One with three decimals does, for its point might group thousands.
@@ -32,7 +32,7 @@ def whole_matrix(source: Source, distances: NDArray[np.float64]) -> tuple[NDArra
     decimals = 0
     while not all((np.rint(row * 10**decimals) / 10**decimals == row).all() for row in distances):
         if longest * 10 ** (decimals + 1) > limit or decimals == _MOST_DECIMALS:
-            logger().warning(f"{source.name}: distances are rounded to {decimals} decimals, so that sums are exact")
+            source.warn(None, f"distances are rounded to {counted(decimals, 'decimal')}, so that sums are exact")
             break
         decimals += 1
     distances *= 10**decimals

@@ -1,0 +1,36 @@
+"""The layouts in which a flow shop and a job shop can both come."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from ...reading.headers import table_layout
+from ...reading.layouts import Evidence, Layout
+from ...reading.rows import Grid
+from ...reading.source import Source
+from .layouts import SIZES, benchmark_evidence, read_shop
+from .pairs import as_pairs, read_pairs
+from .tables import OPERATIONS, NamedShop, is_unheaded_operations, read_operations, unheaded_operations
+
+EXPECTED = f"{SIZES}, or a header such as job,machine,duration"
+Instance = TypeVar("Instance")
+
+
+def shop_layouts(
+    source: Source, grid: Grid | None, build: Callable[[NamedShop], Instance], *, bare_times: bool
+) -> list[Layout[Instance]]:
+    """`bare_times` admits a matrix of times with no machine numbers, which only a flow shop can be."""
+    meaning = "a table of operations"
+    layouts = [
+        table_layout(source, "operations", meaning, OPERATIONS, lambda table: build(read_operations(table))),
+        Layout(
+            "benchmark",
+            "a benchmark file",
+            benchmark_evidence(source),
+            lambda: build(NamedShop(read_shop(source, bare_times=bare_times))),
+        ),
+    ]
+    if routes := as_pairs(source.data):
+        return [Layout("pairs", "pairs of machine and time", Evidence.CERTAIN, lambda: build(read_pairs(source, routes)))]
+    if grid and not source.headed and layouts[0].evidence < Evidence.FAIR and is_unheaded_operations(grid):
+        layouts.append(Layout("operations", meaning, Evidence.FAIR, lambda: build(read_operations(unheaded_operations(grid)))))
+    return layouts

@@ -1,0 +1,225 @@
+"""A matrix of distances, or one half of it, with names above, beside, both or neither."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....reading.cells import Cells, is_counting, is_measure
+from ....reading.headings import heading, is_index
+from ....reading.layouts import Evidence, doubt
+from ....reading.numbers import is_number
+from ....reading.rows import Grid, Row
+from ....values.words import counted
+from ..instance import MOST_MATRIX_CITIES, Tsp
+from .weights import read_row, whole_matrix
+
+_BLANKS = {"", "-", "--", "\u2013", "\u2014", "x", "na", "nan", "n/a", "none", "null"}
+_ENDLESS = {"inf", "infinity", "\u221e"}
+_LEAST_FILLER = 999
+
+
+def without_count(rows: list[Row]) -> list[Row]:
+    """Without a first line that gives the number of cities. A triangle with no diagonal has one row less."""
+    counts = [[str(len(rows) - 1)], *[[str(len(rows))]] * (len(rows) > 2 and len(rows[1].cells) != 2)]
+    is_tip = len(rows) > 2 and [len(row.cells) for row in rows[:3]] == [1, 2, 3]
+    return rows[1:] if len(rows) > 1 and rows[0].cells in counts and not is_tip else rows
+
+
+def _is_name(cell: str) -> bool:
+    return not is_measure(cell) and cell.lower() not in _BLANKS | _ENDLESS
+
+
+def _is_nothing(cell: str) -> bool:
+    return cell.lower() in _BLANKS or not cell.partition("e")[0].strip("0.,")
+
+
+def _is_diagonal(cells: list[str]) -> bool:
+    """Whether these could be the distances from each city to itself: none, or one large number."""
+    if all(_is_nothing(cell) or not is_number(cell) for cell in cells):
+        return True
+    return len(set(cells)) == 1 and (not cells[0].isdecimal() or int(cells[0][:20]) >= _LEAST_FILLER)
+
+
+@dataclass(frozen=True)
+class Square:
+    """A row of cells for each city, in the order of the columns. A row may lack its last cells."""
+
+    grid: Grid
+    names: tuple[str, ...]
+    rows: list[Row]
+    #: How far the labels show that this is a matrix.
+    labelled: Evidence
+
+    @cached_property
+    def half(self) -> str | None:
+        """'lower' or 'upper', if the other half is blank or all 0."""
+        lower = any(not _is_nothing(cell) for city, row in enumerate(self.rows) for cell in row.cells[:city])
+        upper = any(not _is_nothing(cell) for city, row in enumerate(self.rows) for cell in row.cells[city + 1 :])
+        if lower == upper or (len(self.rows) == 2 and self.rows[0].cell(1) and self.rows[1].cell(0)):
+            return None
+        return "lower" if lower else "upper"
+
+    @cached_property
+    def has_diagonal(self) -> bool:
+        diagonal = [row.cell(city) for city, row in enumerate(self.rows)]
+        return _is_diagonal(diagonal) or len(set(diagonal)) == 1
+
+    @property
+    def evidence(self) -> Evidence:
+        if self.labelled == Evidence.CERTAIN:
+            return Evidence.CERTAIN
+        if not self.has_diagonal:
+            return Evidence.FAINT if self.labelled == Evidence.FAINT else Evidence.FAIR
+        could_be_points = len(self.rows) == 2 and (self.labelled == Evidence.FAINT or not self._is_pair())
+        return Evidence.FAIR if could_be_points else Evidence.STRONG
+
+    def _is_pair(self) -> bool:
+        return not (_is_nothing(self.rows[0].cell(1)) or _is_nothing(self.rows[1].cell(0)))
+
+    def read(self, mirror: bool) -> Tsp:
+        source, cities = self.grid.source, len(self.rows)
+        self.grid.report()
+        if mirror and not self.half:
+            raise source.error(None, "expected one half of the matrix to be blank or all 0")
+        if not source.layout:
+            self._question(mirror)
+        cells = Cells(source, self.grid.delimiter, Row(0, list(self.names)), self.rows)
+        distances = np.zeros((cities, cities))
+        for city in range(cities):
+            start = city if mirror and self.half == "upper" else 0
+            end = city + 1 if mirror and self.half == "lower" else cities
+            distances[city, start:end] = _distances(cells, city, start, end)
+        return from_distances(cells, distances + distances.T if mirror else distances, self.names)
+
+    def _question(self, mirror: bool) -> None:
+        source, first = self.grid.source, [row.cell(0) for row in self.rows]
+        if mirror and is_number(self.rows[0].cell(1) if self.half == "lower" else first[-1]):
+            source.warn(None, "one half of the matrix is all 0, so it mirrors the other; --layout matrix keeps the 0s")
+        if not self.has_diagonal and not self.names and is_counting(first) and len(first) > 2:
+            readings = {"--layout matrix": "a matrix of distances", "--columns name=1,x=2,y=3": "numbered points"}
+            raise doubt(source, None, readings)
+        if not self.has_diagonal:
+            source.warn(None, "it is taken for a matrix, whose diagonal is not 0 and is not used (--layout matrix)")
+        elif not self.names and len(first) > 4 and is_counting(first) and first == self.rows[0].cells:
+            source.warn(None, "the first row and column are taken for distances; if they are labels, give --header")
+
+
+def from_distances(cells: Cells, distances: NDArray[np.float64], names: tuple[str, ...]) -> Tsp:
+    numbers = tuple(range(1, len(distances) + 1))
+    return Tsp("EXPLICIT", numbers, np.zeros((0, 2)), *whole_matrix(cells.source, distances), names)
+
+
+def _distances(cells: Cells, city: int, start: int, end: int) -> NDArray[np.float64]:
+    row = cells.rows[city]
+    words = row.cells[start:end] + [""] * (end - max(len(row.cells), start))
+    words[city - start] = "0"
+    return read_row(words, lambda at: 0 if start + at == city else cells.number(row, start + at, "a distance"))
+
+
+def find_square(grid: Grid) -> Square:
+    """Raises InputError if the rows make no matrix."""
+    source, rows = grid.source, _without_index(without_count(grid.rows))
+    if len(rows) > MOST_MATRIX_CITIES + 1:
+        raise source.error(None, f"a matrix may have at most {MOST_MATRIX_CITIES} cities")
+    top, headed = rows[0], _is_header(rows) if source.headed is None else source.headed
+    rows = rows[headed:]
+    side = [row.cells[0] for row in rows]
+    has_corner = len(top.cells) == len(rows) + 1 and max((len(row.cells) for row in rows), default=0) > len(rows) - 1
+    has_side = any(map(_is_name, side)) or (headed and (has_corner or _repeats(top.cells, side)))
+    if has_side:
+        side = list(Cells(source, grid.delimiter, top, rows).names(0, "city"))
+        rows = [Row(row.line, row.cells[1:]) for row in rows]
+    if headed and has_side:
+        square = _by_names(grid, top, side, rows)
+    elif headed:
+        if len(top.cells) != len(rows):
+            found = f"{counted(len(top.cells), 'heading')} and {counted(len(rows), 'row')}"
+            raise source.error(top.line, f"expected a square matrix of distances; found {found}")
+        labelled = Evidence.FAIR if any(map(_is_name, top.cells)) else Evidence.FAINT
+        square = Square(grid, tuple(top.cells), _aligned(rows, len(rows)), labelled)
+    else:
+        rows = _aligned(rows, len(rows)) if has_side else _with_diagonal(_aligned(rows, len(rows)))
+        square = Square(grid, tuple(side) if has_side else (), rows, Evidence.NONE)
+    cities = len(square.rows)
+    for city, row in enumerate(square.rows):
+        if len(row.cells) > cities or (len(row.cells) < cities - (city == cities - 1) and not square.half):
+            found = f"{counted(cities, 'row')}, and {counted(len(row.cells), 'distance')} in this one"
+            raise source.error(row.line, f"expected a square matrix of distances; found {found}")
+    return square
+
+
+def _without_index(rows: list[Row]) -> list[Row]:
+    """Without the numbers that pandas and R put before a column of names."""
+    top, *body = rows
+    if body and is_index(top.cells[0]) and all(row.cells[0].isdecimal() and _is_name(row.cell(1)) for row in body):
+        return [Row(row.line, row.cells[1:]) for row in rows] if len(top.cells) > 2 else rows
+    return rows
+
+
+def _repeats(top: list[str], side: list[str]) -> bool:
+    """Whether the same labels run across and down."""
+    return len(side) > 1 and len(set(side)) == len(side) and sorted(top[-len(side) :]) == sorted(side)
+
+
+def _is_header(rows: list[Row]) -> bool:
+    """Numbers are labels only where they repeat beside a corner that is no distance, or make one row too many."""
+    top, *body = rows
+    corner, side = top.cells[0], [row.cells[0] for row in body]
+    if any(map(_is_name, top.cells[1:])):
+        return True
+    is_corner = not is_number(corner) and heading(corner) not in ("inf", "nan", "x")
+    if is_corner and (_repeats(top.cells, side) or (not corner and any(map(_is_name, side)))):
+        return True
+    return len(set(top.cells)) == len(top.cells) == len(body) > 1 and not _is_name(corner)
+
+
+def _by_names(grid: Grid, top: Row, side: list[str], rows: list[Row]) -> Square:
+    """A triangle with no diagonal may lack a city's row or column."""
+    source = grid.source
+    width = max(len(side), *(len(row.cells) for row in rows))
+    across = top.cells[1:] if len(top.cells) > width or not top.cells[0] else top.cells
+    if len(across) == len(side) and sorted(across) != sorted(side):
+        spellings = {_spelling(name): name for name in side}
+        if len(spellings) == len(side) and spellings.keys() == set(map(_spelling, across)):
+            across = [spellings[_spelling(name)] for name in across]
+        elif is_counting(side) and not is_counting(across):
+            side = across
+        elif is_counting([name.lstrip("VX") for name in across]) and not is_counting(side):
+            across = side
+    names = list(dict.fromkeys([*side, *across] if side[0] not in across else [*across, *side]))
+    is_offset = len(names) - 1 <= min(len(side), len(across)) and (across in (names, names[1:], names[:-1]))
+    is_offset &= side in (names, names[1:], names[:-1]) or len(side) == len(across) == len(names)
+    by_name = dict(zip(side, _aligned(rows, len(across)), strict=True))
+    margin = [""] * (across == names[1:])
+    ordered = [Row(row.line, margin + row.cells) for row in (by_name.get(name, Row(top.line, [])) for name in names)]
+    square = Square(grid, tuple(names), ordered, Evidence.CERTAIN)
+    if not is_offset or (len(names) > min(len(side), len(across)) and not square.half):
+        odd = next((row for name, row in by_name.items() if name not in across), top)
+        raise source.error(odd.line, "expected a matrix of distances with the same names across and down")
+    return square
+
+
+def _spelling(name: str) -> str:
+    """R writes the column 'New York' as New.York, and 1 as X1."""
+    return heading(name[1:] if name[:1] == "X" and name[1:2].isdecimal() else name)
+
+
+def _aligned(rows: list[Row], width: int) -> list[Row]:
+    """An upper triangle may be written with each row starting at the left."""
+    lengths = [len(row.cells) for row in rows]
+    if len(rows) < 3 or lengths != list(range(lengths[0], lengths[0] - len(rows), -1)) or lengths[-1] > 1:
+        return rows
+    return [Row(row.line, [""] * (width - len(row.cells)) + row.cells) for row in rows]
+
+
+def _with_diagonal(rows: list[Row]) -> list[Row]:
+    """A bare triangle whose edge is no diagonal has one city more than it has rows."""
+    if len(rows) < 2 or _is_diagonal([row.cell(city) for city, row in enumerate(rows)]):
+        return rows
+    if all(len(row.cells) == city + 1 for city, row in enumerate(rows)):
+        return [Row(rows[0].line, []), *rows]
+    if all(len(row.cells) == len(rows) and not any(row.cells[:city]) for city, row in enumerate(rows)):
+        return [*(Row(row.line, ["", *row.cells]) for row in rows), Row(rows[-1].line, [])]
+    return rows

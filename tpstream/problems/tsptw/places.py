@@ -1,0 +1,170 @@
+"""Places with coordinates and windows: a spreadsheet, or one of Solomon's files."""
+
+import re
+from contextlib import suppress
+from datetime import datetime
+from fractions import Fraction
+from math import gcd
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...reading.headings import Part
+from ...reading.numbers import EXACT_LIMIT, Exact, is_numeric, option_number, row
+from ...reading.rows import WORDS, Row
+from ...reading.source import Source
+from ...reading.table import Table
+from ...reading.units import SECONDS, clock_minutes, seconds_in
+from ...values.words import counted
+from ..places import GLOBE, PLANE, WINDOW, take_names, take_points
+from ..tsp.instance import GLOBE_RADIUS
+from .instance import MOST_NODES, Deliveries
+
+_SOLOMON_HEADER = re.compile(r"(?i)cust(omer)?[ .]{0,9}no\b")
+_SOLOMON_COLUMNS = ["CUST NO.", "XCOORD.", "YCOORD.", "DEMAND", "READY TIME", "DUE DATE", "SERVICE TIME"]
+_DEPOT = re.compile(r"(?i)depot|warehouse")
+_MOST_DECIMALS = 6
+
+
+def solomon_header(source: Source) -> int | None:
+    """Its place among the lines, if the file has that header with no delimiter but blanks."""
+    for place, line in enumerate(source.lines[:30]):
+        if _SOLOMON_HEADER.match(line.text) and re.search(r"(?i)^[^,;]*demand\s+ready[^,;]*$", line.text[:200]):
+            return place
+    return None
+
+
+def read_solomon(source: Source) -> Deliveries:
+    if (start := solomon_header(source)) is None:
+        raise source.error(None, f"expected the header {' '.join(_SOLOMON_COLUMNS)}")
+    for line in filter(is_numeric, source.lines[:start]):
+        source.warn(line, "the number of vehicles and their capacity are not used: one tour serves all")
+    lines = [line for line in source.lines[start + 1 :] if line.text != "EOF"]
+    numbers = [row(source, line, 7, ", ".join(_SOLOMON_COLUMNS).lower(), signed=True) for line in lines]
+    if numbers and numbers[-1] == [999, 0, 0, 0, 0, 0, 0]:  # marks the end
+        lines.pop()
+    header = Row(source.lines[start].number, _SOLOMON_COLUMNS)
+    return read_places(PLANE, Table(source, WORDS, header, [Row(line.number, line.words) for line in lines]))
+
+
+def read_places(axes: tuple[Part, Part], table: Table) -> Deliveries:
+    source = table.source
+    if not table.rows:
+        raise source.error(table.header.line, "expected a row for the depot and for each stop, found none")
+    points = take_points(table, axes, MOST_NODES)
+    clock = _Times(table)
+    earliest, latest, service = (clock.take(part) for part in WINDOW)
+    names = take_names(table)
+    for each, opens, closes in zip(table.rows, earliest, latest, strict=True):
+        if closes is not None and (opens or 0) > closes:
+            raise source.error(each.line, "the earliest time is after the latest")
+    travel = (_great_circles(points) if axes is GLOBE else _straight_lines(points)) * _pace(source, axes, clock)
+    stays = np.array([stay or 0 for stay in service], np.float64)
+    opening = np.array([time or 0 for time in earliest], np.float64)
+    never = np.ceil(opening.max() + (travel.max(axis=1) + stays).sum()) + 1
+    windows = np.column_stack([opening, [never if time is None else float(time) for time in latest]])
+    order = _depot_first(source, names, len(points))
+    names = tuple(names[place] for place in order) if names else ()
+    return _instance(source, travel[np.ix_(order, order)], stays[order], windows[order], names, clock.is_clock)
+
+
+class _Times:
+    """Reads columns of times. As soon as one has a unit or a colon, all are in minutes."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self.has_units = self.is_clock = False
+        self._midnight: datetime | None = None
+
+    def take(self, part: Part) -> list[Exact | None]:
+        """None for a blank cell."""
+        table = self._table
+        if (column := table.take(part)) is None:
+            return [None] * len(table.rows)
+        moments = [moment for cell in table.cells(column) if (moment := _moment(cell))]
+        if moments and not self._midnight:
+            self._midnight = min(moments).replace(hour=0, minute=0, second=0, microsecond=0)
+            table.source.note(f"times count from the start of {self._midnight.date()}")
+        written = {":" in cell for cell in table.cells(column) if cell.strip("0")}
+        if len(written) > 1:
+            raise table.source.error(None, f"{table.called(column)} mixes times such as 8:30 with plain numbers")
+        if part is not WINDOW[-1]:
+            if self.is_clock and written == {False}:
+                raise table.source.error(None, f"expected times such as 8:30 in {table.called(column)} too")
+            self.is_clock |= True in written
+        return [self._minutes(each, column) if each.cell(column) else None for each in table.rows]
+
+    def _minutes(self, row: Row, column: int) -> Exact:
+        table, cell = self._table, row.cell(column)
+        minutes = clock_minutes(cell)
+        if self._midnight and (moment := _moment(cell)):
+            minutes = max(Fraction(round((moment - self._midnight).total_seconds()), 60), Fraction())
+        if minutes is not None:
+            self.has_units = True
+            return minutes
+        time = table.number(row, column, "a time")
+        seconds = SECONDS.get(table.unit(column)) or seconds_in(table.header.cell(column))
+        self.has_units |= seconds is not None
+        return time * Fraction(seconds or 60, 60)
+
+
+def _moment(cell: str) -> datetime | None:
+    if ":" in cell and "-" in cell:
+        with suppress(ValueError):
+            return datetime.fromisoformat(cell).replace(tzinfo=None)
+    return None
+
+
+def _pace(source: Source, axes: tuple[Part, Part], times: _Times) -> float:
+    """The time that a unit of distance takes."""
+    unit = "km" if axes is GLOBE else "unit of distance"
+    if "speed" in source.options:
+        if not (speed := option_number(source, "speed")):
+            raise source.error(None, "--speed must be more than 0")
+        source.note(f"times in minutes, at a speed of {float(speed):g} an hour")
+        return 60 / float(speed)
+    if axes is GLOBE or times.has_units:
+        source.warn(None, f"times are in minutes, and each {unit} is taken to need one; --speed gives how many an hour")
+    return 1.0
+
+
+def _straight_lines(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.asarray(np.sqrt(((points[:, None] - points) ** 2).sum(axis=2)))
+
+
+def _great_circles(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """In kilometres, by the haversine formula."""
+    lat, lon = np.radians(points).T
+    north, east = np.sin((lat[:, None] - lat) / 2), np.sin((lon[:, None] - lon) / 2)
+    haversine = north**2 + np.cos(lat[:, None]) * np.cos(lat) * east**2
+    return np.asarray(2 * GLOBE_RADIUS * np.arcsin(np.minimum(np.sqrt(haversine), 1)))
+
+
+def _depot_first(source: Source, names: tuple[str, ...], places: int) -> list[int]:
+    """The depot is the first row, unless just one other is called so."""
+    called = [place for place, name in enumerate(names) if _DEPOT.fullmatch(name)]
+    depot = called[0] if len(called) == 1 else 0
+    source.note(f"the depot is {repr(names[depot]) if names else 'the first row'}")
+    return [depot, *(place for place in range(places) if place != depot)]
+
+
+def _instance(
+    source: Source,
+    travel: NDArray[np.float64],
+    service: NDArray[np.float64],
+    windows: NDArray[np.float64],
+    names: tuple[str, ...],
+    is_clock: bool,
+) -> Deliveries:
+    largest = len(travel) * max(travel.max() + service.max(), windows.max())
+    decimals = next((d for d in range(_MOST_DECIMALS, -1, -1) if largest * 10**d < EXACT_LIMIT // 2), None)
+    if decimals is None:
+        raise source.error(None, "the times are too large to add up exactly; use a larger unit")
+    parts = [np.rint(part * 10**decimals).astype(np.int64) for part in (travel, service, windows)]
+    common = gcd(10**decimals, *(int(np.gcd.reduce(part, axis=None)) for part in parts))
+    if common == 1:
+        source.note(f"times are rounded to {counted(decimals, 'decimal')}")
+    legs, stays, limits = (part // common for part in parts)
+    times = (legs + stays[:, None]) * (1 - np.eye(len(legs), dtype=np.int64))
+    stays = stays if stays.any() and len(stays) > 1 else stays[:0]
+    return Deliveries(times, limits, 10**decimals // common, tuple(stays.tolist()), names, is_clock)

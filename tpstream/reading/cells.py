@@ -1,0 +1,91 @@
+"""A table's cells as numbers and names, with errors that say where they are."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+
+from .headings import UNITS
+from .numbers import Exact, is_number, number
+from .rows import Row
+from .source import Source
+
+_MEASURE = re.compile(r"([$€£¥]?) ?([-+]?[\d.,' ]{0,60}\d) ?([a-zA-Z$€£¥]{0,8})\.?")
+
+
+class Cells:
+    def __init__(self, source: Source, delimiter: str, header: Row, rows: list[Row]) -> None:
+        self.source, self.delimiter, self.header, self.rows = source, delimiter, header, rows
+        self._units: dict[int, str] = {}
+
+    def cells(self, column: int) -> list[str]:
+        return [row.cell(column) for row in self.rows]
+
+    def called(self, column: int) -> str:
+        return f"the column {self.header.cell(column)!r}" if self.header.cell(column) else f"column {column + 1}"
+
+    @cached_property
+    def _decimal_mark(self) -> str:
+        """1.234 and 1,234 are ambiguous, unless another cell shows which mark this file uses."""
+        if self.source.rendered:
+            return ""
+        cells = (cell for row in self.rows for cell in row.cells if not cell.isdecimal())
+        text = "\n".join(word for cell in cells if is_number(word := _without_unit(cell)[0]))
+        marks = [m for m in ".," if re.search(rf"(?m)\{m}(\d{{1,2}}|\d{{4,}})$|(^-?0|\d{{4}})\{m}\d+$", text)]
+        return marks[0] if len(marks) == 1 else "?" if self.delimiter == ";" else ""
+
+    def number(self, row: Row, column: int, what: str, *, signed: bool = False) -> Exact:
+        """A cell may carry a unit or a currency, if all that do in its column carry the same."""
+        cell = row.cell(column)
+        if cell.isascii() and cell.isdecimal() and len(cell) < 40:
+            return int(cell)
+        word, unit = _without_unit(cell)
+        if unit and (usual := self._units.setdefault(column, unit)) != unit:
+            raise self.source.error(row.line, f"{self.called(column)} mixes the units {usual!r} and {unit!r}")
+        place = f"{what} in {self.called(column)}"
+        return number(self.source, row.line, word, place, signed=signed, mark=self._decimal_mark)
+
+    def unit(self, column: int) -> str:
+        """The one that the cells read so far have carried."""
+        return self._units.get(column, "")
+
+    def names(self, column: int, what: str, *, unique: bool = True) -> tuple[str, ...]:
+        seen: dict[str, int] = {}
+        for place, row in enumerate(self.rows):
+            if not (name := row.cell(column)):
+                raise self.source.error(row.line, f"expected the {what}'s name, found nothing")
+            if (first := seen.setdefault(name, place)) != place and unique:
+                earlier = self.rows[first].line
+                where = f"on {self.source.place(earlier)}" if earlier else "there"
+                raise self.source.error(row.line, f"the {what} {name!r} is {where} already")
+        return tuple(self.cells(column))
+
+    def question_last_row(self, numbers: Sequence[Sequence[Exact]]) -> None:
+        """`numbers` holds what was read of each row. A sum need not be called one."""
+        if len(numbers) > 3 and any(numbers[-1]):
+            sums = (sum(column[:-1]) == column[-1] for column in zip(*numbers, strict=True))
+            if all(sums):
+                self.source.warn(self.rows[-1].line, "the last row is the sum of the others, but is read as data")
+
+
+def is_measure(cell: str) -> bool:
+    """A number, with or without a unit."""
+    return is_number(_without_unit(cell)[0])
+
+
+def is_counting(cells: Sequence[str]) -> bool:
+    """Whether these are whole numbers, each one more than the last."""
+    if not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
+        return False
+    return all(int(later) == int(earlier) + 1 for earlier, later in pairwise(cells))
+
+
+def _without_unit(cell: str) -> tuple[str, str]:
+    if cell[:1].isdecimal() and cell[-1].isdecimal():
+        return cell, ""
+    measure = _MEASURE.fullmatch(cell)
+    if measure and (measure[3].lower() in UNITS or measure[3] in "$€£¥"):
+        return measure[2], (measure[1] + measure[3]).lower()
+    return cell, ""
+
+

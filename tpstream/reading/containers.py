@@ -1,0 +1,109 @@
+"""The bytes of a file, out of whatever they were packed in."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+from ..errors import InputError
+
+MOST_BYTES = 1 << 30
+#: No instance packs better than this ratio once it is this large, so we need not unpack 1 GiB to refuse it.
+_MOST_RATIO, _FREE_BYTES = 200, 1 << 27
+_STREAMS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
+    "xz": (rb"\xfd7zXZ\0", lzma.open),
+}
+_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_FOREIGN = {
+    rb"\xd0\xcf\x11\xe0": "an old or a locked workbook; save the sheet as CSV, or as .xlsx with no password",
+    rb"%PDF-": "a PDF; copy the table into a spreadsheet",
+    rb"PAR1.*\0": "a Parquet file; save it as CSV, or pass the frame to load",
+    rb"\x93NUMPY": "a numpy file; pass the array to load",
+    rb"\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": "an archive of a kind that is not read; unpack it first",
+}
+
+
+def read_file(name: str, path: str | os.PathLike[str]) -> bytes:
+    """`-` is standard input."""
+    try:
+        with open(sys.stdin.fileno() if path == "-" else path, "rb", closefd=path != "-") as file:
+            _require_size(name, os.fstat(file.fileno()).st_size)
+            return read_all(name, file)
+    except OSError as error:
+        raise InputError(f"cannot read {name}: {error.strerror}") from None
+
+
+def read_all(name: str, file: Any, packed_size: int | None = None) -> bytes:
+    """What is left of an open file. Text comes as UTF-8."""
+    pieces, size = [], 0
+    while piece := file.read(1 << 20):
+        pieces.append(piece.encode(errors="replace") if isinstance(piece, str) else piece)
+        size += len(piece)
+        _require_size(name, size, packed_size)
+    return b"".join(pieces)
+
+
+def _require_size(name: str, size: int, packed_size: int | None = None) -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"{name}: it is larger than the limit of 1 GiB{'' if packed_size is None else ', unpacked'}")
+    if packed_size is not None and size > max(_FREE_BYTES, _MOST_RATIO * packed_size):
+        raise InputError(f"{name}: unpacked, it is larger than the limit of {_MOST_RATIO} times its size and 128 MiB")
+
+
+def decompress(name: str, content: bytes) -> bytes:
+    for kind, (mark, opener) in _STREAMS.items():
+        if re.match(mark, content):
+            try:
+                return read_all(name, opener(io.BytesIO(content)), len(content))
+            except InputError:
+                raise
+            except _DAMAGE as error:
+                raise InputError(f"{name}: its {kind} data is damaged: {error}") from None
+    return content
+
+
+def require_known(name: str, content: bytes) -> None:
+    for mark, kind in _FOREIGN.items():
+        if re.match(mark, content[:300], re.DOTALL):
+            raise InputError(f"{name}: this is {kind}")
+
+
+class Zip:
+    """An archive, or a workbook, whose size is within the limits."""
+
+    def __init__(self, name: str, content: bytes) -> None:
+        self._name = name
+        try:
+            self._archive = zipfile.ZipFile(io.BytesIO(content))
+        except _DAMAGE as error:
+            raise InputError(f"{name}: this workbook or zip file is damaged ({error}); save the sheet as CSV") from None
+        members = self._archive.infolist()
+        _require_size(name, sum(member.file_size for member in members), len(content))
+        #: Without folders, and what macOS and Windows add.
+        self.files = [m.filename for m in members if not re.search(r"/$|^__MACOSX/|(^|/)(\.|Thumbs\.db$)", m.filename)]
+        if {"content.xml", "xl/workbook.bin", "word/document.xml", "Index/Document.iwa"}.intersection(self.files):
+            raise InputError(f"{name}: this kind of document is not read; save the sheet as CSV or .xlsx")
+
+    @staticmethod
+    def holds(content: bytes) -> bool:
+        return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+    @property
+    def is_workbook(self) -> bool:
+        return "xl/workbook.xml" in self.files
+
+    def read(self, file: str) -> bytes:
+        try:
+            with self._archive.open(file) as member:
+                return read_all(self._name, member)
+        except _DAMAGE as error:
+            raise InputError(f"{self._name}: cannot unpack {file!r}: {error}") from None

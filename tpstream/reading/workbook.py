@@ -1,0 +1,73 @@
+"""The sheets of an .xlsx workbook, by way of openpyxl."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+from ..errors import InputError
+from .objects import as_text
+from .source import Source
+
+_MOST_CELLS = 26_000_000  # the largest matrix, with its names
+
+
+def read_sheet(source: Source, content: bytes, preferred: str | None) -> str:
+    """The text of the chosen sheet, a line for each row. `preferred` names the one to take if the user names none."""
+    with _opened(source, content, data_only=True) as book:
+        sheets = [(sheet.title, sheet) for sheet in book.worksheets if _has_cells(sheet)]
+        if source.instance is None:
+            named = [(title, sheet) for title, sheet in sheets if title.lower() == preferred]
+            sheets = named or [(title, sheet) for title, sheet in sheets if sheet.sheet_state == "visible"]
+        if not sheets:
+            return ""
+        sheet = source.choose(sheets, "sheets")
+        rows = list(_rows(source, sheet))
+    source.note(f"sheet {sheet.title!r}")
+    if any(cell is None for row in rows for cell in row):
+        _require_results(source, content, sheet.title)
+    return as_text(rows)
+
+
+@contextmanager
+def _opened(source: Source, content: bytes, data_only: bool) -> Iterator[Any]:
+    try:
+        from openpyxl import load_workbook
+    except ModuleNotFoundError:
+        cure = "install tpstream with its extra, as in pip install '.[xlsx]', or save the sheet as CSV"
+        raise source.error(None, f"a workbook needs openpyxl: {cure}") from None
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and other things that we do not use
+            with closing(load_workbook(io.BytesIO(content), True, data_only=data_only, keep_links=False)) as book:
+                for sheet in book.worksheets:
+                    sheet.reset_dimensions()  # type: ignore[attr-defined]  # some programs write them wrong
+                yield book
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
+        raise source.error(None, f"this workbook is damaged ({error!s:.200}); save the sheet as CSV") from None
+
+
+def _has_cells(sheet: Any) -> bool:
+    return any(cell is not None for row in sheet.iter_rows(max_row=10_000, values_only=True) for cell in row)
+
+
+def _rows(source: Source, sheet: Any) -> Iterator[list[Any]]:
+    cells = 0
+    for row in sheet.iter_rows(values_only=True):
+        cells += len(row) + 1
+        if cells > _MOST_CELLS:
+            raise source.error(None, f"the sheet is past the limit of {_MOST_CELLS:,} cells")
+        yield list(row)
+
+
+def _require_results(source: Source, content: bytes, title: str) -> None:
+    """A program that writes formulas does not compute them, and such a cell would pass for a blank one."""
+    with _opened(source, content, data_only=True) as results, _opened(source, content, data_only=False) as formulas:
+        for shown, typed in zip(results[title].iter_rows(), formulas[title].iter_rows(), strict=True):
+            for result, formula in zip(shown, typed, strict=True):
+                if formula.data_type == "f" and result.value is None and result.data_type == "n":
+                    cure = "open the workbook in a spreadsheet program and save it"
+                    raise source.error(formula.row, f"the formula in {formula.coordinate} has no saved value; {cure}")
