@@ -35,8 +35,8 @@ FILES = [
 
 
 def _seconds(family: str, text: str) -> float:
-    capacity = "1000" if family == "knapsack" else None
-    return min(timed(lambda: family_named(family).read(Source("input", text, None, capacity)))[1] for _ in range(3))
+    options = {"capacity": 1000} if family == "knapsack" else {}
+    return min(timed(lambda: family_named(family).read(Source("input", text, options=options)))[1] for _ in range(3))
 
 
 def growth(setup: Setup) -> None:

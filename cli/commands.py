@@ -32,6 +32,8 @@ Words = Annotated[
     list[str] | None,
     Argument(metavar="[FILE|ARGUMENTS]", help="The family's file (- for standard input), or NAME's arguments."),
 ]
+FamilyName = Annotated[str, Argument(metavar="FAMILY", autocompletion=lambda: list(METHODS))]
+File = Annotated[str, Argument(metavar="FILE", help="The instance, or - for standard input.")]
 Checkpoint = Annotated[str, Argument(metavar="CHECKPOINT", help="A saved run.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 
@@ -103,11 +105,31 @@ def inspect(
     answer(dumps(vars(result)) if json else summary(result, subject, header["options"]["cutoff"]))
 
 
+@app.command(epilog='Example: tpstream read jobshop plan.csv --columns duration="Run time"')
+@grouped
+def read(family: FamilyName, file: File, json: AsJson = False, *, reading: Reading) -> None:
+    """Show how a file is understood: its layout, sizes, columns and first rows. Nothing is solved."""
+    from tpstream.problems import family_named
+    from tpstream.values.jsonable import dumps
+    from tpstream.values.wording import printable
+
+    from .subject import read_subject
+    from .summary import aligned
+
+    subject = read_subject(family, file, reading)
+    assert subject.account
+    sheet = family_named(family).outline(subject.instance).first_rows
+    if json:
+        answer(dumps(subject.account.as_data() | {"header": sheet.header, "rows": sheet.rows}))
+    else:
+        answer("\n".join([*map(printable, subject.account.lines()), "", "The first rows:", *aligned(sheet)]))
+
+
 @app.command(epilog="Example: tpstream verify tsp cities.csv result.json")
 @grouped
 def verify(
-    family: Annotated[str, Argument(metavar="FAMILY", autocompletion=lambda: list(METHODS))],
-    file: Annotated[str, Argument(metavar="FILE", help="The instance.")],
+    family: FamilyName,
+    file: File,
     result: Annotated[str, Argument(metavar="RESULT.json", help="What --json printed.")],
     *,
     reading: Reading,

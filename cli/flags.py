@@ -22,11 +22,29 @@ def _option(panel: str, name: str, metavar: str | None, text: str, choices: list
 
 @dataclass(frozen=True)
 class Reading:
+    """The keywords of `load`."""
+
     instance: Annotated[
         str | None, _option("Input", "--instance", "NAME|NUMBER", "Which of the file's instances; numbers start at 1.")
     ] = None
     capacity: Annotated[
         str | None, _option("Input", "--capacity", "N", "The knapsack's capacity; needed for a CSV.")
+    ] = None
+    speed: Annotated[
+        str | None, _option("Input", "--speed", "N", "For tsptw's places: the distance travelled in an hour.")
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        _option("Input", "--columns", "PART=HEADING,...", 'Which column plays which part, as in duration="Run time".'),
+    ] = None
+    ignore: Annotated[
+        list[str] | None, _option("Input", "--ignore", "HEADING,...", "Leave these columns out, with no warning.")
+    ] = None
+    layout: Annotated[
+        str | None, _option("Input", "--layout", "NAME", "The file's layout, where its content leaves a doubt.")
+    ] = None
+    header: Annotated[
+        bool | None, _option("Input", "--header/--no-header", None, "Whether a table's first row is its header.")
     ] = None
     encoding: Annotated[
         str | None, _option("Input", "--encoding", "NAME", "The file's encoding, if it is not Unicode or Windows-1252.")

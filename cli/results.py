@@ -8,7 +8,7 @@ from typing import Any
 
 from tpstream.errors import InputError
 from tpstream.problem import BaseProblem, Solution, Value
-from tpstream.reading.source import read_source
+from tpstream.reading.opening import read_text
 from tpstream.run.solutions import verified
 from tpstream.values.wording import figure
 
@@ -16,7 +16,7 @@ from .subject import Subject
 
 
 def _read(path: str) -> dict[str, Any]:
-    name, text = read_source(path)
+    name, text = read_text(path)
     try:
         result = json.loads(text)
     except (ValueError, RecursionError) as error:

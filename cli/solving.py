@@ -17,6 +17,7 @@ from tpstream.search import Search, drain
 from tpstream.snapshot import contents
 from tpstream.snapshot.identity import identify
 from tpstream.system.clock import COMPILING
+from tpstream.system.log import logger
 from tpstream.values.codec import digest
 from tpstream.values.jsonable import dumps
 from tpstream.values.wording import printable
@@ -28,7 +29,7 @@ from .progress import progress
 from .results import starting_solution
 from .subject import Subject, named_subject, own_subject, saved_subject
 from .summary import go_on, summary
-from .terminal import OutputError, answer, say
+from .terminal import OutputError, answer, say, warn
 
 _kept: list[Search] = []  # never freed, since freeing millions of nodes would overrun the time limit
 
@@ -46,7 +47,10 @@ def solve(
         raise InputError("--no-checkpoint contradicts --checkpoint and --checkpoint-every")
     cutoff, keywords = _value("--cutoff", question.cutoff), _keywords(running)
     with redirect_stdout(sys.stderr), interrupts.within_time() if ".py:" not in what else ExitStack():
-        subject = named_subject(what, words, reading)
+        subject = named_subject(what, words, reading, logger(json=True).warning if running.log_json else warn)
+    if subject.account and not running.quiet:
+        for line in subject.account.lines():
+            logger(json=True).info(line) if running.log_json else say(printable(line))
     problem = subject.problem(question.method)
     keywords |= {"all_optima": question.all_optima, "cutoff": cutoff, "fresh": saving.fresh}
     if not saving.no_checkpoint:

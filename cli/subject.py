@@ -1,17 +1,21 @@
 """What a command is about: a family's instance, or a user's own problem."""
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from tpstream.errors import InputError
 from tpstream.problem import BaseProblem
-from tpstream.problems import family_named, make_problem, read_instance
+from tpstream.problems import family_named, make_problem, open_input, read_source
 from tpstream.problems.family import BuiltIn, Family
 from tpstream.problems.saved import saved_instance
+from tpstream.reading.account import Account
 from tpstream.snapshot import contents
 
 from .flags import Reading
+from .terminal import warn
 from .user_problem import code_digest, load_problem
 
 
@@ -26,6 +30,7 @@ class Subject:
     naming: tuple[str, ...] = ()
     #: Changes with the user's code, so that an edited search does not go on from the old one's proof.
     edition: str = ""
+    account: Account | None = None
 
     @property
     def family(self) -> Family[Any] | None:
@@ -34,29 +39,32 @@ class Subject:
     def problem(self, method: str | None) -> BaseProblem:
         if self.own is None:
             assert self.family_name
-            return make_problem(self.family_name, self.instance, method)
+            return make_problem(self.family_name, self.instance, method, self.account)
         if method is not None:
             raise InputError("--method is for the built-in families")
         return self.own
 
 
-def named_subject(what: str, words: list[str], reading: Reading) -> Subject:
+def named_subject(what: str, words: list[str], reading: Reading, warn: Callable[[str], object] = warn) -> Subject:
     if ".py:" in what or what.endswith(".py"):
-        if reading != Reading():
-            raise InputError("--instance, --capacity and --encoding are for the built-in families")
+        for option in (option for option, value in vars(reading).items() if value != getattr(Reading(), option)):
+            raise InputError(f"--{option} is for the built-in families")
         return own_subject(what, words)
     if Path(what).is_file() and not words:
         raise InputError(f"name the family before the file, as in: tpstream solve flowshop {what}")
     family_named(what)
     if len(words) != 1:
         raise InputError(f"{what} takes one FILE, or - for standard input, but {len(words)} were given")
-    return read_subject(what, words[0], reading)
+    return read_subject(what, words[0], reading, warn)
 
 
-def read_subject(family: str, file: str, reading: Reading) -> Subject:
-    instance = read_instance(family, file, reading.instance, reading.capacity, reading.encoding)
-    label = "stdin" if file == "-" else Path(file.removesuffix(".gz")).stem
-    return Subject(f"{label}-{reading.instance}" if reading.instance else label, family, instance)
+def read_subject(family: str, file: str, reading: Reading, warn: Callable[[str], object] = warn) -> Subject:
+    source = open_input(family, file, **vars(reading))
+    instance = read_source(family, source, warn)
+    label = "stdin" if file == "-" else Path(re.sub(r"\.(gz|bz2|xz)$", "", file)).stem
+    return Subject(
+        f"{label}-{reading.instance}" if reading.instance else label, family, instance, account=source.account
+    )
 
 
 def own_subject(what: str, words: list[str]) -> Subject:

@@ -8,6 +8,7 @@ from tpstream.problem import Value
 from tpstream.problems.family import Sheet
 from tpstream.values.jsonable import dumps
 from tpstream.values.wording import duration, figure, printable, verdict
+from tpstream.values.words import counted
 
 from .subject import Subject
 
@@ -24,8 +25,8 @@ def summary(result: Result, subject: Subject, cutoff: Value | None) -> str:
     # The verdict comes last, where the eye is when the command ends.
     objective = subject.family.objective if subject.family else "value"
     lines += [verdict(result, objective, cutoff), *map(printable, result.notes)]
-    open_nodes = f", {result.active:,} nodes still open" if result.active else ""
-    lines.append(f"{result.steps:,} steps in {duration(result.elapsed)}{open_nodes}.")
+    open_nodes = f", {counted(result.active, 'node')} still open" if result.active else ""
+    lines.append(f"{counted(result.steps, 'step')} in {duration(result.elapsed)}{open_nodes}.")
     if result.checkpoint:
         lines.append(go_on(result.checkpoint, subject) if result.active else f"Saved in {result.checkpoint}")
     if result.stop == "memory":
@@ -40,12 +41,12 @@ def go_on(checkpoint: str, subject: Subject) -> str:
 
 def _solution(solution: Any, subject: Subject) -> list[str]:
     if subject.family:
-        return _aligned(subject.family.sheet(subject.instance, solution))
+        return aligned(subject.family.sheet(subject.instance, solution))
     text = dumps(solution)
     return [text if len(text) < 4000 else f"{text[:4000]} ... (--json gives it whole)"]
 
 
-def _aligned(sheet: Sheet) -> list[str]:
+def aligned(sheet: Sheet) -> list[str]:
     shown = sheet.rows[:_MOST_ROWS]
     rows = [
         [figure(cell) if isinstance(cell, float) else printable(cell) for cell in row] for row in (sheet.header, *shown)
@@ -58,6 +59,6 @@ def _aligned(sheet: Sheet) -> list[str]:
     more = len(sheet.rows) - len(shown)
     return (
         lines
-        + [f"... and {more:,} more rows; --output FILE.csv gives them all."] * (more > 0)
+        + [f"... and {counted(more, 'more row')}; --output FILE.csv gives them all."] * (more > 0)
         + ["(none)"] * (not shown)
     )

@@ -5,6 +5,8 @@ import select
 import sys
 from contextlib import suppress
 
+from tpstream.values.wording import printable
+
 
 class OutputError(OSError):
     """Standard output refused the answer."""
@@ -30,6 +32,10 @@ def say(text: str) -> None:
     if stderr_is_ready():
         with suppress(OSError):
             os.write(sys.stderr.fileno(), f"{text}\n".encode(errors="replace"))
+
+
+def warn(text: str) -> None:
+    say(f"warning: {printable(text)}")
 
 
 def answer(text: str) -> None:

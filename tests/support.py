@@ -1,6 +1,7 @@
 """What many tests share: the public instances, and the properties that every problem must have."""
 
 import csv
+import io
 import json
 import os
 import random
@@ -14,8 +15,7 @@ import anyio
 import pytest
 
 import tpstream
-from tpstream.problems import family_named, make_problem
-from tpstream.reading.source import Source
+from tpstream.problems import make_problem, open_input, read_source
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = Path(os.environ.get("TPSTREAM_INSTANCES", ROOT.parent / "shared/instances"))
@@ -36,8 +36,14 @@ def published(file, instance=""):
     return float(_optima()[file, instance])
 
 
-def read(family, text, instance=None, capacity=None):
-    return family_named(family).read(Source("input", text, instance, capacity))
+def source_of(family, text, instance=None, **options):
+    file = io.StringIO(text)
+    file.name = "input"
+    return open_input(family, file, instance=instance, **options)
+
+
+def read(family, text, instance=None, **options):
+    return read_source(family, source_of(family, text, instance, **options))
 
 
 def problem_from(family, text, method=None, **reading):

@@ -114,3 +114,5 @@ class Event(Result):
     #: An estimate, from 0 to 1, of the share of the tree that is done.
     done: float = 0.0
     resumed: bool = False
+    #: In `started`, for a problem that `load` gave: the layout, sizes, columns and warnings of what was read.
+    reading: dict[str, Any] | None = None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from importlib import import_module
-from typing import Any
+from typing import Any, Literal
 
 from ..errors import InputError, unknown
 from ..problem import BaseProblem
@@ -22,6 +22,8 @@ METHODS = {
     "knapsack": ("dp",),
     "ilp": ("hybrid", "lp", "additive", "cuts"),
 }
+FamilyName = Literal["flowshop", "jobshop", "tsp", "tsptw", "knapsack", "ilp"]
+MethodName = Literal["bidirectional", "disjunctive", "active", "heldkarp", "dp", "hybrid", "lp", "additive", "cuts"]
 #: What gives away a file of one family that is read as another.
 _MARKS = {
     "tsp": r"^\s?(NODE_COORD|EDGE_WEIGHT)_SECTION",
@@ -93,10 +95,10 @@ def make_problem(family: str, instance: Any, method: str | None = None, account:
 
 
 def load(
-    family: str,
+    family: FamilyName,
     data: object = None,
     *,
-    method: str | None = None,
+    method: MethodName | None = None,
     instance: str | int | None = None,
     encoding: str | None = None,
     layout: str | None = None,

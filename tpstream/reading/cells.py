@@ -87,5 +87,3 @@ def _without_unit(cell: str) -> tuple[str, str]:
     if measure and (measure[3].lower() in UNITS or measure[3] in "$€£¥"):
         return measure[2], (measure[1] + measure[3]).lower()
     return cell, ""
-
-

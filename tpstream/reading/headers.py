@@ -31,8 +31,6 @@ class Header(NamedTuple):
 
     def table(self, used_line: int | None = None) -> Table:
         source = self.grid.source
-        if self.lacking:
-            raise missing(source, self.grid.first if self.exists else Row(self.grid.first.line, []), self.lacking)
         if not self.sideways:
             return Table.of(self.grid, self.exists, used_line)
         self.grid.report(used_line)
@@ -62,9 +60,12 @@ def read_table(source: Source, parts: Sequence[Part]) -> Table:
 
 
 def table_under(source: Source, header: Header | None, parts: Sequence[Part], used_line: int | None = None) -> Table:
+    example = ",".join(part.name for part in parts if part.required)
     if header is None:
-        example = ",".join(part.name for part in parts if part.required)
         raise source.error(None, f"expected a table with a header such as {example}")
+    if header.lacking:
+        first = header.grid.first
+        raise missing(source, first if header.exists else Row(first.line, []), header.lacking, example)
     return source.choose([("", header)]).table(used_line)
 
 

@@ -228,7 +228,9 @@ def _likeliest_delimiter(source: Source) -> tuple[str, list[Row]]:
         if (width := _usual_width(rows)) > 1 and (width > best[0] or best[1] == ","):
             best = width, mark, rows
     _, mark, rows = best
-    if mark and not (mark == "," and any(re.fullmatch(r"\d+( +\d+)+", cell) and not is_number(cell) for cell in rows[-1].cells)):
+    if mark and not (
+        mark == "," and any(re.fullmatch(r"\d+( +\d+)+", cell) and not is_number(cell) for cell in rows[-1].cells)
+    ):
         return mark, rows
     blanks = BLANKS if '"' in source.text else WORDS
     words, gaps = sample(blanks), sample(GAPS)

@@ -84,7 +84,9 @@ class Source:
         if self.instance is None:
             if len(parts) > 1:
                 choices = [f"{n} ({name})" if name else str(n) for n, name in enumerate(names, 1)]
-                raise self.error(None, f"it holds {len(parts)} {what}; choose one with --instance: {listed(choices, 200)}")
+                raise self.error(
+                    None, f"it holds {len(parts)} {what}; choose one with --instance: {listed(choices, 200)}"
+                )
             return parts[0][1]
         for name, part in parts:
             if name.lower() == self.instance.lower():

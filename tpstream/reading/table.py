@@ -2,17 +2,15 @@
 
 import re
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import cached_property
-from itertools import pairwise
 from shlex import quote
 
 from ..errors import InputError
 from ..values.words import listed
 from .account import Unused
 from .cells import Cells, is_counting
-from .headings import UNITS, Part, heading, is_index
-from .numbers import Exact, is_number, number
+from .headings import Part, heading, is_index
+from .numbers import is_number
 from .rows import Grid, Row, is_units
 from .source import Source
 
@@ -49,7 +47,9 @@ class Table(Cells):
                     cure = "; quote a cell that holds a comma" if grid.delimiter == "," else ""
                     raise source.error(row.line, found + cure)
         if len(rows) > 1 and _SUMS.fullmatch(name := next(filter(None, rows[-1].cells)).rstrip(":")):
-            raise source.error(rows[-1].line, f"the row {name!r} looks like a sum; remove it, or rename it if it is data")
+            raise source.error(
+                rows[-1].line, f"the row {name!r} looks like a sum; remove it, or rename it if it is data"
+            )
         return cls(source, grid.delimiter, header, rows)
 
     def reference(self, column: int) -> str:
@@ -168,8 +168,9 @@ class Table(Cells):
         return columns
 
 
-def missing(source: Source, header: Row, parts: Sequence[Part]) -> InputError:
+def missing(source: Source, header: Row, parts: Sequence[Part], example: str = "") -> InputError:
     names, cure = " or ".join(f"the {part.name}" for part in parts), ",".join(f"{p.name}=HEADING" for p in parts)
+    cure += f", or write a header such as {example}" if example else ""
     return source.error(header.line, f"found no column for {names}; {_headings(header)}. Give --columns {cure}")
 
 
@@ -190,7 +191,9 @@ def _header(grid: Grid) -> tuple[Row, list[Row]]:
         rows = [row for row in rows if row.cells != header.cells]
     if len(rows) > 1 and is_units(rows[0]) and rows[1].has_numbers:
         units = rows.pop(0)
-        cells = [f"{cell} ({unit})" if (unit := units.cell(c).strip("()[]")) else cell for c, cell in enumerate(header.cells)]
+        cells = [
+            f"{cell} ({unit})" if (unit := units.cell(c).strip("()[]")) else cell for c, cell in enumerate(header.cells)
+        ]
         header = Row(header.line, cells)
     # R's write.table and a printed frame put no heading above the names or numbers of the rows.
     if rows and header.cells[0] and max(len(row.cells) for row in rows) == len(header.cells) + 1:

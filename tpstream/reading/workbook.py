@@ -42,7 +42,7 @@ def _opened(source: Source, content: bytes, data_only: bool) -> Iterator[Any]:
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and other things that we do not use
             with closing(load_workbook(io.BytesIO(content), True, data_only=data_only, keep_links=False)) as book:
                 for sheet in book.worksheets:
-                    sheet.reset_dimensions()  # type: ignore[attr-defined]  # some programs write them wrong
+                    sheet.reset_dimensions()  # some programs write them wrong
                 yield book
     except InputError:
         raise

@@ -15,10 +15,15 @@ from ...values.words import counted
 from ..family import FIRST_ROWS, Outline, Sheet
 from .instance import MOST_ITEMS, Knapsack
 
-_VALUE = Part("value", "value profit benefit gain utility worth revenue return score price val", also="npv point v p wert")
+_VALUE = Part(
+    "value", "value profit benefit gain utility worth revenue return score price val", also="npv point v p wert"
+)
 _WEIGHT = Part("weight", "weight size mass volume cost wt kg", also="investment effort hour w gewicht")
 _NAME = Part(
-    "name", "name item itemname product project article label description id itemid sku", False, also="title object code"
+    "name",
+    "name item itemname product project article label description id itemid sku",
+    False,
+    also="title object code",
 )
 _CAPACITY = Part("capacity", "capacity maxweight weightlimit budget knapsackcapacity", required=False)
 _QUANTITY = Part("quantity", "quantity qty count copies stock available")
@@ -33,8 +38,19 @@ def read(source: Source) -> Knapsack:
     header, blocks = find_header(source, _PARTS), _blocks(source)
     start = next((place for place, line in enumerate(source.lines) if is_numeric(line)), len(source.lines))
     layouts = [
-        Layout("items", "a table of items", header.evidence if header else Evidence.NONE, lambda: _from_header(source, header), _PARTS),
-        Layout("pisinger", "Pisinger's blocks", Evidence.CERTAIN if blocks else Evidence.NONE, lambda: _from_blocks(source, blocks)),
+        Layout(
+            "items",
+            "a table of items",
+            header.evidence if header else Evidence.NONE,
+            lambda: _from_header(source, header),
+            _PARTS,
+        ),
+        Layout(
+            "pisinger",
+            "Pisinger's blocks",
+            Evidence.CERTAIN if blocks else Evidence.NONE,
+            lambda: _from_blocks(source, blocks),
+        ),
         Layout("benchmark", "a benchmark file", _count_evidence(source, start), lambda: _from_numbers(source, start)),
         Layout("items", "a table of items", _unheaded_evidence(header), lambda: _from_unheaded(source)),
     ]

@@ -30,7 +30,11 @@ def shop_layouts(
         ),
     ]
     if routes := as_pairs(source.data):
-        return [Layout("pairs", "pairs of machine and time", Evidence.CERTAIN, lambda: build(read_pairs(source, routes)))]
+        return [
+            Layout("pairs", "pairs of machine and time", Evidence.CERTAIN, lambda: build(read_pairs(source, routes)))
+        ]
     if grid and not source.headed and layouts[0].evidence < Evidence.FAIR and is_unheaded_operations(grid):
-        layouts.append(Layout("operations", meaning, Evidence.FAIR, lambda: build(read_operations(unheaded_operations(grid)))))
+        layouts.append(
+            Layout("operations", meaning, Evidence.FAIR, lambda: build(read_operations(unheaded_operations(grid))))
+        )
     return layouts

@@ -47,7 +47,7 @@ def benchmark_evidence(source: Source) -> Evidence:
     if source.data is not None:
         return Evidence.NONE
     if (len(lines), width) not in ((jobs, machines), (jobs, 2 * machines), (machines, jobs)):
-        return Evidence.FAINT
+        return Evidence.STRONG if all(line.words[0] == "0" for line in lines[:50]) else Evidence.FAINT  # machine 0
     has_header = any(len(re.split("[,;\t]", line.text)) == width for line in above)
     return Evidence.FAIR if has_header else Evidence.STRONG
 
@@ -56,7 +56,9 @@ def read_shop(source: Source, *, bare_times: bool) -> Shop:
     """`bare_times` admits a matrix of times with no machine numbers, which only a flow shop can be."""
     head, *lines = source.choose(_instances(source))
     jobs = count(source, head, head.words[0], "the number of jobs", MOST_JOBS)
-    machines = count(source, head, head.words[1], "the number of machines", MOST_MACHINES if bare_times else EXACT_LIMIT)
+    machines = count(
+        source, head, head.words[1], "the number of machines", MOST_MACHINES if bare_times else EXACT_LIMIT
+    )
     captions = {_caption(line) for line in lines}
     lines = [_without_end_mark(line) for line in lines if not _caption(line)]
     lines = [line for line in lines if line.text]
@@ -89,7 +91,9 @@ def read_shop(source: Source, *, bare_times: bool) -> Shop:
 
 def _without_end_mark(line: Line) -> Line:
     """Where jobs differ in length, some files end each row with -1 or -1 -1."""
-    return Line(line.number, re.sub(r"((^|[\s,;])\s{0,9}-1){1,2}$", "", line.text)) if line.text.endswith("-1") else line
+    return (
+        Line(line.number, re.sub(r"((^|[\s,;])\s{0,9}-1){1,2}$", "", line.text)) if line.text.endswith("-1") else line
+    )
 
 
 def _ends_in_routes(lines: list[Line], jobs: int, machines: int) -> bool:
@@ -173,4 +177,6 @@ def _numbered(
         numbers = sorted({int(machine) for own in visits for machine in own})
     places = {number: place for place, number in enumerate(numbers)}
     routes = zip(lines, visits, times, strict=True)
-    return Shop(len(numbers), [Route(line.number, [places[int(m)] for m in own], t) for line, own, t in routes], numbers)
+    return Shop(
+        len(numbers), [Route(line.number, [places[int(m)] for m in own], t) for line, own, t in routes], numbers
+    )

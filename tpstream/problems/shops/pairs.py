@@ -16,7 +16,9 @@ from .tables import DURATION, MACHINE, OPERATIONS, NamedShop, read_operations
 def as_pairs(data: Any) -> dict[Any, Any] | None:
     """By job. `data` may be a list or a dict of routes, or a dict of two matrices: the machines and the times."""
     if isinstance(data, Mapping) and len(data) == 2:
-        machines, times = (next((data[key] for key in data if part.rank(str(key))), None) for part in (MACHINE, DURATION))
+        machines, times = (
+            next((data[key] for key in data if part.rank(str(key))), None) for part in (MACHINE, DURATION)
+        )
         if (shape := _lengths(machines)) and shape == _lengths(times):
             return {job: list(zip(*rows, strict=True)) for job, rows in enumerate(zip(machines, times, strict=True))}  # type: ignore[arg-type]
     routes = dict(data) if isinstance(data, Mapping) else dict(enumerate(data)) if _lengths(data) else {}

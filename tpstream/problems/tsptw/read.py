@@ -19,7 +19,10 @@ from ..places import GLOBE, NAME, PLANE, WINDOW
 from .instance import MOST_NODES, Deliveries
 from .places import read_places, read_solomon, solomon_header
 
-_ARRAYS = (Part("times", "times time matrix traveltime distance distancematrix timematrix"), Part("windows", "window timewindow"))
+_ARRAYS = (
+    Part("times", "times time matrix traveltime distance distancematrix timematrix"),
+    Part("windows", "window timewindow"),
+)
 
 
 def read(source: Source) -> Deliveries:
@@ -32,7 +35,12 @@ def read(source: Source) -> Deliveries:
     is_solomon = solomon_header(source) is not None
     layouts = [
         Layout("matrix", "a matrix and windows", has_count, partial(_from_matrix, source)),
-        Layout("solomon", "Solomon's layout", Evidence.CERTAIN if is_solomon else Evidence.NONE, partial(read_solomon, source)),
+        Layout(
+            "solomon",
+            "Solomon's layout",
+            Evidence.CERTAIN if is_solomon else Evidence.NONE,
+            partial(read_solomon, source),
+        ),
     ]
     plane, globe = (
         table_layout(source, name, "a table of places", (NAME, *axes, *WINDOW), partial(read_places, axes))
@@ -75,7 +83,9 @@ def _from_matrix(source: Source) -> Deliveries:
     if len(lines) != 2 * nodes:
         place = lines[2 * nodes] if len(lines) > 2 * nodes else (lines or [head])[-1]
         promise = f"{counted(nodes, 'row')} of travel times and as many windows"
-        raise source.error(place, f"{source.place(head.number)} promises {promise}, but the file has {len(lines)} in all")
+        raise source.error(
+            place, f"{source.place(head.number)} promises {promise}, but the file has {len(lines)} in all"
+        )
     for line, (earliest, latest) in zip(lines[nodes:], windows, strict=True):
         if earliest > latest:
             raise source.error(line, "expected the earliest time and then the latest, but the first is later")

@@ -36,7 +36,11 @@ def sheet(deliveries: Deliveries, answer: Answer) -> Sheet:
     leaving = int(deliveries.windows[0, 0])
     legs = [(0, 0, leaving, leaving), *_legs(deliveries, answer["tour"])]
     rows = [
-        (deliveries.names[node] if deliveries.names else node, unscaled(leg, deliveries.scale), *map(deliveries.shown, times))
+        (
+            deliveries.names[node] if deliveries.names else node,
+            unscaled(leg, deliveries.scale),
+            *map(deliveries.shown, times),
+        )
         for node, leg, *times in legs
     ]
     return Sheet(("node", "travel", "arrival", "service"), rows)

@@ -22,9 +22,13 @@ def read(source: Source) -> FlowShop:
     # --layout also says which way a square matrix runs under its line of sizes.
     for sized in [layout for layout in layouts if layout.name == "benchmark" and source.layout in ROWS]:
         layouts.append(sized._replace(name=str(source.layout)))
-    for (name, meaning), evidence in zip(ROWS.items(), row_evidence(grid) if grid else [Evidence.NONE] * 2, strict=True):
+    for (name, meaning), evidence in zip(
+        ROWS.items(), row_evidence(grid) if grid else [Evidence.NONE] * 2, strict=True
+    ):
         by_machine = name == "machine-rows"
-        layouts.append(Layout(name, meaning, evidence, partial(_from_grid, source, grid, by_machine), PARTS[by_machine]))
+        layouts.append(
+            Layout(name, meaning, evidence, partial(_from_grid, source, grid, by_machine), PARTS[by_machine])
+        )
     return choose(source, layouts, f"{SIZES}, or a table with a row for each job and a column for each machine")
 
 

@@ -35,8 +35,14 @@ def read_matrix(grid: Grid, by_machine: bool) -> tuple[list[list[Exact]], tuple[
         _drop_other_rows(table, label)
     columns = table.chosen(times_part) or _time_columns(table, times_part)
     if not columns or not table.rows:
-        raise source.error(table.header.line, "expected a row for each job, with its name and a time under each machine")
-    if label is not None and len(set(table.cells(label))) < len(table.rows) and any(map(MACHINE.rank, table.header.cells)):
+        raise source.error(
+            table.header.line, "expected a row for each job, with its name and a time under each machine"
+        )
+    if (
+        label is not None
+        and len(set(table.cells(label))) < len(table.rows)
+        and any(map(MACHINE.rank, table.header.cells))
+    ):
         raise missing(source, table.header, [DURATION])
     down = () if label is None else table.names(label, label_part.name)
     table.use_all(times_part.name, columns)
@@ -84,7 +90,9 @@ def _first_column_names_rows(table: Table, part: Part) -> bool:
     is_even = len(numbers) > _LEAST_COUNTED and len({b - a for a, b in pairwise(numbers)}) == 1
     names, times = f"--columns {part.name}={table.reference(0)}", f"--columns {part.name}="
     is_array = source.data is not None and not table.header.cells
-    if not is_array and ((is_counting(cells) and (len(cells) >= _LEAST_COUNTED or is_large)) or (is_large and min(numbers) >= 1000)):
+    if not is_array and (
+        (is_counting(cells) and (len(cells) >= _LEAST_COUNTED or is_large)) or (is_large and min(numbers) >= 1000)
+    ):
         raise doubt(source, None, {names: f"names in {table.called(0)}", times: "times there"})
     if is_even or (not is_array and (is_large or is_counting(cells))):
         source.warn(None, f"{table.called(0)} is taken for times ({times}); if it names the rows, give {names}")
@@ -117,7 +125,9 @@ def _time_columns(table: Table, part: Part) -> list[int]:
     named = [column for column in columns if machine_likeness(table.header.cell(column)) > 2]
     for column in sorted(set(columns) - set(named)) if len(named) > 1 else ():
         leave = f"--ignore {table.reference(column)}"
-        table.source.warn(None, f"{table.called(column)} is taken for a {part.name[:-1]} too; if it is none, give {leave}")
+        table.source.warn(
+            None, f"{table.called(column)} is taken for a {part.name[:-1]} too; if it is none, give {leave}"
+        )
     return columns
 
 

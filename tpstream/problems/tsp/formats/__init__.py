@@ -49,7 +49,9 @@ def _table_layouts(source: Source) -> list[Layout[Tsp]]:
     if grid:
         for (name, (meaning, axes)), evidence in zip(_POINTS.items(), unheaded_evidence(grid), strict=True):
             is_headed = max(plane.evidence, globe.evidence) >= Evidence.FAIR
-            layouts += [Layout(name, meaning, evidence, partial(read_unheaded, axes, grid))] * (evidence and not is_headed)
+            layouts += [Layout(name, meaning, evidence, partial(read_unheaded, axes, grid))] * (
+                evidence and not is_headed
+            )
     # Of equally faint layouts the first gives the error, and a wide table is more likely a matrix.
     is_wide = grid is not None and 2 * len(grid.first.cells) > len(grid.rows) + 3
     return matrices + layouts if is_wide else layouts + matrices
@@ -61,7 +63,12 @@ def _matrix_layouts(grid: Grid) -> list[Layout[Tsp]]:
     except InputError as error:
         return [Layout(name, meaning, Evidence.FAINT, partial(_refuse, error)) for name, meaning in _MATRICES.items()]
     return [
-        Layout(name, meaning, square.evidence if mirror == bool(square.half) else Evidence.NONE, partial(square.read, mirror))
+        Layout(
+            name,
+            meaning,
+            square.evidence if mirror == bool(square.half) else Evidence.NONE,
+            partial(square.read, mirror),
+        )
         for (name, meaning), mirror in zip(_MATRICES.items(), (False, True), strict=True)
     ]
 

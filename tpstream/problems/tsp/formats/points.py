@@ -5,6 +5,7 @@ from math import floor, hypot, log10
 import numpy as np
 from numpy.typing import NDArray
 
+from ....reading.cells import is_counting
 from ....reading.headings import Part
 from ....reading.layouts import Evidence
 from ....reading.numbers import is_number
@@ -40,7 +41,9 @@ def unheaded_evidence(grid: Grid) -> tuple[Evidence, Evidence]:
         return Evidence.NONE, Evidence.NONE
     labels = [cells[0] for cells in rows if len(cells) == 3]
     numbers = [int(label) for label in labels if label.isdecimal() and len(label) < 20]
-    is_numbered = len(numbers) == len(labels) and numbers == sorted(set(numbers))
+    is_numbered = len(numbers) == len(labels) and (
+        is_counting(labels) or (numbers == sorted(set(numbers)) and len(rows) > 4)
+    )
     if grid.source.headed or (any(map(is_number, labels)) and not is_numbered):
         return Evidence.NONE, Evidence.NONE
     is_asked = grid.source.layout == "lat-lon"
