@@ -7,8 +7,7 @@ from tpstream.events import Result
 from tpstream.problem import Value
 from tpstream.problems.family import Sheet
 from tpstream.values.jsonable import dumps
-from tpstream.values.wording import duration, figure, printable, verdict
-from tpstream.values.words import counted
+from tpstream.values.wording import counted, duration, figure, printable, verdict
 
 from .subject import Subject
 

@@ -25,7 +25,7 @@ RUNNING = (
     "time memory gap steps target on-memory select without seed start workers cluster checkpoint-every json stream "
     "events output quiet log-json"
 )
-READING = "instance capacity encoding"
+READING = "instance capacity speed columns ignore layout header encoding"
 
 
 def public(kind):
@@ -44,7 +44,7 @@ def test_the_exported_names():
 def test_fields_and_methods():
     assert [field.name for field in fields(tpstream.Result)] == RESULT.split()
     assert {field.name for field in fields(tpstream.Event)} == {
-        *f"{RESULT} event sense memory memory_limit done resumed".split()
+        *f"{RESULT} event sense memory memory_limit done resumed reading".split()
     }
     assert " ".join(tpstream.Step._fields) == "index node parent depth bound children eliminated active objective"
     assert callable(tpstream.Result.rows)
@@ -62,7 +62,7 @@ def test_arguments():
     assert [field.name for field in fields(Options)] == list(Keywords.__annotations__)
     assert " ".join(Keywords.__annotations__) == f"{keywords} workers cluster"
     for function, arguments in {
-        tpstream.load: "family path method instance capacity encoding",
+        tpstream.load: "family data method instance encoding layout columns ignore header capacity speed path",
         tpstream.check: "problem nodes depth select solutions",
         tpstream.solve: "problem consumers progress keywords",
         tpstream.inspect: "checkpoint",
@@ -83,6 +83,7 @@ def test_flags():
         "solve": f"{RUNNING} {READING} method all cutoff checkpoint no-checkpoint fresh",
         "resume": f"{RUNNING} problem",
         "inspect": "json output",
+        "read": f"{READING} json",
         "verify": READING,
         "check": f"{READING} method nodes depth",
         "plot": "output",

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..values.words import listed
+from ..values.wording import listed
 
 
 class Unused(NamedTuple):

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple, TypeVar
 
 from ..errors import unknown
-from ..values.words import counted
+from ..values.wording import counted
 from .cells import is_counting, is_measure
 from .headings import Part, heading, is_index
 from .layouts import Evidence, Layout, doubt

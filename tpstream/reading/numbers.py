@@ -8,7 +8,7 @@ from math import lcm
 import numpy as np
 from numpy.typing import NDArray
 
-from ..values.words import counted
+from ..values.wording import counted
 from .objects import as_word
 from .source import Line, Source
 
@@ -99,7 +99,7 @@ def scaled(
             cause = "too large" if scale == 1 else "too large, or have too many decimals,"
             raise source.error(None, f"the {what} are {cause} to add up exactly; round them or use a larger unit")
         how = "" if rounding is round else " down"
-        source.warn(None, f"the {what} are rounded{how} to {counted(decimals, 'decimal')}, so that sums are exact")
+        source.note(f"the {what} are rounded{how} to {counted(decimals, 'decimal')}, so that sums are exact")
         scale = 10**decimals
     return np.array(whole, np.int64), scale
 

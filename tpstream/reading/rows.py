@@ -10,7 +10,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..errors import InputError
-from ..values.words import counted
+from ..values.wording import counted
 from .headings import UNITS, heading
 from .numbers import is_number
 from .source import Line, Source

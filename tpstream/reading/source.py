@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from ..errors import InputError, unknown
-from ..values.words import listed
+from ..values.wording import listed
 from .account import Account
 
 Choice = TypeVar("Choice")

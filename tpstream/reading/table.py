@@ -6,7 +6,7 @@ from functools import cached_property
 from shlex import quote
 
 from ..errors import InputError
-from ..values.words import listed
+from ..values.wording import listed
 from .account import Unused
 from .cells import Cells, is_counting
 from .headings import Part, heading, is_index

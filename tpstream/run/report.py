@@ -28,6 +28,7 @@ class Report:
         self.resumed = False
         self._memory, self._sense, self._began = memory, problem.sense, now()
         self.row_maker = problem.row_maker() if isinstance(problem, FamilyProblem) else None
+        self._reading = getattr(problem, "reading", None) if isinstance(problem, FamilyProblem) else None
         self._bound: Value = -inf
         self._done = self._next_survey = 0.0
         self.next_progress = now() + PROGRESS_INTERVAL
@@ -71,6 +72,7 @@ class Report:
             known |= {"solution": None, "solutions": None}
         self.next_progress = now() + PROGRESS_INTERVAL if kind == "progress" else self.next_progress
         known |= {"memory": self._memory.resident(), "memory_limit": self._memory.limit}
+        known["reading"] = self._reading if kind == "started" else None
         event = Event(**known | changes, event=kind, sense=self._sense, done=self._done, resumed=self.resumed)
         return with_rows(event, self.row_maker)
 

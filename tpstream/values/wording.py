@@ -1,6 +1,7 @@
 """Numbers, names and verdicts, as a person reads them."""
 
 import re
+from collections.abc import Sequence
 
 from ..events import Result
 from ..problem import Value
@@ -53,3 +54,12 @@ def verdict(result: Result, objective: str = "value", cutoff: Value | None = Non
     if result.objective is None:
         return f"{stop}, with no solution yet; {bound}."
     return f"{stop}. Best so far: {value}; {bound}; gap {percent(result.gap)}."
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """'1 step', '2,000 steps'."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], most: int = 12) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from ...values.words import counted
+from ...values.wording import counted
 from ..family import FIRST_ROWS, Outline, Sheet
 from .instance import Floats, Indices, Program
 

@@ -11,7 +11,7 @@ from ...reading.numbers import Exact, count, is_number, is_numeric, number, opti
 from ...reading.rows import Row, find_grid
 from ...reading.source import Line, Source
 from ...reading.table import Table
-from ...values.words import counted
+from ...values.wording import counted
 from ..family import FIRST_ROWS, Outline, Sheet
 from .instance import MOST_ITEMS, Knapsack
 

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...reading.layouts import Evidence, doubt
 from ...reading.numbers import EXACT_LIMIT, Exact, count, is_numeric, row
 from ...reading.source import Line, Source
-from ...values.words import counted
+from ...values.wording import counted
 
 MOST_JOBS, MOST_MACHINES, MOST_OPERATIONS = 10_000, 1_000, 1_000_000
 SIZES = "a line with the numbers of jobs and machines"

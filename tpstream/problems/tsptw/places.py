@@ -15,7 +15,7 @@ from ...reading.rows import WORDS, Row
 from ...reading.source import Source
 from ...reading.table import Table
 from ...reading.units import SECONDS, clock_minutes, seconds_in
-from ...values.words import counted
+from ...values.wording import counted
 from ..places import GLOBE, PLANE, WINDOW, take_names, take_points
 from ..tsp.instance import GLOBE_RADIUS
 from .instance import MOST_NODES, Deliveries

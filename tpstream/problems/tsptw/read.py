@@ -13,7 +13,7 @@ from ...reading.layouts import Evidence, Layout, choose
 from ...reading.numbers import count, is_numeric, row, scaled, unscaled
 from ...reading.objects import as_text
 from ...reading.source import Source
-from ...values.words import counted
+from ...values.wording import counted
 from ..family import FIRST_ROWS, Outline, Sheet
 from ..places import GLOBE, NAME, PLANE, WINDOW
 from .instance import MOST_NODES, Deliveries

@@ -6,7 +6,7 @@ from ....reading.layouts import Evidence, Layout, choose
 from ....reading.numbers import Exact, scaled, unscaled
 from ....reading.rows import Grid, find_grid
 from ....reading.source import Source
-from ....values.words import counted
+from ....values.wording import counted
 from ...family import FIRST_ROWS, Outline, Sheet
 from ...shops.formats import shop_layouts
 from ...shops.layouts import MOST_JOBS, MOST_MACHINES, ROWS, SIZES

@@ -8,7 +8,7 @@ from ....reading.layouts import choose
 from ....reading.numbers import scaled, unscaled
 from ....reading.rows import find_grid
 from ....reading.source import Source
-from ....values.words import counted
+from ....values.wording import counted
 from ...family import FIRST_ROWS, Outline, Sheet
 from ...shops.formats import EXPECTED, shop_layouts
 from ...shops.tables import NamedShop

@@ -9,7 +9,7 @@ from ....reading.layouts import Evidence, Layout, choose
 from ....reading.numbers import unscaled
 from ....reading.rows import Grid, find_grid
 from ....reading.source import Source
-from ....values.words import counted
+from ....values.wording import counted
 from ...family import FIRST_ROWS, Outline, Sheet
 from ...places import GLOBE, NAME, PLANE
 from ..instance import Tsp

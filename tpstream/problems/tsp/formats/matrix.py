@@ -11,7 +11,7 @@ from ....reading.headings import heading, is_index
 from ....reading.layouts import Evidence, doubt
 from ....reading.numbers import is_number
 from ....reading.rows import Grid, Row
-from ....values.words import counted
+from ....values.wording import counted
 from ..instance import MOST_MATRIX_CITIES, Tsp
 from .weights import read_row, whole_matrix
 
@@ -144,7 +144,9 @@ def find_square(grid: Grid) -> Square:
         square = Square(grid, tuple(side) if has_side else (), rows, Evidence.NONE)
     cities = len(square.rows)
     for city, row in enumerate(square.rows):
-        if len(row.cells) > cities or (len(row.cells) < cities - (city == cities - 1) and not square.half):
+        is_last = city == cities - 1  # its last cell is on the diagonal, and may be blank
+        least = {"lower": city, "upper": 0 if is_last else cities, None: cities - is_last}[square.half]
+        if not least <= len(row.cells) <= cities:
             found = f"{counted(cities, 'row')}, and {counted(len(row.cells), 'distance')} in this one"
             raise source.error(row.line, f"expected a square matrix of distances; found {found}")
     return square

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ....errors import unknown
 from ....reading.numbers import Exact, count, number, row
 from ....reading.source import Line, Source
-from ....values.words import counted
+from ....values.wording import counted
 from ..instance import MOST_CITIES, MOST_MATRIX_CITIES, TSPLIB_METRICS, Tsp
 from ..verify import distance
 from .weights import read_row, whole_matrix

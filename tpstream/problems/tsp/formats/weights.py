@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ....reading.numbers import Exact
 from ....reading.source import Source
-from ....values.words import counted
+from ....values.wording import counted
 from ..instance import distance_limit
 
 #: Numbers that need no closer look. One with three decimals does, for its point might group thousands.
@@ -32,7 +32,9 @@ def whole_matrix(source: Source, distances: NDArray[np.float64]) -> tuple[NDArra
     decimals = 0
     while not all((np.rint(row * 10**decimals) / 10**decimals == row).all() for row in distances):
         if longest * 10 ** (decimals + 1) > limit or decimals == _MOST_DECIMALS:
-            source.warn(None, f"distances are rounded to {counted(decimals, 'decimal')}, so that sums are exact")
+            rounded = f"distances are rounded to {counted(decimals, 'decimal')}, so that sums are exact"
+            is_harmless = distances.min(initial=limit, where=distances > 0) * 10**decimals >= 10**6
+            source.note(rounded) if is_harmless else source.warn(None, rounded)
             break
         decimals += 1
     distances *= 10**decimals
