@@ -1,7 +1,7 @@
 """What a family gives the command line, and what its problems share."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
@@ -14,6 +14,8 @@ Instance = TypeVar("Instance")
 #: A solution as the JSON result holds it.
 Answer = dict[str, Any]
 FIRST_ROWS = 8
+#: The metadata of an instance's field that released snapshots lack. It has a default, and holds no array.
+ADDED = {"added": True}
 
 
 class Sheet(NamedTuple):
@@ -82,6 +84,14 @@ class BuiltIn(SelfContained, Generic[Instance]):
     @property
     def value_scale(self) -> int:
         return int(self.instance.scale)  # type: ignore[attr-defined]
+
+    def fingerprint(self) -> Any:
+        """An instance that uses none of its `ADDED` fields keeps the fingerprint that it had without them."""
+        own = [(field, getattr(self.instance, field.name)) for field in fields(self.instance)]  # type: ignore[arg-type]
+        added = [value != field.default for field, value in own if field.metadata == ADDED]
+        if not added or any(added):
+            return self
+        return [[value for field, value in own if field.metadata != ADDED]]
 
     def evaluate(self, x: Any) -> Value:
         return type(self).verifier(self.instance, x)

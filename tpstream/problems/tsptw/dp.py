@@ -1,15 +1,14 @@
 """The search for a tour with time windows: the paper's example 4, over the set of nodes visited and the last one."""
 
-from dataclasses import fields
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ...compiled import CompiledProblem
 from ...kernels.random import generator
 from ...problem import Context, Solution
-from ..family import Answer, BuiltIn, named
+from ..family import Answer, BuiltIn
 from . import branching, relocation
 from .branching import LENGTH, NODE_BITS, NODES_PER_WORD, OPEN, WORD
 from .instance import Deliveries
@@ -51,11 +50,6 @@ class Paths(BuiltIn[Deliveries], CompiledProblem):
     def _network(self) -> Network:
         return network_of(self.instance)
 
-    def fingerprint(self) -> Any:
-        """Snapshots of instances with times and windows alone know them by those three fields."""
-        times, windows, scale, *others = (getattr(self.instance, field.name) for field in fields(self.instance))
-        return [[times, windows, scale, *(others if any(others) else ())]]
-
     def workspace(self) -> Workspace:
         _, times, shortest, earliest, latest, reduced, _ = self._network
         quickest, waiting = times.min(axis=0), np.zeros(len(times), np.int64)
@@ -76,16 +70,14 @@ class Paths(BuiltIn[Deliveries], CompiledProblem):
 
     def decode(self, state: Array) -> Answer:
         packed = state[OPEN + self._words :, None] >> NODE_BITS * np.arange(NODES_PER_WORD)
-        stops = self._network.names[packed.ravel()[: state[LENGTH]] % (1 << NODE_BITS)].tolist()
-        return named("tour", [0, *stops], self.instance.names)
+        return {"tour": [0, *self._network.names[packed.ravel()[: state[LENGTH]] % (1 << NODE_BITS)].tolist()]}
 
     def improve(self, context: Context) -> Solution | None:
         state = context.workspace.relocation
         relocation.work(state, generator(context.seed), _PORTION)
         if (cost := state.marks[relocation.BEST]) == relocation.UNKNOWN:
             return None
-        tour = named("tour", state.tours[relocation.BEST, :-1].tolist(), self.instance.names)
-        return Solution(int(cost) - sum(self.instance.service), tour)
+        return Solution(int(cost), {"tour": state.tours[relocation.BEST, :-1].tolist()})
 
     def improve_interval(self, portions: int, fruitless: int) -> int:
         return min(500 + 200 * fruitless, 100_000)

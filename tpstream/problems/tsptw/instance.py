@@ -1,9 +1,10 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...reading.numbers import EXACT_LIMIT, unscaled
+from ..family import ADDED
 
 MOST_NODES = 1_000
 
@@ -18,10 +19,10 @@ class Deliveries:
     windows: NDArray[np.int64]
     scale: int = 1
     #: By node, or empty: the part of `times` that is service, and so no travel.
-    service: tuple[int, ...] = ()
-    names: tuple[str, ...] = ()
+    service: tuple[int, ...] = field(default=(), metadata=ADDED)
+    names: tuple[str, ...] = field(default=(), metadata=ADDED)
     #: Whether the file wrote its windows as times of day.
-    is_clock: bool = False
+    is_clock: bool = field(default=False, metadata=ADDED)
 
     def __post_init__(self) -> None:
         nodes = len(self.times)
