@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiled import CompiledProblem
-from ...kernels.jit import bare, copy_into, inline
+from ...kernels import bare, copy_into, inline
 from ...reading.numbers import EXACT_LIMIT
 from ..family import Answer
 from .instance import Indices, Program

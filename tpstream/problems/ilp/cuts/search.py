@@ -80,9 +80,9 @@ class Cuts(Method, Problem[Stage]):
 
     def for_all_optima(self) -> BaseProblem:
         """Cuts lead to one vertex only."""
-        from ..lp.search import LpTree
+        from ..lp.search import ExactLpTreeWithTies
 
-        return LpTree(self.instance).for_all_optima()
+        return ExactLpTreeWithTies(self.instance)
 
 
 problem = Cuts

@@ -37,7 +37,8 @@ class _Worker(threading.Thread):
         #: Each is the polls of one portion.
         self.orders: SimpleQueue[range] = SimpleQueue()
         self.reports: SimpleQueue[Progress | BaseException] = SimpleQueue()
-        self._model, self._polls, self._portion, self._level = model, 0, range(0), -inf
+        self._matrices = model.trusted or model.matrices
+        self._polls, self._portion, self._level = 0, range(0), -inf
         self._highs: Any = None
         self._dismissed = False
 
@@ -54,17 +55,22 @@ class _Worker(threading.Thread):
             self.reports.put(error)
 
     def _solve(self) -> Progress:
-        self._highs = highs = self._model.highs(self._model.costs, True, mip_rel_gap=0.0, mip_abs_gap=0.0)
+        self._highs = highs = self._matrices.highs(True, mip_rel_gap=0.0, mip_abs_gap=0.0)
         highs.cbMipInterrupt.subscribe(self._polled)
-        highs.cbMipImprovingSolution.subscribe(lambda event: self._count(np.array(event.data_out.mip_solution)))
+        highs.cbMipImprovingSolution.subscribe(lambda event: self._count(self._point(event.data_out.mip_solution)))
         self._await_order()
         if not self._dismissed:
             highs.run()
         highs.clearCallbacks()
         self._highs, status = None, highs.getModelStatus()
         if status == HighsModelStatus.kOptimal:
-            return Progress(self._polls, highs.getInfo().mip_dual_bound, np.array(highs.getSolution().col_value), True)
+            return Progress(
+                self._polls, highs.getInfo().mip_dual_bound, self._point(highs.getSolution().col_value), True
+            )
         return Progress(self._polls, inf if status == HighsModelStatus.kInfeasible else -inf, None, True)
+
+    def _point(self, values: Any) -> Floats:
+        return self._matrices.units * np.array(values, np.float64)
 
     def _await_order(self) -> None:
         while threading.main_thread().is_alive():  # the interpreter waits for this thread before it exits

@@ -1,14 +1,18 @@
-"""The default method: HiGHS's MIP solver has the root for a counted while, and then the LP tree takes over."""
+"""The default method: the LP tree for a little work, then HiGHS's MIP solver for a counted while, then the tree."""
 
+from itertools import dropwhile
 from math import inf
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ....problem import Context, Solution
 from ....system.log import logger
 from ....values.codec import stored_as
+from ..lp.certify import HIGHS_NOTE
+from ..lp.exact import completion
 from ..lp.model import Model
-from ..lp.nodes import packed
-from ..lp.relaxation import Verdict
+from ..lp.nodes import Node, packed
+from ..lp.relaxation import SET_UP, Verdict
 from ..lp.search import LpTree
 from ..lp.workspace import Workspace
 from .mip import MipSolver, Progress
@@ -18,8 +22,21 @@ _WORK = 1_200_000
 _FEWEST_POLLS, _MOST_POLLS = 120, 2500
 #: It gets up to this many times as long while it is clearly doing better than the LP tree would.
 _EXTENSION = 32
-#: Past this size of a number, HiGHS's tolerance of 1e-6 on an integer variable can hide a whole unit.
-_TRUSTED_SIZE = 1e6
+#: The tree's first try gets so many steps' worth of iterations: about 15 ms, or 2 s with few integer variables.
+_SHORT_TRY, _LONG_TRY, _FEW_INTEGERS = 0.25, 40, 24
+
+
+@stored_as("tpstream.problems.ilp.hybrid.FirstTry")
+class FirstTry(NamedTuple):
+    """The whole problem, while the LP tree tries to prove it before HiGHS is asked."""
+
+    #: That tree's active nodes, the next one last.
+    nodes: tuple[Node, ...]
+    iterations: int = 0
+
+    @property
+    def level(self) -> float:
+        return self.nodes[-1].level
 
 
 @stored_as("tpstream.problems.ilp.hybrid.Opening")
@@ -58,7 +75,7 @@ class HybridWorkspace(Workspace):
 
 
 class Hybrid(LpTree):
-    """A chain of `Opening` states leads to the root of the LP tree."""
+    """A chain of `FirstTry` states, and then of `Opening` states, leads to the root of the LP tree."""
 
     method = "hybrid"
     saved_workspace = (*Workspace.SAVED, "stopped_at", "stalled")
@@ -67,14 +84,16 @@ class Hybrid(LpTree):
         return HybridWorkspace(self.model)
 
     def root(self) -> Any:
-        return Opening() if len(self.model.integers) else super().root()
+        return FirstTry((super().root(),)) if len(self.model.integers) else super().root()
 
     def expand(self, state: Any, context: Context) -> list[Any]:
+        if isinstance(state, FirstTry):
+            return self._try_tree(state, context)
         if not isinstance(state, Opening):
             return super().expand(state, context)
         workspace: HybridWorkspace = context.workspace
         if state.polls is None:
-            return self._relax(workspace)
+            return self._relax(state, workspace)
         if workspace.stalled:
             logger().warning("these runs are too short for HiGHS to get further at the root; going on without it")
             return [packed(self.model.box, level=state.level)]
@@ -90,7 +109,24 @@ class Hybrid(LpTree):
             workspace.dismiss_solver()
         return children
 
-    def _relax(self, workspace: Workspace) -> list[Any]:
+    def _try_tree(self, state: FirstTry, context: Context) -> list[Any]:
+        workspace: HybridWorkspace = context.workspace
+        lp = workspace.relaxation
+        lp.spent = 0
+        children = super().expand(state.nodes[-1], context)
+        found = [child for child in children if not isinstance(child, Node)]
+        active = [*state.nodes[:-1], *(child for child in children if isinstance(child, Node))]
+        active.sort(key=attrgetter("level"), reverse=True)
+        nodes = tuple(dropwhile(lambda node: not context.wants(self.bound(node)), active))
+        if not nodes:
+            return found
+        state = FirstTry(nodes, state.iterations + SET_UP + lp.spent)
+        if state.iterations < lp.portion * (_LONG_TRY if len(self.model.integers) <= _FEW_INTEGERS else _SHORT_TRY):
+            return [state, *found]
+        workspace.latest = workspace.dive = None
+        return [Opening(level=state.level), *found]
+
+    def _relax(self, state: Opening, workspace: Workspace) -> list[Any]:
         """A first bound. A relaxation that is infeasible, unbounded or troublesome is left to the tree."""
         box, lp = self.model.box.copy(), workspace.relaxation
         if not workspace.propagator.tighten(box, inf):
@@ -98,26 +134,24 @@ class Hybrid(LpTree):
         lp.restart(b"")
         outcome = lp.solve(box, inf, lp.portion)
         if outcome.verdict not in (Verdict.SOLVED, Verdict.UNFINISHED):
-            return [packed(self.model.box)]
-        return [Opening(0, outcome.level, outcome.level)]
+            return [packed(self.model.box, level=state.level)]
+        return [Opening(0, max(state.level, outcome.level), outcome.estimate)]
 
     def _after(self, state: Opening, progress: Progress, context: Context) -> list[Any]:
         model, lp = self.model, context.workspace.relaxation
-        solution: Solution | None = None
-        if progress.x is not None:
-            lp.restart(b"")
-            solution = lp.completion(model.box, progress.x, lp.portion)
+        lp.restart(b"")
+        solution = None if progress.x is None else completion(lp, model.box, progress.x)
         found = [solution] if solution else []
-        trusted = self._trusts_highs() and (progress.level < inf or context.best is None)
-        if (
-            trusted
-            and progress.ended
-            and solution
-            and self._reaches(solution, progress.level, 1 if model.grain else 10)
-        ):
+        if solution and model.reaches(solution.value, state.level):
+            return found
+        trusted = self._believes(progress, [*found, *filter(None, [context.best])])
+        if trusted and progress.ended and solution and model.reaches(solution.value, progress.level, 10):
+            context.note(HIGHS_NOTE)
             return found
         # HiGHS's bound is subject to its tolerances, and must not be rounded up past the optimum.
         claimed = progress.level * (1 - 1e-7 if progress.level > 0 else 1 + 1e-7) - 1e-5 if trusted else -inf
+        if claimed > state.level:
+            context.note(HIGHS_NOTE)
         state = Opening(
             polls=progress.polls,
             level=max(state.level, claimed),
@@ -127,9 +161,11 @@ class Hybrid(LpTree):
         goes_on = not progress.ended and progress.polls <= self._allowance(state)
         return [state if goes_on else packed(model.box, level=state.level), *found]
 
-    def _trusts_highs(self) -> bool:
+    def _believes(self, progress: Progress, solutions: list[Solution]) -> bool:
+        """HiGHS's bound counts on a well-scaled model, unless a solution refutes it."""
         model = self.model
-        return bool(model.step >= 2**-10 and abs(model.coefficients).max(initial=0) < _TRUSTED_SIZE)
+        levels = [model.level(solution.value) for solution in solutions]
+        return bool(model.trusted) and all(progress.level <= level + 10 * model.tolerance(level) for level in levels)
 
     def _allowance(self, state: Opening) -> int:
         """The tree has neither presolve nor cuts, so HiGHS goes on where those have closed half of the gap."""

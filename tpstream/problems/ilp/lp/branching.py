@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..floats import EPSILON
 from ..instance import Floats, Indices
 from .model import Model
 from .nodes import Move, moves_around
@@ -18,6 +19,8 @@ _PRIOR = 1e-3
 _MOST_TRIALS = 8
 _TRIAL_ITERATIONS = 50
 _INTEGRALITY = 1e-7
+#: Past this, floats have nothing between two whole numbers.
+_LARGEST_SPLIT = 2.0**52
 
 
 class Side(NamedTuple):
@@ -65,42 +68,46 @@ def choose(
         if lp.spent > lp.portion:
             break
         moves = moves_around(int(columns[rank]), float(x[columns[rank]]), len(x))
-        tried[rank] = sides = [_trial(lp, gains, box, basis, parent.level, move, limit) for move in moves]
-        if any(side.level > limit or side.level == inf for side in sides):
-            return sides
-        scores[rank] = prod(max(side.level - parent.level, least[rank]) for side in sides)
+        trials = [_trial(lp, box, basis, move, limit) for move in moves]
+        for move, trial in zip(moves, trials, strict=True):
+            learn(gains, move, parent.estimate, min(trial.estimate, limit))
+        # There is nothing more to learn from these moves.
+        tried[rank] = [Side(m._replace(distance=0.0), trial.level) for m, trial in zip(moves, trials, strict=True)]
+        if any(trial.estimate > limit or trial.estimate == inf for trial in trials):
+            return tried[rank]
+        scores[rank] = prod(max(trial.estimate - parent.estimate, least[rank]) for trial in trials)
     best = int(scores.argmax())
     moves = moves_around(int(columns[best]), float(x[columns[best]]), len(x))
     return tried.get(best) or [Side(move, parent.level) for move in moves]
 
 
-def _trial(lp: Relaxation, gains: Floats, box: Floats, basis: bytes, level: float, move: Move, limit: float) -> Side:
+def _trial(lp: Relaxation, box: Floats, basis: bytes, move: Move, limit: float) -> Outcome:
     narrowed = box.copy()
     narrowed[move.place] = move.edge
     lp.return_to(basis)
-    reached = lp.solve(narrowed, limit, _TRIAL_ITERATIONS).level
-    learn(gains, move, level, min(reached, limit))
-    return Side(move._replace(distance=0.0), max(level, reached))  # there is nothing more to learn from this move
+    return lp.solve(narrowed, limit, _TRIAL_ITERATIONS)
 
 
 def split_anywhere(model: Model, box: Floats, x: Floats, level: float) -> list[Side]:
-    """For when the LP shows no fractional variable, or cannot be solved. Empty if every integer variable is fixed."""
+    """For when the LP shows no fractional variable, or cannot be solved. Empty if no integer variable can be split."""
     size, columns = model.size, model.integers
     if len(x) and len(nearly_whole := fractional(model, box, x, tolerance=0)):
         column = int(nearly_whole[abs(x[nearly_whole] - x[nearly_whole].round()).argmax()])
         return [Side(move, level) for move in moves_around(column, float(x[column]), size)]
-    widths = -(box[columns] + box[columns + size])
-    if not widths.any():
+    lower, upper = np.maximum(box[columns], -_LARGEST_SPLIT), np.minimum(-box[columns + size], _LARGEST_SPLIT)
+    if not (lower < upper).any():
         return []
-    column = int(columns[np.where(widths > 0, np.minimum(widths, 1e300), inf).argmin()])
-    point = np.clip((round(x[column]) if len(x) else 0) + 0.5, box[column] + 0.5, -box[column + size] - 0.5)
+    rank = np.where(lower < upper, upper - lower, inf).argmin()
+    column = int(columns[rank])
+    point = np.clip((x[column].round() if len(x) else 0) + 0.5, lower[rank] + 0.5, upper[rank] - 0.5)
     return [Side(move._replace(distance=0.0), level) for move in moves_around(column, float(point), size)]
 
 
 def fix_by_reduced_costs(model: Model, box: Floats, outcome: Outcome, limit: float) -> None:
     """An integer variable cannot leave its cheapest bound by so much that the level would pass the limit."""
-    size, room = model.size, limit - outcome.level
+    size, room = model.size, (limit - outcome.level) * (1 + 4 * EPSILON)
     columns = model.integers[abs(outcome.reduced_costs[model.integers]) > max(room * 1e-9, 1e-7)]
     rates = outcome.reduced_costs[columns]
     near, far = columns + size * (rates < 0), columns + size * (rates > 0)
-    box[far] = np.maximum(box[far], -(box[near] + np.floor(room / abs(rates) + 1e-6)))
+    furthest = box[near] + np.floor(room / abs(rates) + 1e-6)
+    box[far] = np.maximum(box[far], np.where(abs(furthest) < _LARGEST_SPLIT, -furthest, -inf))

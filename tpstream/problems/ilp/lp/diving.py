@@ -7,6 +7,7 @@ import numpy as np
 from ....problem import Solution
 from ..instance import Floats, Indices
 from .branching import expected_rises, fractional
+from .exact import completion
 from .nodes import Move, moves_around, packed
 from .relaxation import Verdict
 from .workspace import Workspace
@@ -34,7 +35,7 @@ def dive(workspace: Workspace, limit: float, best: Solution | None, chance: Rand
             continue
         x, solved = outcome.x, outcome.verdict is Verdict.SOLVED
         if solved and not len(columns := fractional(model, box, x)):
-            return lp.completion(box, x, lp.portion)
+            return completion(lp, box, x)
         # Pausing just after a move would lose its other side, so a pause comes before the next.
         if not solved or (lp.spent > lp.portion and depth > start.attempts):
             workspace.dive = packed(box, lp.basis(box, x))._replace(attempts=depth + (not solved))

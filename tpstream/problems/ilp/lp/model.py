@@ -4,16 +4,20 @@ A *level* is a value of this model's objective. A *box* holds the lower bounds a
 that every tightening raises an entry.
 """
 
-from math import ceil, floor, frexp, gcd, inf, isinf
-from typing import Any
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cached_property
+from math import ceil, floor, frexp, gcd, inf, isinf, nextafter
 
-import highspy
 import numpy as np
 
 from ....problem import Context, Solution, Value
-from ..instance import Floats, Program
+from ....reading.numbers import Exact
+from ..floats import Flags, looks_rounded
+from ..instance import Floats, Program, decimal
 from ..method import answer_of
 from ..verify import TOLERANCE, objective
+from .scaling import Matrices
 from .tightening import tightened
 
 #: Objectives that are not whole are told apart only by more than TOLERANCE plus this share of their size.
@@ -24,15 +28,17 @@ _COST_BITS = 20
 
 
 class Model:
-    def __init__(self, program: Program) -> None:
-        self.program, self.size = program, len(program.names)
+    """With `exact`, no row of a solution gets a tolerance, though its numbers look rounded."""
+
+    def __init__(self, program: Program, exact: bool = False) -> None:
+        self.program, self.size, self._exact = program, len(program.names), exact
         self.sign = -1 if program.maximise else 1
         self.integers = np.flatnonzero(program.integer)
         box = np.concatenate([program.lower, -program.upper])
         self.box: Floats = np.where(np.tile(program.integer, 2), np.ceil(box), box) + 0.0
         self._scale_objective()
         # HiGHS's tolerances are absolute, so rows of small coefficients are scaled up, by exact powers of 2.
-        factors = np.ldexp(1.0, np.maximum(1 - np.frexp(program.row_sizes)[1], 0))
+        self.row_scales = factors = np.ldexp(1.0, np.maximum(1 - np.frexp(program.row_sizes)[1], 0))
         rows = tightened(program, self.box)
         self.coefficients = rows.coefficients * factors[program.rows]
         self.row_lower, self.row_upper = rows.lower * factors, rows.upper * factors
@@ -53,11 +59,57 @@ class Model:
         largest = min(abs(program.costs).max(initial=0), 1)
         self._resolution = max(1, int(largest * whole.scale) // (_FINEST * self.grain)) if whole else 0
 
+    @cached_property
+    def matrices(self) -> Matrices:
+        bounds, rows = (self.box[: self.size], -self.box[self.size :]), (self.row_lower, self.row_upper)
+        return Matrices(self.program, self.costs, *bounds, self.coefficients, *rows, np.ones(self.size))
+
+    @cached_property
+    def trusted(self) -> Matrices | None:
+        """The model in units that bring it within the range where HiGHS's word is taken, if there are any."""
+        if self.step < 2**-10:  # a unit of the objective would be near HiGHS's tolerances
+            return None
+        if self.matrices.are_well_scaled():
+            return self.matrices
+        scaled = self.matrices.equilibrated()
+        return scaled if scaled.are_well_scaled() else None
+
+    @cached_property
+    def mixed_rows(self) -> Flags:
+        """Those with a continuous variable."""
+        return self._rows_with(~self.program.integer[self.program.columns])
+
+    @cached_property
+    def exact_rows(self) -> Flags:
+        """Those that a solution must satisfy with no tolerance, since no number that bears on them looks rounded."""
+        program = self.program
+        rounded = self._rows_with(looks_rounded(program.coefficients))
+        rounded |= looks_rounded(program.row_lower) | looks_rounded(program.row_upper)
+        # Continuous variables carry one row's rounding to the next.
+        if (rounded & self.mixed_rows).any() or looks_rounded(self.box).any():
+            rounded |= self.mixed_rows
+        return ~rounded | self._exact
+
+    def _rows_with(self, entries: Flags) -> Flags:
+        return np.bincount(self.program.rows, entries, len(self.row_lower)) > 0
+
+    def exact_cost(self, cost: float) -> Exact:
+        """What one of `costs` stands for."""
+        return decimal(cost / self.step) * Fraction(self.step)
+
     def tolerance(self, level: float) -> float:
         """A solution this little above a bound is taken to reach it."""
         if self.grain:
             return (self._resolution - TOLERANCE) * self.step
-        return TOLERANCE * min(self.step, 1) + _RELATIVE_GAP * abs(level)
+        return TOLERANCE * min(self.step, 1) + _RELATIVE_GAP * abs(level + self.sign * self._offset * self.step)
+
+    def reaches(self, value: Value, level: float, tolerances: int = 1) -> bool:
+        """Whether no solution at this level or above is better than the value, within the tolerance."""
+        if isinf(level):
+            return level > 0
+        if self.grain:
+            return self.sign * (value - self.bound(level)) < self._resolution * self.grain
+        return self.level(value) <= level + tolerances * self.tolerance(level)
 
     def level(self, value: Value) -> float:
         return float(self.sign * (value - self._offset) / (self.grain or 1)) * self.step
@@ -81,30 +133,28 @@ class Model:
         grains = (floor(self.sign * cutoff) - self.sign * int(self._offset)) // self.grain
         if not context.wants(self._offset + self.sign * self.grain * grains):
             grains -= self._resolution
-        return (grains + TOLERANCE) * self.step
+        return nextafter(grains + TOLERANCE, inf) * self.step
 
-    def solution(self, x: Floats) -> Solution | None:
-        """The point with its noise removed, if the verifier accepts it."""
+    def solution(self, x: Floats, exact_rows: Flags) -> Solution | None:
+        """The point, if the verifier accepts it: at best with its noise removed."""
         program = self.program
-        rounded = np.clip(np.where(program.integer | (abs(x) < 1e-11), x.round(), x), program.lower, program.upper)
-        if not np.isfinite(rounded).all():
+        x = np.clip(np.where(program.integer, x.round(), x), program.lower, program.upper)
+        if not np.isfinite(x).all():
             return None
-        pairs = zip(rounded.tolist(), program.integer.tolist(), strict=True)
-        answer = answer_of(program, (round(value) if whole else float(f"{value:.13g}") for value, whole in pairs))
+        tidy = x.copy()
+        for column in np.flatnonzero(~program.integer & (x != 0)).tolist():
+            tidy[column] = float(f"{x[column]:.13g}") if abs(x[column]) > 1e-11 else 0
+        found = self._verified(tidy.tolist(), exact_rows)
+        return found or (None if (tidy == x).all() else self._verified(x.tolist(), exact_rows))
+
+    def exact_solution(self, point: list[Exact]) -> Solution | None:
+        """A point that satisfies every row exactly, with its continuous values as the nearest floats."""
+        return self._verified(point, None)
+
+    def _verified(self, point: Iterable[Value], exact_rows: Flags | None) -> Solution | None:
+        pairs = zip(point, self.program.integer.tolist(), strict=True)
+        answer = answer_of(self.program, (round(value) if whole else float(value) for value, whole in pairs))
         try:
-            return Solution(objective(program, answer), answer)
+            return Solution(objective(self.program, answer, exact_rows), answer)
         except ValueError:
             return None
-
-    def highs(self, costs: Floats, integral: bool, **options: Any) -> Any:
-        """A silent solver that holds this model."""
-        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, setting in {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12, **options}.items():
-            highs.setOptionValue(name, setting)
-        program, size = self.program, self.size
-        sizes = size, len(self.row_lower), len(self.coefficients)
-        form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
-        bounds = self.box[:size], -self.box[size:], self.row_lower, self.row_upper
-        matrix = program.starts.astype(np.int32), program.columns.astype(np.int32), self.coefficients
-        highs.passModel(*sizes, *form, costs, *bounds, *matrix, (program.integer & integral).astype(np.int32))
-        return highs

@@ -1,43 +1,106 @@
-"""The Lagrangian bound. It holds for any multipliers of the rows, so it needs no trust in whatever found them."""
+"""The Lagrangian bound. It holds for any multipliers of the rows, so it needs no trust in whatever found them.
 
-from math import inf, isfinite
+Rounding errors are charged as in Neumaier and Shcherbina, "Safe bounds in linear and mixed-integer linear
+programming" (2004). They include the difference between each float and the decimal that it stands for.
+"""
+
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
+from ..floats import EPSILON, Flags
 from ..instance import Floats
 from .model import Model
+from .propagation import Propagator
+from .rational import Work
+from .repair import enclose, solve_for
 
-_ROUNDING = 2.0**-49
+#: The error in a reduced cost matters only if its variable can get this far from 0.
+_FAR = 1e4
+#: Shares of the largest multiplier, and of a column's terms, that HiGHS's rounding may account for.
+_MULTIPLIER_NOISE, _COST_NOISE = 1e-14, 1e-10
+
+
+class Bound(NamedTuple):
+    level: float
+    #: The level rises by at least so much for each unit that a variable leaves its cheaper bound.
+    reduced_costs: Floats
 
 
 class Prover:
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    """Bounds hold for the points of a box whose level is within the limit. Without costs, one above 0 proves none."""
+
+    def __init__(self, model: Model, propagator: Propagator) -> None:
+        self._model, self._propagator = model, propagator
         has_lower, has_upper = model.row_lower > -inf, model.row_upper < inf
         self._least, self._most = np.where(has_upper, -inf, 0), np.where(has_lower, inf, 0)
         self._lower, self._upper = np.where(has_lower, model.row_lower, 0), np.where(has_upper, model.row_upper, 0)
         self._lengths = np.diff(model.program.starts)
+        self._column_error = EPSILON * (np.bincount(model.program.columns, minlength=model.size) + 4)
+        self._sum_error = EPSILON * (model.size + len(has_lower) + 4)
 
-    def level(
-        self, costs: Floats, multipliers: Floats, box: Floats, x: Floats, tolerance: float
-    ) -> tuple[float, Floats]:
-        """The bound less its rounding error, and the reduced costs.
+    def bound(
+        self,
+        costs: Floats,
+        multipliers: Floats,
+        box: Floats,
+        limit: float,
+        zero: Flags | None = None,
+        radii: Floats | None = None,
+    ) -> Bound:
+        """`zero` marks columns whose reduced costs are 0 under some multipliers within `radii` of the given ones."""
+        size, box = self._model.size, self._propagator.with_implied_bounds(box, limit)
+        multipliers = self._signed(multipliers)
+        sides = np.where(multipliers > 0, self._lower, self._upper)
+        reduced_costs, magnitudes = self._reduced_costs(costs, multipliers)
+        errors, loss = self._column_error * magnitudes, 0.0
+        if radii is not None:
+            errors += 2 * self._reduced_costs(np.zeros(size), radii)[1]
+            loss = 2 * (radii * abs(sides)).sum()
+        if zero is not None:
+            reduced_costs[zero] = errors[zero] = 0
+        # Each column adds the least product of a value within its bounds and a cost within the error.
+        low, high = reduced_costs - errors, reduced_costs + errors
+        with np.errstate(invalid="ignore", over="ignore"):
+            lower, upper = box[:size], -box[size:]
+            least = np.fmin(np.fmin(low * lower, low * upper), np.fmin(high * lower, high * upper))
+            parts = np.concatenate([np.where(errors > 0, least, 0), multipliers * sides])
+            level = float(parts.sum() - self._sum_error * abs(parts).sum() - loss)
+        return Bound(level if level < inf else -inf, np.maximum(low, 0) + np.minimum(high, 0))
 
-        A reduced cost within the tolerance counts as 0 where its variable has no bound to move to, and leaves it at x.
-        """
+    def enclosed_bound(self, costs: Floats, multipliers: Floats, box: Floats, limit: float, work: Work) -> Bound:
+        """Show in floating point that nearby multipliers make each doubtful reduced cost exactly 0."""
+        multipliers, doubtful = self._doubtful(costs, multipliers, box)
+        reduced_costs, magnitudes = self._reduced_costs(costs, multipliers)
+        radii = enclose(self._model, multipliers, doubtful, abs(reduced_costs) + self._column_error * magnitudes, work)
+        return self.bound(costs, multipliers, box, limit, None if radii is None else doubtful, radii)
+
+    def repaired_bound(self, costs: Floats, multipliers: Floats, box: Floats, limit: float, work: Work) -> Bound:
+        """Find such multipliers in rational arithmetic."""
+        multipliers, doubtful = self._doubtful(costs, multipliers, box)
+        repaired, zero = solve_for(self._model, costs, multipliers, doubtful, work)
+        return self.bound(costs, repaired, box, limit, zero if (repaired == self._signed(repaired)).all() else None)
+
+    def trusting_bound(self, costs: Floats, multipliers: Floats, box: Floats, limit: float) -> Bound:
+        """No proof: it takes HiGHS's word that each doubtful reduced cost is 0."""
+        multipliers, doubtful = self._doubtful(costs, multipliers, box)
+        return self.bound(costs, multipliers, box, limit, doubtful)
+
+    def _signed(self, multipliers: Floats) -> Floats:
+        """A row's multiplier may only lean on a side that the row has."""
+        return np.minimum(np.maximum(multipliers, self._least), self._most)
+
+    def _reduced_costs(self, costs: Floats, multipliers: Floats) -> tuple[Floats, Floats]:
+        """With the sum of the magnitudes of each one's terms."""
         size, columns = self._model.size, self._model.program.columns
-        multipliers = np.minimum(np.maximum(multipliers, self._least), self._most)
-        from_rows = multipliers * np.where(multipliers > 0, self._lower, self._upper)
         terms = self._model.coefficients * multipliers.repeat(self._lengths)
-        reduced_costs = costs - np.bincount(columns, terms, size)
-        noise = _ROUNDING * (abs(costs) + np.bincount(columns, abs(terms), size))
-        cheapest = np.where(reduced_costs > 0, box[:size], -box[size:])
-        negligible = abs(reduced_costs) <= noise + tolerance * np.isinf(cheapest)
-        cheapest[negligible] = x[negligible]
-        distances = abs(cheapest)
-        if not isfinite(distances.sum()):
-            return -inf, reduced_costs
-        from_rows -= _ROUNDING * abs(from_rows)
-        level = float(from_rows.sum() + (reduced_costs * cheapest - noise * distances).sum())
-        reduced_costs[negligible] = 0
-        return level if level < inf else -inf, reduced_costs
+        return costs - np.bincount(columns, terms, size), abs(costs) + np.bincount(columns, abs(terms), size)
+
+    def _doubtful(self, costs: Floats, multipliers: Floats, box: Floats) -> tuple[Floats, Flags]:
+        """The multipliers without noise, and the far-ranging columns whose reduced costs look like rounding errors."""
+        significant = abs(multipliers) > _MULTIPLIER_NOISE * abs(multipliers).max(initial=0)
+        multipliers = self._signed(multipliers) * significant
+        reduced_costs, magnitudes = self._reduced_costs(costs, multipliers)
+        far = box.reshape(2, -1).min(axis=0) < -_FAR
+        return multipliers, far & (abs(reduced_costs) < _COST_NOISE * magnitudes)

@@ -1,12 +1,15 @@
-"""Bounds on integer variables that follow from one row at a time."""
+"""Bounds on variables that follow from one row at a time, rounded to the safe side."""
 
 import numpy as np
 
+from ..floats import EPSILON
 from ..instance import Floats
-from ..verify import RELATIVE_TOLERANCE, TOLERANCE
+from ..verify import TOLERANCE
 from .model import Model
 
-_ROUNDS = 4
+_ROUNDS, _IMPLYING_ROUNDS = 4, 30
+#: Bounds are not tightened to more than this, so that they cannot creep upward without end.
+_LARGEST_BOUND = 1e12
 
 
 class Propagator:
@@ -17,22 +20,32 @@ class Propagator:
         rows = np.concatenate([program.rows, program.rows + count, np.full(size, 2 * count)])
         columns = np.concatenate([program.columns, program.columns, np.arange(size)])
         signed = np.concatenate([model.coefficients, -model.coefficients, model.costs])
-        self._limits = np.concatenate([model.row_upper, -model.row_lower, [0]]) + TOLERANCE
+        #: The most that rounding can add to a row's sum, as a share of its terms.
+        self._error = EPSILON * (size + 8)
+        self._limits = self._lenient(np.concatenate([model.row_upper, -model.row_lower, [0]]))
         kept = (signed != 0) & (self._limits[rows] < np.inf)
         self._rows, self._weights = rows[kept], abs(signed[kept])
         self._places = columns[kept] + size * (signed[kept] < 0)
         self._opposite = np.roll(np.arange(2 * size), size)
         self._integer = np.tile(program.integer, 2)
         self._crossed = bool((model.row_lower > model.row_upper).any())
+        self._root, self._is_finite = model.box, bool(np.isfinite(model.box).all())
+        self._implied: tuple[float, Floats] = np.nan, model.box
+
+    def _lenient(self, limits: Floats) -> Floats:
+        return limits * np.where(limits > 0, 1 + self._error, 1 - self._error) + TOLERANCE
+
+    def _slack(self, box: Floats, limit: float) -> Floats:
+        """No less than what each row has to spare when all its terms are at their least."""
+        self._limits[-1:] = self._lenient(np.array([limit]))
+        least = self._weights * (box - self._error * abs(box))[self._places]
+        return self._limits - np.bincount(self._rows, least, len(self._limits))
 
     def tighten(self, box: Floats, limit: float) -> bool:
-        """Narrow the box in place. False if it holds no solution with a level within the limit."""
+        """Narrow the box's integer variables in place. False if it holds no solution with a level within the limit."""
         rows, places, weights = self._rows, self._places, self._weights
-        self._limits[-1] = limit + TOLERANCE
         for _ in range(_ROUNDS):
-            widths = -(box + box[self._opposite])
-            lenient = box - RELATIVE_TOLERANCE * abs(box)
-            slack = self._limits - np.bincount(rows, weights * lenient[places], len(self._limits))
+            widths, slack = -(box + box[self._opposite]), self._slack(box, limit)
             if self._crossed or slack.min() < 0 or widths.min(initial=0) < 0:
                 return False
             entries = (weights * np.where(self._integer, widths, 0)[places] > slack[rows]).nonzero()[0]
@@ -40,5 +53,26 @@ class Propagator:
                 return True
             narrowed = places[entries]
             furthest = box[narrowed] + np.floor(slack[rows[entries]] / weights[entries])
-            np.maximum.at(box, self._opposite[narrowed], np.where(abs(furthest) < 1e9, -furthest, -np.inf))
+            np.maximum.at(box, self._opposite[narrowed], np.where(abs(furthest) < _LARGEST_BOUND, -furthest, -np.inf))
         return bool((box + box[self._opposite] <= 0).all())
+
+    def with_implied_bounds(self, box: Floats, limit: float) -> Floats:
+        """Where the box has no bound, one that all the program's points within the limit obey, if one is found."""
+        if self._is_finite:
+            return box
+        if self._implied[0] != limit:
+            self._implied = limit, self._imply(limit)
+        return np.where(box > -np.inf, box, self._implied[1])
+
+    def _imply(self, limit: float) -> Floats:
+        box, rows, places = self._root.copy(), self._rows, self._places
+        for _ in range(_IMPLYING_ROUNDS):
+            missing = box == -np.inf
+            finite = np.where(missing, 0, box)
+            others_missing = np.bincount(rows, missing[places], len(self._limits))[rows] > missing[places]
+            furthest = finite[places] + self._slack(finite, limit)[rows] / self._weights
+            useful = missing[self._opposite[places]] & ~others_missing & (furthest < np.inf)
+            if not useful.any():
+                break
+            np.maximum.at(box, self._opposite[places[useful]], -self._lenient(furthest[useful]))
+        return box

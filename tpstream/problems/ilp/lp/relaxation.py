@@ -1,5 +1,6 @@
 """LP relaxations. HiGHS solves them, but only a bound that its multipliers prove is believed."""
 
+from collections.abc import Callable
 from enum import Enum, auto
 from math import inf
 from typing import Any, NamedTuple
@@ -7,50 +8,63 @@ from typing import Any, NamedTuple
 import numpy as np
 from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus, HighsStatus
 
-from ....problem import Solution
+from ....reading.numbers import Exact
 from ..instance import Floats
 from .model import Model
-from .proof import Prover
+from .proof import Bound, Prover
 
 _STATUSES = np.array([HighsBasisStatus.kLower, HighsBasisStatus.kBasic, HighsBasisStatus.kUpper], object)
-_AT_LOWER, _BASIC, _AT_UPPER = range(3)
+_AT_LOWER, BASIC, _AT_UPPER = range(3)
 _DEVEX = 1  # exact steepest-edge weights would have to be computed anew from every stored basis
-_DUAL_TOLERANCE, _RAY_TOLERANCE = 2e-7, 1e-11
+_USUAL_TOLERANCE, _FINEST_TOLERANCE = 1e-7, 1e-10
 #: About 40 ms of simplex iterations, each counted as the rows and columns plus a share of the coefficients.
 _WORK = 3_000_000
+#: What the set-up of a solve counts as, in iterations.
+SET_UP = 20
+_NONE = np.empty(0)
+#: One of the methods of `Prover`.
+Prove = Callable[[Floats, Floats, Floats, float], Bound]
 
 
 class Verdict(Enum):
-    SOLVED = auto()
     #: Proved to hold nothing within the limit.
     EMPTY = auto()
+    #: Proved to have a direction in which the level falls without end.
     UNBOUNDED = auto()
+    #: There is a point that looks optimal. The level may prove less.
+    SOLVED = auto()
     #: The iterations ran out.
     UNFINISHED = auto()
-    #: HiGHS calls it infeasible, but its ray does not prove that.
+    #: HiGHS calls it infeasible, beyond the limit or unbounded, or has failed, and none of that is proved.
     DOUBTFUL = auto()
-    FAILED = auto()
 
 
 class Outcome(NamedTuple):
     verdict: Verdict
-    #: No point of the box lies below this level, whatever the verdict.
+    #: No wanted point of the box lies below this level, whatever the verdict.
     level: float = -inf
-    x: Floats = np.empty(0)
-    reduced_costs: Floats = np.empty(0)
+    #: What HiGHS believes the level to be. It may guide the search, but not prune it.
+    estimate: float = -inf
+    x: Floats = _NONE
+    reduced_costs: Floats = _NONE
+    #: The duals, or the dual ray if the estimate is infinite.
+    multipliers: Floats = _NONE
+    primal_ray: Floats = _NONE
+    #: The optimum, if it was found in rational arithmetic.
+    exact: list[Exact] | None = None
 
 
 class Relaxation:
-    def __init__(self, model: Model, costs: Floats) -> None:
-        self.model, self._costs = model, costs
-        self._highs = model.highs(costs, False, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
+    def __init__(self, model: Model, costs: Floats, prover: Prover) -> None:
+        self.model, self.costs, self.prover = model, costs, prover
+        matrices = model.matrices._replace(costs=costs)
+        self._highs = matrices.highs(False, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
         self._all = np.arange(model.size, dtype=np.int32)
         self._has_lower = model.row_lower > -inf
-        self._prover = Prover(model)
         self._unpacked: tuple[bytes, Any] = b"", None
         #: The iterations that fit in a step.
         self.portion = portion(model)
-        #: Iterations since `restart`, with each solve's set-up counted as some more.
+        #: Iterations since `restart`, set-ups included.
         self.spent = 0
 
     def restart(self, basis: bytes) -> None:
@@ -72,66 +86,73 @@ class Relaxation:
     def basis(self, box: Floats, x: Floats) -> bytes:
         """Of the last solve: a byte for each variable, then for each row. Empty if there is none."""
         model = self.model
-        if not len(model.coefficients) or not len(x):
+        if not model.coefficients.any() or not len(x):
             return b""
         status, basic = self._highs.getBasicVariables()
         if status != HighsStatus.kOk:
             return b""
         statuses = np.concatenate([x >= -box[model.size :], ~self._has_lower]).astype(np.uint8) * np.uint8(_AT_UPPER)
-        statuses[np.where(basic < 0, model.size - 1 - basic, basic)] = _BASIC
+        statuses[np.where(basic < 0, model.size - 1 - basic, basic)] = BASIC
         return statuses.tobytes()
 
     def solve(self, box: Floats, limit: float, iterations: int) -> Outcome:
-        """Go on from the present basis. If that fails, start afresh."""
-        size = self.model.size
-        self._highs.changeColsBounds(size, self._all, box[:size], -box[size:])
-        self._highs.setOptionValue("simplex_iteration_limit", min(iterations, 2**31 - 1))
-        outcome = self._attempt(box, limit, limit + 1e-6 * (1 + abs(limit)))
-        if outcome.verdict in (Verdict.DOUBTFUL, Verdict.FAILED):
-            self._highs.clearSolver()
-            outcome = self._attempt(box, limit, inf)
-        return outcome
+        """Go on from the present basis."""
+        return self.judge(self._run(box, limit + 1e-6 * (1 + abs(limit)), iterations), box, limit, self.prover.bound)
 
-    def completion(self, box: Floats, x: Floats, iterations: int) -> Solution | None:
-        """Round the integer variables, and give the continuous ones their best values for those."""
-        model = self.model
-        if len(model.integers) < model.size:
-            fixed, whole = box.copy(), x[model.integers].round()
-            fixed[model.integers], fixed[model.integers + model.size] = whole, -whole
-            outcome = self.solve(fixed, inf, iterations)
-            if outcome.verdict is Verdict.SOLVED and (solution := model.solution(outcome.x)):
-                return solution
-        return model.solution(x)
+    def solve_finely(self, box: Floats, basis: bytes, limit: float, iterations: int) -> Outcome:
+        """Solve again, to the end and under HiGHS's finest tolerances."""
+        self._highs.clearSolver()
+        self.return_to(basis)
+        self._set_tolerance(_FINEST_TOLERANCE)
+        claim = self._run(box, inf, iterations)
+        self._set_tolerance(_USUAL_TOLERANCE)
+        return self.judge(claim, box, limit, self.prover.bound)
 
-    def _attempt(self, box: Floats, limit: float, stop_at: float) -> Outcome:
-        highs = self._highs
+    def judge(self, claim: Outcome, box: Floats, limit: float, prove: Prove) -> Outcome:
+        """The claim, with what its multipliers prove."""
+        if len(claim.multipliers) != len(self._has_lower) or claim.estimate == -inf:
+            return claim
+        if claim.estimate == inf:
+            proved = prove(np.zeros(self.model.size), claim.multipliers, box, limit).level > 0
+            return Outcome(Verdict.EMPTY, inf, inf) if proved else claim
+        level, reduced_costs = prove(self.costs, claim.multipliers, box, limit)
+        if level <= claim.level:
+            return claim
+        verdict = Verdict.EMPTY if level > limit else claim.verdict
+        return claim._replace(verdict=verdict, level=level, reduced_costs=reduced_costs)
+
+    def _set_tolerance(self, tolerance: float) -> None:
+        for side in "primal", "dual":
+            self._highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
+
+    def _run(self, box: Floats, stop_at: float, iterations: int) -> Outcome:
+        """What HiGHS says, with nothing proved yet."""
+        highs, size = self._highs, self.model.size
+        highs.changeColsBounds(size, self._all, box[:size], -box[size:])
+        highs.setOptionValue("simplex_iteration_limit", min(iterations, 2**31 - 1))
         highs.setOptionValue("objective_bound", stop_at)
         highs.run()
-        self.spent += 20 + max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-        status = highs.getModelStatus()
+        self.spent += SET_UP + max(highs.getInfoValue("simplex_iteration_count")[1], 0)
+        status, solution = highs.getModelStatus(), highs.getSolution()
+        x = _sane(solution.col_value, size)
         if status == HighsModelStatus.kInfeasible:
-            return Outcome(Verdict.EMPTY, inf) if self._ray_proves_empty(box) else Outcome(Verdict.DOUBTFUL)
+            ray = highs.getDualRay()[2] if highs.getDualRayExist()[1] else ()
+            return Outcome(Verdict.DOUBTFUL, estimate=inf, x=x, multipliers=_sane(ray, len(self._has_lower)))
         if status == HighsModelStatus.kUnbounded:
-            return Outcome(Verdict.UNBOUNDED)
-        solution = highs.getSolution()
-        x, multipliers = np.array(solution.col_value), np.array(solution.row_dual)
-        if (len(x), len(multipliers)) != (self.model.size, len(self._has_lower)) or not np.isfinite(x).all():
-            return Outcome(Verdict.FAILED)
-        level, reduced_costs = self._prover.level(self._costs, multipliers, box, x, _DUAL_TOLERANCE)
-        if level > limit:
-            return Outcome(Verdict.EMPTY, level)
-        if status == HighsModelStatus.kOptimal and level > -inf:
-            return Outcome(Verdict.SOLVED, level, x, reduced_costs)
-        return Outcome(Verdict.UNFINISHED if status == HighsModelStatus.kIterationLimit else Verdict.FAILED, level, x)
+            ray = highs.getPrimalRay()[2] if highs.getPrimalRayExist()[1] else self.costs
+            return Outcome(Verdict.DOUBTFUL, x=x, primal_ray=_sane(ray, size))
+        if len(x) != size:
+            return Outcome(Verdict.DOUBTFUL)
+        verdicts = {HighsModelStatus.kOptimal: Verdict.SOLVED, HighsModelStatus.kIterationLimit: Verdict.UNFINISHED}
+        duals = _sane(solution.row_dual, len(self._has_lower))
+        return Outcome(verdicts.get(status, Verdict.DOUBTFUL), -inf, float((self.costs * x).sum()), x, _NONE, duals)
 
-    def _ray_proves_empty(self, box: Floats) -> bool:
-        if not self._highs.getDualRayExist()[1]:
-            return False
-        ray, nothing = np.array(self._highs.getDualRay()[2]), np.zeros(self.model.size)
-        largest = abs(ray).max(initial=0)
-        return bool(
-            0 < largest < inf and self._prover.level(nothing, ray / largest, box, nothing, _RAY_TOLERANCE)[0] > 0
-        )
+
+def _sane(given: Any, length: int) -> Floats:
+    """A vector from HiGHS, so far from the ends of the floats' range that its products are too. Otherwise empty."""
+    vector = np.array(given, float)
+    sizes = abs(vector)
+    return vector * (sizes > 1e-100) if len(vector) == length and sizes.max(initial=0) < 1e100 else _NONE
 
 
 def portion(model: Model) -> int:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..floats import EPSILON, looks_rounded
 from ..instance import Floats, Program
 from ..verify import TOLERANCE
 
@@ -34,12 +35,19 @@ def _clipped(program: Program, box: Floats, given: Rows) -> Rows:
     ends = np.where(coefficients > 0, -box[columns + len(program.names)], box[columns])
     ends[coefficients == 0] = 0
     greatest = coefficients * ends
-    fit = (at_most | (given.upper == np.inf)) & (np.bincount(rows, abs(greatest), count) + abs(sides) < _LARGEST_SUM)
+    magnitudes = np.bincount(rows, abs(greatest), count) + abs(sides)
+    fit = (at_most | (given.upper == np.inf)) & (magnitudes < _LARGEST_SUM)
     excess = np.bincount(rows, np.where(fit[rows], greatest, 0), count) - np.where(fit, sides, 0)
+    # Sums of whole numbers are exact. Any other row is loosened by its rounding error.
+    fractions = np.bincount(rows, (coefficients != coefficients.round()) | (ends != ends.round()), count)
+    inexact = fit & ((fractions > 0) | (sides != sides.round()))
+    error = EPSILON * (np.diff(program.starts) + 4) * np.where(inexact, magnitudes, 0)
+    excess += error
     # A tiny excess would leave a row that HiGHS's tolerance swallows.
     ceilings = np.where(excess > TOLERANCE, np.maximum(excess, np.minimum(program.row_sizes, 1)), np.inf)[rows]
     clipped = np.where(program.integer[columns], np.clip(coefficients, -ceilings, ceilings), coefficients)
-    shifts = signs * np.bincount(rows, (coefficients - clipped) * np.where(fit[rows], ends, 0), count)
+    removed = (coefficients - clipped) * np.where(fit[rows], ends, 0)
+    shifts = signs * (np.bincount(rows, removed, count) - error * (np.bincount(rows, removed != 0, count) > 0))
     return Rows(clipped * signs[rows], given.lower - shifts, given.upper - shifts)
 
 
@@ -53,7 +61,7 @@ def _rounded_sides(program: Program) -> tuple[Floats, Floats]:
 
     def rounded_up(sides: Floats) -> Floats:
         fit = whole & (abs(sides) < 2**52)
-        least = np.ceil(sides[fit] - TOLERANCE).astype(np.int64)
+        least = np.ceil(sides[fit] - TOLERANCE * looks_rounded(sides[fit])).astype(np.int64)
         rounded = sides.copy()
         rounded[fit] = least + -least % divisors[fit]
         return rounded

@@ -6,6 +6,7 @@ import numpy as np
 
 from .model import Model
 from .nodes import Node
+from .proof import Prover
 from .propagation import Propagator
 from .relaxation import Relaxation
 
@@ -28,12 +29,16 @@ class Workspace:
         return Propagator(self.model)
 
     @cached_property
+    def _prover(self) -> Prover:
+        return Prover(self.model, self.propagator)
+
+    @cached_property
     def relaxation(self) -> Relaxation:
-        return Relaxation(self.model, self.model.costs)
+        return Relaxation(self.model, self.model.costs, self._prover)
 
     @cached_property
     def costless_relaxation(self) -> Relaxation:
-        return Relaxation(self.model, np.zeros(self.model.size))
+        return Relaxation(self.model, np.zeros(self.model.size), self._prover)
 
     def is_sound(self) -> bool:
         nodes = self.latest, self.dive

@@ -1,0 +1,116 @@
+"""From what HiGHS says of a node's LP to what can be proved, by ever more costly means."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from math import inf, nextafter
+
+from ....problem import Context, Solution
+from ..instance import Floats
+from .branching import fractional
+from .exact import completion, solve_exactly
+from .rational import LAST_RESORT, ROUTINE, OutOfWork, Work
+from .relaxation import Outcome, Prove, Relaxation, Verdict
+
+HIGHS_NOTE = "The bound, and so any proof, rests on the word of HiGHS and on its tolerances."
+#: A node that will be split anyway may prove less than HiGHS's estimate by this share.
+_SHORTFALL = 1e-6
+
+
+class NodeLp:
+    """A node's LP, with the best that is known of it so far."""
+
+    def __init__(self, lp: Relaxation, box: Floats, limit: float, attempts: int, context: Context) -> None:
+        self._lp, self._box, self._limit, self._attempts, self._context = lp, box, limit, attempts, context
+        self.outcome = self._solve()
+        self.basis = b"" if self.outcome.verdict is Verdict.EMPTY else lp.basis(box, self.outcome.x)
+        #: The best solution that the LP's points have led to.
+        self.solution: Solution | None = None
+        #: Whether no solution within the box is better than that one.
+        self.closed = False
+        self._completed: Floats | None = None
+
+    def _solve(self) -> Outcome:
+        """A restart loses some of the simplex method's progress, so the steps of a long solve grow."""
+        lp = self._lp
+        outcome = lp.solve(self._box, self._limit, lp.portion)
+        for _ in range(self._attempts // 2):
+            if outcome.verdict is not Verdict.UNFINISHED:
+                break
+            self._poll()
+            outcome = lp.solve(self._box, self._limit, lp.portion)
+        return outcome
+
+    def certify(self) -> None:
+        remedies = self._remedies()
+        while not self._is_settled() and (remedy := next(remedies, None)):
+            with suppress(OutOfWork):
+                remedy()
+
+    def _remedies(self) -> Iterator[Callable[[], None]]:
+        model, box = self._lp.model, self._box
+        if self.solution:  # it has lowered the limit, which may imply the bounds that were missing
+            yield partial(self._judge, self._lp.prover.bound)
+        yield from self._proofs(ROUTINE)
+        yield self._solve_finely
+        yield from self._proofs(ROUTINE)
+        if model.trusted:
+            yield self._trust
+        if len(self.outcome.primal_ray) or not (box[model.integers] + box[model.integers + model.size]).any():
+            yield from self._proofs(LAST_RESORT)
+
+    def _proofs(self, effort: int) -> Iterator[Callable[[], None]]:
+        for prove in self._lp.prover.enclosed_bound, self._lp.prover.repaired_bound:
+            yield partial(self._judge, partial(prove, work=Work(effort, self._poll)))
+        yield partial(self._solve_exactly, effort)
+
+    def _is_settled(self) -> bool:
+        """Whether the node can be dropped, closed or split on what is known."""
+        model, outcome = self._lp.model, self.outcome
+        if outcome.verdict is not Verdict.SOLVED:
+            return outcome.verdict is not Verdict.DOUBTFUL
+        if outcome.exact is not None:
+            if all(outcome.exact[column].denominator == 1 for column in model.integers):
+                self.closed = self._offer(model.exact_solution(outcome.exact))
+            return True
+        if len(fractional(model, self._box, outcome.x)):
+            shortfall = max(model.tolerance(outcome.estimate), _SHORTFALL * abs(outcome.estimate))
+            return outcome.level >= outcome.estimate - shortfall
+        if self._completed is not outcome.x:
+            self._completed = outcome.x
+            self._offer(completion(self._lp, self._box, outcome.x))
+        if self.solution:
+            self.closed = not self._lp.costs.any() or model.reaches(self.solution.value, outcome.level)
+        return self.closed
+
+    def _offer(self, solution: Solution | None) -> bool:
+        model = self._lp.model
+        if solution and not (self.solution and model.sign * self.solution.value < model.sign * solution.value):
+            self.solution, level = solution, model.level(solution.value)
+            self._limit = min(self._limit, nextafter(level + model.tolerance(level), inf))
+        return solution is not None
+
+    def _poll(self) -> None:
+        if self._context.stopping():
+            self._context.abandon()
+
+    def _judge(self, prove: Prove) -> None:
+        self.outcome = self._lp.judge(self.outcome, self._box, self._limit, prove)
+
+    def _solve_exactly(self, effort: int) -> None:
+        work = Work(effort, self._poll)
+        self.outcome = solve_exactly(self._lp, self._box, self.basis, self.outcome, self._limit, work)
+
+    def _solve_finely(self) -> None:
+        lp, solved = self._lp, self.outcome.verdict is Verdict.SOLVED
+        iterations = 2 * lp.portion * (1 + self._attempts)
+        again = lp.solve_finely(self._box, self.basis if solved else b"", self._limit, iterations)
+        if again.verdict is not Verdict.UNFINISHED and (again.verdict is not Verdict.DOUBTFUL or not solved):
+            self.outcome, self.basis = again, lp.basis(self._box, again.x)
+
+    def _trust(self) -> None:
+        """For a model that is too large for rational arithmetic."""
+        trusting = self._lp.judge(self.outcome, self._box, self._limit, self._lp.prover.trusting_bound)
+        if self.outcome.level == -inf < trusting.level:
+            self.outcome = trusting
+            self._context.note(HIGHS_NOTE)

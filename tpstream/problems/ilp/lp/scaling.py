@@ -1,0 +1,77 @@
+"""The numbers that HiGHS is given, and the range of them in which its word is taken."""
+
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from ..instance import Floats, Indices, Program
+
+#: The trusted range. docs/families/ilp.md tells how it was found.
+_MOST_ROW_SPREAD = 2e3
+_COEFFICIENTS, _COSTS, _SIDES = (1e-3, 2e4), (1e-4, 2.0**20), (1e-3, 1e6)
+_PASSES = 8
+
+
+class Matrices(NamedTuple):
+    """A minimisation with the program's pattern of non-zeros. Times `units`, its variables are the program's."""
+
+    program: Program
+    costs: Floats
+    lower: Floats
+    upper: Floats
+    coefficients: Floats
+    row_lower: Floats
+    row_upper: Floats
+    units: Floats
+
+    def highs(self, integral: bool, **options: Any) -> Any:
+        """A silent solver that holds them."""
+        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, setting in {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12, **options}.items():
+            highs.setOptionValue(name, setting)
+        program = self.program
+        sizes = len(self.costs), len(self.row_lower), len(self.coefficients)
+        form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
+        bounds = self.lower, self.upper, self.row_lower, self.row_upper
+        matrix = program.starts.astype(np.int32), program.columns.astype(np.int32), self.coefficients
+        highs.passModel(*sizes, *form, self.costs, *bounds, *matrix, (program.integer & integral).astype(np.int32))
+        return highs
+
+    def are_well_scaled(self) -> bool:
+        least, most = _extremes(self.program.rows, abs(self.coefficients), len(self.row_lower))
+        sides = np.concatenate([self.lower, self.upper, self.row_lower, self.row_upper])
+        ranges = (self.coefficients, _COEFFICIENTS), (self.costs, _COSTS), (sides, _SIDES)
+        return bool((most <= _MOST_ROW_SPREAD * least).all()) and all(_within(part, *ends) for part, ends in ranges)
+
+    def equilibrated(self) -> "Matrices":
+        """Geometric scaling of the continuous variables and their rows, by powers of 2, which lose no digit."""
+        program, sizes = self.program, abs(self.coefficients)
+        rows, columns, height = program.rows, program.columns, len(self.row_lower)
+        mixed, units = np.bincount(rows, ~program.integer[columns], height) > 0, np.ones(len(self.costs))
+        for _ in range(_PASSES):
+            factors = np.where(mixed, _centring(rows, sizes * units[columns], height), 1)
+            units = np.where(program.integer, 1, _centring(columns, sizes * factors[rows], len(units)))
+        bounds, sides = (self.lower / units, self.upper / units), (self.row_lower * factors, self.row_upper * factors)
+        coefficients = self.coefficients * factors[rows] * units[columns]
+        return Matrices(program, self.costs * units, *bounds, coefficients, *sides, self.units * units)
+
+
+def _within(numbers: Floats, least: float, most: float) -> bool:
+    sizes = abs(numbers[np.isfinite(numbers) & (numbers != 0)])
+    return bool(((least <= sizes) & (sizes <= most)).all())
+
+
+def _extremes(groups: Indices, sizes: Floats, count: int) -> tuple[Floats, Floats]:
+    """The least and greatest size above 0 in each group; 1 where there is none."""
+    least, most = np.full(count, np.inf), np.zeros(count)
+    np.minimum.at(least, groups, np.where(sizes > 0, sizes, np.inf))
+    np.maximum.at(most, groups, sizes)
+    return np.where(most > 0, least, 1), np.where(most > 0, most, 1)
+
+
+def _centring(groups: Indices, sizes: Floats, count: int) -> Floats:
+    """The factor that puts 1 midway between each group's extremes."""
+    least, most = _extremes(groups, sizes, count)
+    factors: Floats = np.ldexp(1.0, 1 - np.frexp(np.sqrt(2 * least * most))[1])
+    return factors
