@@ -29,7 +29,9 @@ class Section(NamedTuple):
 
 def padded(text: str) -> str:
     """With a line break on each side of every line, so the first is line 0, and no blanks but spaces and tabs."""
-    return f"\n{_ODD_BLANK.sub(' ', text)}\n"
+    if not text.isascii() or any(blank in text for blank in "\v\f\r\x1c\x1d\x1e\x1f"):
+        text = _ODD_BLANK.sub(" ", text)
+    return f"\n{text}\n"
 
 
 def chunks(text: str) -> Iterator[str]:

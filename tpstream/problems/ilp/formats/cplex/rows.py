@@ -67,10 +67,7 @@ def _opens_range(tokens: list[Token]) -> bool:
 
 def _read_row(statement: Statement, row: int | None) -> tuple[float, float]:
     """`sum <= 4`, or the range `1 <= sum <= 4`. Constants in the sum move to the sides."""
-    first = statement.take_number()
-    first_relation = None if first is None else statement.take_relation()
-    if not first_relation or RELATIONS.keys().isdisjoint(statement.tokens[statement.place :]):
-        statement.place, first_relation = 0, None
+    first, first_relation = _take_first_side(statement)
     constants = statement.take_sum(row)
     if not (relation := statement.take_relation()):
         raise statement.error("<=, >= or = and a number to end the row")
@@ -79,11 +76,21 @@ def _read_row(statement: Statement, row: int | None) -> tuple[float, float]:
     if statement.next is not None:
         raise statement.error("the end of the line", "; one row a line, with its variables on the left-hand side")
     lower, upper = interval(relation, side)
-    if first is not None and first_relation:
+    if first_relation:
         if first_relation != relation or relation == "=":
             raise statement.draft.error("expected <= twice or >= twice in a row with two sides")
         lower, upper = (first, side) if relation == "<=" else (side, first)
     return (_less(lower, constants), _less(upper, constants)) if constants else (lower, upper)
+
+
+def _take_first_side(statement: Statement) -> tuple[float, str]:
+    """The number and the relation that open a range. The relation is empty in any other row."""
+    if not RELATIONS.keys().isdisjoint(statement.tokens[1:3]):
+        side, relation = statement.take_number(), statement.take_relation()
+        if side is not None and relation and not RELATIONS.keys().isdisjoint(statement.tokens[statement.place :]):
+            return side, relation
+        statement.place = 0
+    return 0, ""
 
 
 def _less(side: float, constants: list[float]) -> float:

@@ -70,9 +70,10 @@ class Statement:
         return None
 
     def take_relation(self) -> str | None:
-        relation = RELATIONS.get(self.next)  # type: ignore[arg-type]
-        self.place += relation is not None
-        return relation
+        if (token := self.next) not in RELATIONS:
+            return None
+        self.place += 1
+        return RELATIONS[str(token)]
 
     def take_sum(self, row: int | None) -> list[float]:
         """Adds its terms to the row, if there is one, and returns its constants."""

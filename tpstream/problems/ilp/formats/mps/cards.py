@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 
 from ..draft import Draft
-from ..text import NUMBER, Section
+from ..text import Section
 
 COMMENT_MARKS = "*#/$"
-_NUMBER = re.compile(rf"[-+]?(?:{NUMBER}|inf|infinity)", re.IGNORECASE | re.ASCII)
+_FORTRAN = re.compile(r"[-+]?(?:\d++\.?\d*+|\.\d++)[dD][-+]?\d++")
 _NUMBER_START = re.compile(r"[-+]?\.?[0-9]")
 _INDENTED = re.compile(r"\n[ \t]++\S")
 #: The six fields of the fixed layout start in columns 2, 5, 15, 25, 40 and 50. A number may fill the gap after it.
@@ -21,12 +20,16 @@ class NotANumber(Exception):
     """Its argument is the word."""
 
 
-@lru_cache(1 << 12)
 def number(word: str) -> float:
-    plain = word.replace("D", "E").replace("d", "e")  # Fortran's exponent
-    if not _NUMBER.fullmatch(plain):
+    try:
+        value = float(word)
+    except ValueError:
+        if not _FORTRAN.fullmatch(word):
+            raise NotANumber(word) from None
+        return float(word.upper().replace("D", "E"))
+    if value != value or "_" in word:  # Python would take nan and 1_000
         raise NotANumber(word)
-    return float(plain)
+    return value
 
 
 def starts_like_number(word: str) -> bool:
