@@ -40,7 +40,7 @@ def _reader(source: Source) -> Callable[[Source], Draft]:
     line, first = text.count("\n", 0, start.end()) + 1, start[1].strip()
     if _MPS.match(first):
         return read_mps
-    if _CPLEX.match(first) and _END.search(text):
+    if _CPLEX.match(first) and not first.endswith(";") and _END.search(text):
         return read_cplex
     for sign, name in _FOREIGN.items():
         if re.search(rf"^[ \t]*+{sign}", text[:10_000], re.MULTILINE):

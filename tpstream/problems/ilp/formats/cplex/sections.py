@@ -132,7 +132,9 @@ class _Judge:
         within, text = _kind(current), self.text
         if within in ("generals", "binaries", "semi"):
             return self._opens_after_list(match, current)
-        if within == "end" or " " in match["keyword"]:
+        if within == "end":
+            return not match["end"]
+        if " " in match["keyword"]:
             return True
         before = text[max(match.start() - _NEARBY, current.end()) : match.start()].rstrip()
         if before.endswith(("+", "-", "*")):
@@ -150,9 +152,12 @@ class _Judge:
         word, margin, text = match["keyword"], len(current["indent"]), self.text
         if match["end"]:
             return match.start() == self.last["end"] or not self.is_variable(word)
+        indented = len(match["indent"]) > margin
         if " " in word or not self.is_variable(word):
+            if indented:
+                self.draft.note("word", word, "indented like a variable, but taken for the start of a section")
             return True
-        if len(match["indent"]) > margin:
+        if indented:
             return False
         neighbours = _INDENT.match(text, match.end()), _INDENT.match(text, text.rfind("\n", 0, match.start()))
         if any(line and len(line[1]) > margin for line in neighbours):

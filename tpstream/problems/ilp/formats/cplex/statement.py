@@ -14,8 +14,9 @@ _CAUSES: dict[Token, str] = {
     "[": _QUADRATIC,
     "^": _QUADRATIC,
     "->": "indicator constraints are not supported; model each with a large coefficient",
-    "/": "expected a decimal number, found a division",
+    "/": "found a slash; write a division as a decimal number, and start a comment with \\",
     ";": "found a semicolon, which ends statements in lp_solve's format; CPLEX LP has none",
+    "#": "found a # inside a line; a comment starts with \\",
     ":": "found a colon inside a line; a row's name starts its line and holds no blanks",
 }
 
@@ -102,7 +103,7 @@ class Statement:
             elif token in RELATIONS:
                 break
             elif token != "*" or size is None or not self._name_follows():
-                raise self.error("a linear term", "; products are not supported" * (token == "*"))
+                raise self.error("a linear term", "; products are not supported, and a comment starts with \\" * (token == "*"))
         else:
             self.place = len(tokens)
         if sign is not None and size is not None:
