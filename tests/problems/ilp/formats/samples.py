@@ -1,11 +1,11 @@
 """Small files, and ways to look at what is read from them."""
 
-import pytest
-from structlog.testing import capture_logs
-from support import read
+from dataclasses import replace
 
-from tpstream.problems.ilp import FAMILY
-from tpstream.reading.source import Source
+import pytest
+from support import read, source_of
+
+from tpstream.problems import read_source
 
 _MPS = """NAME tiny
 {head}ROWS
@@ -59,6 +59,5 @@ def same(text, other):
 
 def warned(text, name="input", **options):
     """The program, and its warnings as one text."""
-    source = Source(name, text, **options)
-    with capture_logs() as entries:
-        return FAMILY.read(source), "\n".join(entry["event"] for entry in entries)
+    source, said = replace(source_of("ilp", text, **options), name=name), []
+    return read_source("ilp", source, said.append), "\n".join(said)

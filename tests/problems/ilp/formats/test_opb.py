@@ -40,10 +40,10 @@ def test_doubts_are_said(text, warning):
     ],
 )
 def test_what_lp_solve_would_read_otherwise_needs_a_sign_that_it_is_opb(text, name):
-    with pytest.raises(InputError, match=r"lp_solve.*\.opb"):
+    with pytest.raises(InputError, match=r"lp_solve.*--layout opb"):
         warned(text, name)
-    program, said = warned(text, "plan.opb")
-    assert (program.upper.tolist(), said) == ([1, 1], "")
+    for program, said in warned(text, "plan.opb"), warned(text, name, layout="opb"):
+        assert (program.upper.tolist(), said) == ([1, 1], "")
 
 
 @pytest.mark.parametrize(

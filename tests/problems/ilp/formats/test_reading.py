@@ -1,6 +1,7 @@
 """Telling the formats apart, whole files, and damaged ones."""
 
 import gzip
+import io
 import random
 from math import inf
 from pathlib import Path
@@ -70,6 +71,27 @@ def test_awkward_files_have_their_optimum(name, optimum):
 def test_other_formats_are_named(text, message):
     with pytest.raises(InputError, match=message):
         read("ilp", text)
+
+
+@pytest.mark.parametrize(("text", "layout"), [(mps(), "mps"), (LP, "lp"), (OPB, "opb")], ids=["mps", "lp", "opb"])
+def test_the_account_names_the_format_and_the_sizes(text, layout):
+    account = load("ilp", io.StringIO(text)).reading
+    assert (account["layout"], account["sizes"]["entries"], account["warnings"]) == (layout, 2, [])
+
+
+@pytest.mark.parametrize(
+    ("data", "layout", "message"),
+    cases(
+        not_lp=(mps(), "lp", "line 1: expected Minimize or Maximize"),
+        not_mps=(LP, "mps", "line 1: expected a section's name"),
+        unknown=(LP, "cplex", "Choose from: mps, lp, opb"),
+        no_file=(3.5, None, "expected a file or a highspy model, found float"),
+        table=([[1, 2], [3, 4]], None, "expected a file or a highspy model, found list"),
+    ),
+)
+def test_an_input_that_is_not_what_was_asked_for(data, layout, message):
+    with pytest.raises(InputError, match=message):
+        load("ilp", io.StringIO(data) if isinstance(data, str) else data, layout=layout)
 
 
 def damaged(text, chance):

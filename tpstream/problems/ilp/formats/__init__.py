@@ -3,14 +3,25 @@
 import re
 from collections.abc import Callable
 
+from ....reading.layouts import Evidence, Layout, choose
 from ....reading.source import Source
 from ..instance import Program
 from .cplex import read_cplex
 from .cplex.sections import ROWS, SENSE
 from .draft import Draft
+from .highs import is_highs_model, read_highs
 from .mps import read_mps
 from .opb import LP_SOLVE, read_opb
 
+#: By the name for --layout: the name in words, and the reader.
+_Formats = dict[str, tuple[str, Callable[[Source], Draft]]]
+_FORMATS: _Formats = {
+    "mps": ("MPS", read_mps),
+    "lp": ("CPLEX LP", read_cplex),
+    "opb": ("OPB", read_opb),
+}
+_IN_MEMORY: _Formats = {"highs": ("a HiGHS model", read_highs)}
+_EXPECTED = "the start of MPS (NAME or ROWS), CPLEX LP (Minimize or Maximize) or OPB (min: or a row)"
 #: The first line that is no comment in any of the formats.
 _CONTENT = re.compile(r'^[ \t]*+(?!//)([^\s*\\#,;"].*)', re.MULTILINE)
 _MPS = re.compile(r"(NAME|ROWS|OBJSENSE|OBJNAME)(\s|$)", re.IGNORECASE)
@@ -28,28 +39,38 @@ _SEMICOLON = re.compile(r"^[^\\\n;]*+;[ \t]*+(?:$|/[*/])", re.MULTILINE)
 
 def read(source: Source) -> Program:
     source.choose([("", None)])
-    return _reader(source)(source).finish()
+    if source.data is not None and is_highs_model(source.data):
+        formats, found = _IN_MEMORY, "highs"
+    elif source.data is not None:
+        raise source.error(None, f"expected a file or a highspy model, found {type(source.data).__name__}")
+    else:
+        formats, found = _FORMATS, source.layout or _format(source)
+
+    def layout(name: str, meaning: str, reader: Callable[[Source], Draft]) -> Layout[Program]:
+        evidence = Evidence.CERTAIN if name == found else Evidence.NONE
+        return Layout(name, meaning, evidence, lambda: reader(source).finish())
+
+    return choose(source, [layout(name, *formats[name]) for name in formats], _EXPECTED)
 
 
-def _reader(source: Source) -> Callable[[Source], Draft]:
+def _format(source: Source) -> str:
     text = source.text
     if not (start := _CONTENT.search(text)):
         if "#variable=" in text:
-            return read_opb
-        raise source.error(None, "expected MPS, CPLEX LP or OPB, found only comments")
+            return "opb"
+        raise source.error(None, f"expected {_EXPECTED}, found only comments")
     line, first = text.count("\n", 0, start.end()) + 1, start[1].strip()
     if _MPS.match(first):
-        return read_mps
+        return "mps"
     if _CPLEX.match(first) and not first.endswith(";") and _END.search(text):
-        return read_cplex
+        return "lp"
     for sign, name in _FOREIGN.items():
         if re.search(rf"^[ \t]*+{sign}", text[:10_000], re.MULTILINE):
             raise source.error(line, f"this looks like {name}")
     if _OPB.match(first) and (";" in text or first[0] in "+-" or first[0].isalpha()):
-        return read_opb
+        return "opb"
     if first.startswith("/*") or (_SEMICOLON.search(text) and re.search("[<>]", text)):
         raise source.error(line, LP_SOLVE)
     if _CPLEX.match(first):
-        return read_cplex
-    expected = "MPS (NAME or ROWS), CPLEX LP (Minimize or Maximize) or OPB (min: or a row)"
-    raise source.error(line, f"expected the start of {expected}, found {first[:40]!r}")
+        return "lp"
+    raise source.error(line, f"expected {_EXPECTED}, found {first[:40]!r}")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....errors import InputError
 from ....reading.source import Source
-from ....system.log import logger
+from ....values.wording import counted, listed
 from ..instance import LARGEST, Floats, Indices, Program
 
 #: The row under which the costs are collected.
@@ -17,12 +17,11 @@ OBJECTIVE = -1
 _INFINITE = 1e20
 #: HiGHS, which solves the LPs, takes a coefficient up to this size for 0.
 _NEGLIGIBLE = 1e-12
-_MOST_LISTED = 10
 
 
 class Draft:
-    def __init__(self, source: Source, layout: str) -> None:
-        self.source, self.layout = source, layout
+    def __init__(self, source: Source) -> None:
+        self.source = source
         #: The line being read, for messages.
         self.line: int | None = None
         self.maximise = False
@@ -36,7 +35,6 @@ class Draft:
         self.row_lower: list[float] = []
         self.row_upper: list[float] = []
         self.entry_rows, self.entry_columns, self.entry_values = array("q"), array("q"), array("d")
-        self._warnings: list[tuple[int | None, str]] = []
         self._notes: dict[tuple[str, str], tuple[int | None, dict[str, None]]] = {}
 
     def column(self, name: str) -> int:
@@ -65,12 +63,11 @@ class Draft:
         return self.source.error(self.line, message)
 
     def warn(self, message: str) -> None:
-        """Warnings wait until the program is whole, since a reader may fail or start again."""
-        self._warnings.append((self.line, message))
+        self.source.warn(self.line, message)
 
     def note(self, noun: str, name: str, remark: str) -> None:
         """All the names with one remark share one warning."""
-        self._notes.setdefault((noun, remark), (self.line, {}))[1][name] = None
+        self._notes.setdefault((noun, remark), (self.line, {}))[1][name[:120]] = None
 
     def note_columns(self, columns: Iterable[int], remark: str) -> None:
         names = list(self.columns)
@@ -91,9 +88,7 @@ class Draft:
             if name[0] in "*#" and (len(name) == 1 or name[1:] in self.columns):
                 self.note("variable", name, "whose mark was taken for part of the name, not for a comment")
         for (noun, remark), (line, names) in self._notes.items():
-            self._warnings.append((line, f"{_listed(noun, list(names))} {remark}"))
-        for line, message in self._warnings:
-            logger().warning(str(self.source.error(line, message)))
+            self.source.warn(line, f"{counted(len(names), noun)} ({listed(list(names))}) {remark}")
         return program
 
     def _program(self) -> Program:
@@ -160,8 +155,3 @@ class Draft:
 
 def interval(relation: str, side: float) -> tuple[float, float]:
     return -inf if relation == "<=" else side, inf if relation == ">=" else side
-
-
-def _listed(noun: str, names: list[str]) -> str:
-    listed = ", ".join(name[:60] for name in names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
-    return f"{len(names)} {noun}{'s' * (len(names) > 1)} ({listed})"

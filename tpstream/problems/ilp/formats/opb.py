@@ -42,9 +42,9 @@ class Row(NamedTuple):
 
 
 def read_opb(source: Source) -> Draft:
-    draft = Draft(source, "OPB")
+    draft = Draft(source)
     claim = _CLAIM.search(source.text)
-    declared = bool(claim) or ".opb" in source.name.lower()
+    declared = claim or source.layout == "opb" or ".opb" in source.name.lower()
     if not declared:
         _tell_from_lp_solve(draft)
     costs, rows = {}, []
@@ -72,7 +72,7 @@ def _tell_from_lp_solve(draft: Draft) -> None:
     loose, named_lp = _LOOSE.search(text), ".lp" in draft.source.name.lower()
     if sign := _LP_SOLVE.search(text) or (named_lp and loose):
         draft.line = text.count("\n", 0, sign.end()) + 1
-        raise draft.error(f"{LP_SOLVE}. If it is OPB, with 0-1 variables only, give it a name that ends in .opb")
+        raise draft.error(f"{LP_SOLVE}. If it is OPB, with 0-1 variables only, give --layout opb")
     if loose or named_lp:
         draft.warn("read as OPB, so every variable is 0 or 1; if it is in lp_solve's format, convert it to MPS")
 

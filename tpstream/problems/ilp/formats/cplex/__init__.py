@@ -20,7 +20,7 @@ _CONSTANT_COMMENT = re.compile(r"\\\* constant term = (\S+) \*\\")  # GLPK's way
 
 
 def read_cplex(source: Source) -> Draft:
-    draft = Draft(source, "CPLEX LP")
+    draft = Draft(source)
     sections = split_sections(draft)
     lexer, binaries, has_objective = Lexer(draft, sections), [], False
     for section in sections:

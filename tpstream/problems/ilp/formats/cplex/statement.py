@@ -103,7 +103,9 @@ class Statement:
             elif token in RELATIONS:
                 break
             elif token != "*" or size is None or not self._name_follows():
-                raise self.error("a linear term", "; products are not supported, and a comment starts with \\" * (token == "*"))
+                raise self.error(
+                    "a linear term", "; products are not supported, and a comment starts with \\" * (token == "*")
+                )
         else:
             self.place = len(tokens)
         if sign is not None and size is not None:

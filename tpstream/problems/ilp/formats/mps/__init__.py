@@ -25,6 +25,7 @@ _OPENING = 2000
 
 def read_mps(source: Source) -> Draft:
     """Free, unless the file makes no sense so and keeps to the fixed columns."""
+    before = source.account.state()
     cards = _cards(source, fixed=False)
     try:
         if not _read(cards).has_unknown_rows or not _is_fixed(cards):
@@ -32,11 +33,13 @@ def read_mps(source: Source) -> Draft:
     except InputError:
         if not _is_fixed(cards):
             raise
+    source.account.restore(before)
+    source.note("fields by their fixed columns")
     return _read(_cards(source, fixed=True)).draft
 
 
 def _cards(source: Source, fixed: bool) -> Cards:
-    draft = Draft(source, "fixed MPS" if fixed else "MPS")
+    draft = Draft(source)
     return Cards(draft, split_sections(draft), fixed)
 
 

@@ -56,7 +56,7 @@ def _header(draft: Draft, match: re.Match[str], current: str, margin: int) -> st
         hint = suggestion(word, _KEYWORDS)
         if current in _PREAMBLE and (len(match[1]) > margin or not hint):
             return None
-        raise draft.error(f"expected a section's name or a line of {current}, found {match[2][:40]!r}{hint}")
+        raise draft.error(f"expected a section's name or a line of {current or 'MPS'}, found {match[2][:40]!r}{hint}")
     if arguments and arguments[0] not in ("*", "#", "$") and current not in ("", *_PREAMBLE):
         is_card = any(map(starts_like_number, arguments[:2])) or "'MARKER'" in arguments
         is_card &= word != "CSECTION" and (word != "LAZYCONS" or len(arguments) > 1)  # these two take a number
