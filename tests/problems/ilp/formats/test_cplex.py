@@ -53,6 +53,10 @@ def test_a_variable_may_have_any_name(name, indent):
     assert program.coefficients.tolist() == [1, 1]
 
 
+def test_a_name_may_start_with_a_bracket():
+    assert read("ilp", LP.replace("y", "(1,-2)_y")).names == ("x", "(1,-2)_y")
+
+
 def test_a_keyword_that_is_also_a_variable_still_opens_its_section():
     program = read("ilp", "max\n x + 2 bin\nst\n x + bin <= 4\ngen\n x\nbin\n bin\nend")
     assert (program.upper.tolist(), program.integer.all()) == ([inf, 1], True)
@@ -63,7 +67,9 @@ def test_a_number_joined_to_a_name_is_a_coefficient_unless_the_writer_never_join
     assert read("ilp", text).names == ("nd", "y")
     program, said = warned("\\* plan *\\\n" + text)
     assert (program.names, "(2nd) taken whole" in said) == (("2nd", "y"), True)
-    assert read("ilp", "\\* plan *\\\n" + text.replace("2nd", "2y")).names == ("y",)
+    program, said = warned("\\* plan *\\\n" + text.replace("2nd", "2y"))
+    assert (program.names, "(2y) taken apart" in said) == (("y",), True)
+    assert read("ilp", "\\ SCIP STATISTICS\n" + text.replace("2nd", "a+b")).names == ("a+b", "y")
 
 
 @pytest.mark.parametrize(

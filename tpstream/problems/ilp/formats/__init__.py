@@ -7,7 +7,7 @@ from ....reading.layouts import Evidence, Layout, choose
 from ....reading.source import Source
 from ..instance import Program
 from .cplex import read_cplex
-from .cplex.sections import ROWS, SENSE
+from .cplex.comments import ROWS, SENSE
 from .draft import Draft
 from .highs import is_highs_model, read_highs
 from .mps import read_mps

@@ -1,7 +1,7 @@
 """The words of an LP file as tokens. `2x` and `a-b` are sums in the format, but some writers emit them as names."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import chain
 
@@ -40,6 +40,8 @@ _SPACING_WRITER = re.compile(
     r"|\A\\\* \S+ \*\\\nM(?:in|ax)imize\n\S+: (?=[^\0]*?[-+:] [\d.]+ [^\s<>=+-])"
 )
 _SIGNED = re.compile(rf"[-+]?{NUMBER}")
+#: The start of a sum in brackets, which would otherwise pass for a name.
+_GROUP = re.compile(r"\((?:[^)]*+$|[^)]*[^(),_][-+])")
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d")
 
 
@@ -72,7 +74,7 @@ class Lexer:
             raise self.draft.error(f"expected a decimal point, found {word[:40]!r}")
         tokens = _pieces(word)
         for token in tokens:
-            if isinstance(token, str) and token[0] == "(" and (token[-1] != ")" or "+" in token or "-" in token[2:]):
+            if isinstance(token, str) and _GROUP.match(token):
                 raise self.draft.error(f"brackets cannot group terms, as in {word[:40]!r}; multiply them out")
             if isinstance(token, str) and token[0] in "<>=" and token not in RELATIONS:
                 raise self.draft.error(f"expected <=, >= or =, found {token}")
@@ -83,29 +85,37 @@ def _pieces(word: str) -> tuple[Token, ...]:
     return tuple(float(number) if number else other for number, other in _TOKEN.findall(word))
 
 
-def _odd_names(draft: Draft, sections: list[Section]) -> set[str]:
-    """The words that would fall into several tokens, but that the file shows to be names."""
-    words: dict[str, set[str]] = {"lists": set(), "bounds": set(), "sums": set()}
+def _words(sections: Iterable[Section]) -> set[str]:
+    words: set[str] = set()
     for section in sections:
         for chunk in chunks(section.text):
-            words["lists" if section.kind in LISTS else "bounds" if section.kind == "bounds" else "sums"].update(
-                chunk.split()
-            )
-    everywhere = words["lists"] | words["bounds"] | words["sums"]
+            words.update(chunk.split())
+    return words
+
+
+def _odd_names(draft: Draft, sections: list[Section]) -> set[str]:
+    """The words that would fall into several tokens, but that the file shows to be names."""
+    in_lists = _words(section for section in sections if section.kind in LISTS)
+    in_bounds = _words(section for section in sections if section.kind == "bounds")
+    in_sums = _words(section for section in sections if section.kind not in (*LISTS, "bounds"))
+    everywhere = in_lists | in_bounds | in_sums
     odd = {word for word in everywhere if not (word.isidentifier() or word[-1] == ":" or _PLAIN.fullmatch(word))}
     odd = {word for word in odd if any(map(str.isalpha, word)) or "_" in word}
     if not odd:
         return odd
     evident = odd & {"".join(found) for section in sections for found in _EVIDENT.findall(section.text)}
     by_writer = bool(_SPACING_WRITER.search(draft.source.text[:5000]))
-    names = (odd & words["lists"]) | (evident if by_writer else set())
-    if any(mark in word for word in odd - names - evident for mark in "+<>=^"):  # typed by hand
+    names = (odd & in_lists) | (evident if by_writer else set())
+    if not by_writer and any(mark in word for word in odd - names - evident for mark in "+<>=^"):  # typed by hand
         return names
-    suspects = odd if by_writer or names or evident else odd & words["bounds"]
+    suspects = odd if by_writer or names or evident else odd & in_bounds
     draft.line = None
-    for word in sorted(suspects - names):
-        pieces = [piece for piece in _pieces(word) if isinstance(piece, str) and piece not in OPERATORS]
-        if word[0] != "-" and everywhere.isdisjoint(pieces) and word in words["sums"]:
+    for word in sorted((suspects & in_sums) - names):
+        if word[0] in "+-" or any(mark in word for mark in "<>=^"):
+            continue
+        if everywhere.isdisjoint(piece for piece in _pieces(word) if isinstance(piece, str) and piece not in OPERATORS):
             names.add(word)
             draft.note("word", word, "taken whole for a variable's name; put blanks around any number or sign in it")
+        else:
+            draft.note("word", word, "taken apart into numbers, signs and variables, though it could be one name")
     return names
