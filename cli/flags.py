@@ -102,6 +102,9 @@ class Running:
     checkpoint_every: Annotated[
         str | None, _option("Saving", "--checkpoint-every", "60s", "The time between saves.")
     ] = None
+    accept_changed_code: Annotated[
+        bool, _option("Saving", "--accept-changed-code", None, "Go on although your problem's code has changed.")
+    ] = False
     json: Annotated[bool, _option("Output", "--json", None, "Print the result as one JSON object.")] = False
     stream: Annotated[
         str | None,

@@ -55,6 +55,8 @@ class LiveView:
             ("done", f"{event.done:.1%} (estimate)", event.done),
             ("saved", "not yet" if self._saved is None else f"{duration(event.elapsed - self._saved)} ago", None),
         ]
+        if event.compiling is not None:
+            rows.append(("compiling", f"{event.compiling:.0%}", event.compiling))
         table = Table.grid(padding=(0, 2))
         for label, text, share in rows:
             bar = [] if share is None or self._console.width < _NARROW else [ProgressBar(1, share, _BAR_WIDTH)]

@@ -1,5 +1,6 @@
 """`solve` and `resume`: from options to a search, and from its result to the answer."""
 
+import os
 import re
 import sys
 from contextlib import ExitStack, redirect_stdout, suppress
@@ -15,7 +16,7 @@ from tpstream.problem import BaseProblem, Value
 from tpstream.run.options import DefaultPath, Keywords, Options
 from tpstream.search import Search, drain
 from tpstream.snapshot import contents
-from tpstream.snapshot.identity import identify
+from tpstream.snapshot.identity import fingerprint, identify
 from tpstream.system.clock import COMPILING
 from tpstream.system.log import logger
 from tpstream.values.codec import digest
@@ -95,6 +96,7 @@ def _keywords(running: Running) -> Keywords:
         "on_memory": running.on_memory,
         "workers": running.workers,
         "cluster": running.cluster,
+        "accept_changed_code": running.accept_changed_code,
     }
     Options(**given).rules(BaseProblem(), {})
     return cast(Keywords, given)
@@ -109,11 +111,18 @@ def _value(option: str, text: str | None) -> Value | None:
 
 
 def _default_path(subject: Subject, problem: BaseProblem, options: Options) -> DefaultPath:
-    identity = identify(problem.for_all_optima() if options.all_optima else problem, options.rules(problem, {}))
-    parts: list[Any] = [identity[name] for name in ("family", "method", "fingerprint")]
-    code = digest([*parts, options.all_optima, options.cutoff, subject.edition])[:8]
+    """The name leaves out the user's code, which the snapshot itself checks. A file under format 1's name is kept."""
+    searched = problem.for_all_optima() if options.all_optima else problem
+    identity = identify(searched, options.rules(problem, {}))
     label = re.sub(r"[^A-Za-z0-9_.-]+", "_", subject.label).lstrip(".-")[:80]
-    return DefaultPath(f"checkpoints/{label}{'-all' * options.all_optima}-{code}.tps")
+
+    def path(data: str, more: object) -> DefaultPath:
+        code = digest([identity["family"], identity["method"], data, options.all_optima, options.cutoff, more])[:8]
+        return DefaultPath(f"checkpoints/{label}{'-all' * options.all_optima}-{code}.tps")
+
+    if subject.own and os.path.exists(old := path(fingerprint(searched, with_caches=True), subject.file_digest)):
+        return old
+    return path(identity["fingerprint"], sorted((identity.get("attributes") or {}).items()) or "")
 
 
 def _run(

@@ -16,7 +16,7 @@ from tpstream.snapshot import contents
 
 from .flags import Reading
 from .terminal import warn
-from .user_problem import code_digest, load_problem
+from .user_problem import file_digest, load_problem
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class Subject:
     own: BaseProblem | None = None
     #: FILE.py:NAME and its arguments.
     naming: tuple[str, ...] = ()
-    #: Changes with the user's code, so that an edited search does not go on from the old one's proof.
-    edition: str = ""
+    #: Of the user's whole file. The default name of a checkpoint of format 1 includes it.
+    file_digest: str = ""
     account: Account | None = None
 
     @property
@@ -70,7 +70,7 @@ def read_subject(family: str, file: str, reading: Reading, warn: Callable[[str],
 def own_subject(what: str, words: list[str]) -> Subject:
     problem, (file, _, name) = load_problem(what, words), what.rpartition(":")
     family, instance = (problem.family, problem.instance) if isinstance(problem, BuiltIn) else (None, None)
-    return Subject(f"{Path(file).stem}-{name}", family, instance, problem, (what, *words), code_digest(file))
+    return Subject(f"{Path(file).stem}-{name}", family, instance, problem, (what, *words), file_digest(file))
 
 
 def saved_subject(checkpoint: str) -> tuple[Subject, dict[str, Any]]:

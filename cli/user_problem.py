@@ -38,7 +38,7 @@ def load_problem(what: str, words: list[str]) -> BaseProblem:
 def _import(path: Path) -> Any:
     if not path.is_file():
         raise InputError(f"cannot read {path}: there is no such file")
-    # Under its own name where that is free, so that snapshots and numba's cache agree with a plain import.
+    # Under its own name where that is free, so that snapshots and the kernel cache agree with a plain import.
     name = path.stem if path.stem.isidentifier() and not _is_taken(path) else "_tpstream_problem"
     spec = importlib.util.spec_from_file_location(name, path.resolve())
     assert spec and spec.loader
@@ -81,6 +81,6 @@ def _argument(what: str, parameter: inspect.Parameter, word: str) -> Any:
     return word
 
 
-def code_digest(file: str) -> str:
+def file_digest(file: str) -> str:
     """Blind to comments and layout."""
     return hashlib.sha256(ast.dump(ast.parse(Path(file).read_bytes())).encode()).hexdigest()

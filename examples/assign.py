@@ -24,24 +24,25 @@ class Assign(tpstream.CompiledProblem):
         return (self.costs,)
 
     def root(self):
-        return np.array([0, 0, *range(len(self.costs))])
+        # A state has one type. One of integers would cut the decimals off its cost.
+        return np.array([0, 0, *range(len(self.costs))], np.result_type(self.costs, np.int64))
 
     @staticmethod
     def branch(data, state, cutoff, children):
-        (costs,), worker = data, state[PLACED]
+        (costs,), worker = data, int(state[PLACED])
         for count, place in enumerate(range(TASKS + worker, len(state))):
             child = children[count]
             child[:] = state
             child[TASKS + worker], child[place] = state[place], state[TASKS + worker]
             child[PLACED] += 1
-            child[COST] += costs[worker, state[place]]
+            child[COST] += costs[worker, int(state[place])]
         return len(costs) - worker
 
     @staticmethod
     def bound(data, state):
-        (costs,), total = data, state[COST]
-        for worker in range(state[PLACED], len(costs)):
-            total += min([costs[worker, task] for task in state[TASKS + state[PLACED] :]])
+        (costs,), placed, total = data, int(state[PLACED]), state[COST]
+        for worker in range(placed, len(costs)):
+            total += min([costs[worker, int(task)] for task in state[TASKS + placed :]])
         return total
 
     @staticmethod
@@ -49,7 +50,7 @@ class Assign(tpstream.CompiledProblem):
         return state[COST] if state[PLACED] == len(data[0]) else np.nan
 
     def decode(self, state):
-        return state[TASKS:].tolist()
+        return state[TASKS:].astype(int).tolist()
 
 
 def sample(size: int = 12, seed: int = 0) -> Assign:

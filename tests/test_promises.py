@@ -23,7 +23,7 @@ SHARED = (
 )
 RUNNING = (
     "time memory gap steps target on-memory select without seed start workers cluster checkpoint-every json stream "
-    "events output quiet log-json"
+    "events output quiet log-json accept-changed-code"
 )
 READING = "instance capacity speed columns ignore layout header encoding"
 
@@ -44,7 +44,7 @@ def test_the_exported_names():
 def test_fields_and_methods():
     assert [field.name for field in fields(tpstream.Result)] == RESULT.split()
     assert {field.name for field in fields(tpstream.Event)} == {
-        *f"{RESULT} event sense memory memory_limit done resumed reading".split()
+        *f"{RESULT} event sense memory memory_limit done resumed reading compiling".split()
     }
     assert " ".join(tpstream.Step._fields) == "index node parent depth bound children eliminated active objective"
     assert callable(tpstream.Result.rows)
@@ -53,14 +53,15 @@ def test_fields_and_methods():
     context = "workspace best cutoff seed wants stopping abandon note leave_undecided"
     assert public(tpstream.Context) == {*context.split()}
     assert public(tpstream.Problem) == {*f"{SHARED} branch expand solution optima".split()}
-    compiled = f"{SHARED} valid max_children dominance_shape kernel_data watching decode"
+    compiled = f"{SHARED} valid max_children dominance_shape kernel_data watching decode jit"
+    compiled += " solution_before_compiling kernels_to_compile"
     assert public(tpstream.CompiledProblem) == {*compiled.split()}
 
 
 def test_arguments():
     keywords = "select budget checkpoint checkpoint_every fresh all_optima cutoff incumbent without seed on_memory"
     assert [field.name for field in fields(Options)] == list(Keywords.__annotations__)
-    assert " ".join(Keywords.__annotations__) == f"{keywords} workers cluster"
+    assert " ".join(Keywords.__annotations__) == f"{keywords} workers cluster accept_changed_code"
     for function, arguments in {
         tpstream.load: "family data method instance encoding layout columns ignore header capacity speed path",
         tpstream.check: "problem nodes depth select solutions",

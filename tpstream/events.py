@@ -114,5 +114,7 @@ class Event(Result):
     #: An estimate, from 0 to 1, of the share of the tree that is done.
     done: float = 0.0
     resumed: bool = False
+    #: While kernels are being compiled: an estimate, from 0 to 1, of how far that has got.
+    compiling: float | None = None
     #: In `started`, for a problem that `load` gave: the layout, sizes, columns and warnings of what was read.
     reading: dict[str, Any] | None = None

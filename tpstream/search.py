@@ -19,7 +19,6 @@ from .problem import BaseProblem
 from .run.invocation import Run
 from .run.options import Keywords, Options
 from .run.report import PROGRESS_INTERVAL
-from .system.clock import now
 
 _POLL_SECONDS, _POLLS_PER_SLICE, _POLLS_PER_WAIT = 0.04, 3, 5
 
@@ -124,7 +123,7 @@ class Search:
                 break
             turn = thread.submit(run.turn, record)
             while not await anyio.to_thread.run_sync(self._watch, turn, abandon_on_cancel=True):
-                if now() >= run.report.next_progress:  # a long step or save
+                if clock() >= run.report.next_progress:  # a long step, save or compilation
                     event = run.report.event("progress")
                     await self._consumers.send(event)
                     if not yield_steps:

@@ -5,6 +5,7 @@ import sys
 from contextlib import suppress
 from importlib import import_module
 from math import inf
+from time import monotonic
 from typing import Any
 
 from ..events import Event
@@ -28,8 +29,8 @@ class LiveLine:
     def __call__(self, event: Event) -> None:
         interval = _REDRAW_SECONDS if self._in_notebook or self._on_terminal else _LOG_SECONDS
         last = event.event == "finished"
-        if last or event.elapsed - self._shown_at >= interval:
-            self._shown_at = event.elapsed
+        if last or monotonic() - self._shown_at >= interval:
+            self._shown_at = monotonic()
             with suppress(OSError, ValueError):  # a closed or full stream must not end the search
                 self._show(_line(event, self._cutoff), last)
 
@@ -49,4 +50,6 @@ def _line(event: Event, cutoff: Value | None) -> str:
     work = f"{event.steps:,} steps in {duration(event.elapsed)}"
     if event.event == "finished":
         return f"{verdict(event, cutoff=cutoff)} {work}."
+    if event.compiling is not None:
+        work = f"compiling, once for this machine: {event.compiling:.0%}"
     return f"best {figure(event.objective)}, bound {figure(event.bound)}, gap {percent(event.gap)}; {work}"

@@ -1,4 +1,5 @@
 from math import inf
+from time import monotonic
 
 from ..budget import seconds
 from ..events import Event
@@ -16,11 +17,12 @@ class Log:
         self._last = -inf
 
     def __call__(self, event: Event) -> None:
-        if event.event == "progress" and event.elapsed - self._last < self._every:
+        if event.event == "progress" and monotonic() - self._last < self._every:
             return
-        self._last = event.elapsed
+        self._last = monotonic()
         fields = {name: getattr(event, name) for name in ("objective", "bound", "gap", "steps", "active", "elapsed")}
         fields |= {name: round(fields[name], 4) for name in ("gap", "elapsed") if fields[name]}
+        fields |= {} if event.compiling is None else {"compiling": round(event.compiling, 2)}
         extras = {"started": ("resumed",), "checkpoint": ("checkpoint",), "finished": ("status", "stop")}
         fields |= {name: getattr(event, name) for name in extras.get(event.event, ())}
         logger(self._json).info(event.event, **fields)

@@ -1,5 +1,6 @@
 """The five steps of the paper, for Python states and for array states. No I/O, clock or event loop."""
 
+from ..compiled import CompiledProblem
 from ..problem import BaseProblem, Problem
 from .base import Engine
 from .rules import Rules
@@ -11,6 +12,9 @@ def make_engine(problem: BaseProblem, rules: Rules, memory: int) -> Engine:
         from .plain.engine import PlainEngine
 
         return PlainEngine(problem, rules)
-    from .compiled.engine import CompiledEngine  # imports numba, which takes most of a second
+    from .compiled.adapter import InterpretedEngine  # imports numba, which takes most of a second
+    from .compiled.binding import runs_as_python
+    from .compiled.engine import CompiledEngine
 
-    return CompiledEngine(problem, rules, memory)
+    assert isinstance(problem, CompiledProblem)
+    return InterpretedEngine(problem, rules) if runs_as_python(problem) else CompiledEngine(problem, rules, memory)

@@ -42,6 +42,18 @@ def folder() -> Path:
     return Path(home, "tpstream", "kernels")
 
 
+def is_writable() -> bool:
+    with suppress(OSError):
+        folder().mkdir(parents=True, exist_ok=True)
+    return os.access(folder(), os.W_OK)
+
+
+def normalised(signature: Any) -> tuple[Any, Any]:
+    """The types of the arguments, and that of the result or None."""
+    arguments, result = sigutils.normalize_signature(signature)
+    return tuple(arguments), result
+
+
 class KernelCache(NullCache):  # type: ignore[misc]
     """Takes the place of a numba dispatcher's cache."""
 
@@ -49,6 +61,13 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._kernel = kernel
         #: Of the dependencies from which the kernel's code in memory was made.
         self.digest: str | None = None
+
+    def holds(self, signature: Any) -> bool:
+        """In memory or on the disk."""
+        kernel = self._kernel
+        return normalised(signature)[0] in kernel.overloads or os.path.exists(
+            self._entry(signature, kernel.targetctx)[1]
+        )
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
@@ -70,7 +89,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
         settings = repr([getattr(numba.config, name, None) for name in _SETTINGS])
         processor = context.codegen().magic_tuple()
-        found = Dependencies(self._kernel, sigutils.normalize_signature(signature), versions, settings, processor)
+        found = Dependencies(self._kernel, normalised(signature), versions, settings, processor)
         return found, folder() / found.digest[:40]
 
 

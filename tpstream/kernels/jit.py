@@ -1,11 +1,12 @@
 """numba as this project uses it: kernels, and a clock for the time spent compiling."""
 
-import time
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast, overload
 
+from numba import config
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from ..system.clock import COMPILING
@@ -18,6 +19,8 @@ _CHECKED = {"_nrt": True, "boundscheck": True}
 _BARE = {"_nrt": False, "error_model": "numpy"}
 _ALWAYS = {"nopython": True, "nogil": True, "fastmath": False}
 _CALLEE = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+#: NUMBA_DISABLE_JIT. It holds for users' code alone: ours relies on numba's 64-bit arithmetic.
+JIT_DISABLED = bool(config.DISABLE_JIT)
 
 
 @overload
@@ -32,7 +35,15 @@ def kernel(function: Any = None, /, *, bare: bool = False, inline: bool = False)
     """
     if function is None:
         return partial(kernel, bare=bare, inline=inline)
+    return function if JIT_DISABLED and not is_built_in(function) else jitted(function, bare, inline)
+
+
+def jitted(function: Any, bare: bool = False, inline: bool = False) -> "Kernel":
     return Kernel(function, {}, _ALWAYS | (_BARE if bare else _CHECKED) | {"forceinline": inline})
+
+
+def is_built_in(definition: Any) -> bool:
+    return str(definition.__module__).startswith("tpstream.")
 
 
 class Kernel(CPUDispatcher):  # type: ignore[misc]
@@ -41,6 +52,14 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._cache = KernelCache(self)
+
+    def compile(self, signature: Any) -> Any:
+        with global_compiler_lock:
+            disabled, config.DISABLE_JIT = config.DISABLE_JIT, False  # numba's own library is compiled on demand
+            try:
+                return super().compile(signature)
+            finally:
+                config.DISABLE_JIT = disabled
 
     @cached_property
     def twin(self) -> Any:
@@ -62,20 +81,19 @@ def checked_inline(function: Function) -> Function:
     return cast("Function", Kernel(function, {}, _ALWAYS | _BARE | {"boundscheck": True, "forceinline": True}))
 
 
-class _CompileListener(event.Listener):  # type: ignore[misc]
-    """numba holds a global lock while it compiles, and is silent on a cache hit."""
+class Listener(event.Listener):  # type: ignore[misc]
+    """For numba's events. It is silent on a cache hit."""
 
-    depth = 0
+    def __init__(self, kind: str, start: Callable[[], object], end: Callable[[Any], object]) -> None:
+        self._start, self._end = start, end
+        event.register(kind, self)
 
     def on_start(self, _: Any) -> None:
-        self.depth += 1
-        if self.depth == 1:
-            COMPILING.begin(time.monotonic())
+        self._start()
 
-    def on_end(self, _: Any) -> None:
-        self.depth -= 1
-        if self.depth == 0:
-            COMPILING.end(time.monotonic())
+    def on_end(self, happening: Any) -> None:
+        self._end(happening.data)
 
 
-event.register("numba:compile", _CompileListener())
+Listener("numba:compile", COMPILING.begin, lambda _: COMPILING.end())
+Listener("numba:run_pass", COMPILING.abandon_if_stopping, lambda _: None)

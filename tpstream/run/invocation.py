@@ -4,11 +4,13 @@
 """
 
 from collections import deque
+from contextlib import suppress
 from dataclasses import replace
 from math import inf
 from typing import TYPE_CHECKING, Any, cast
 
 from ..budget import Budget
+from ..compiled import CompiledProblem
 from ..engine import make_engine
 from ..engine.base import ABORT, MOST_RECORDS, PAUSE, Engine
 from ..errors import Abandoned, InputError, ProblemError
@@ -16,11 +18,13 @@ from ..events import Result, Stop
 from ..problem import BaseProblem, Solution
 from ..snapshot.schedule import SaveSchedule
 from ..snapshot.store import Store
+from ..system.clock import COMPILING
 from ..system.log import logger
 from ..system.memory import amount
 from ..values.codec import encode
 from .backlog import Backlog
 from .limits import Limits
+from .opening import Opening
 from .options import Options
 from .report import Report
 from .saver import PROBED_STEPS, Saver
@@ -38,6 +42,7 @@ class Run:
         self.pending = Backlog()
         self.schedule = SaveSchedule(options.interval(), self.limits.budget.time is not None)
         self._engine: Engine | None = None
+        self._opening: Opening | None = None
         self._saver: Saver | None = None
         self._coordinator: Coordinator | None = None
         self._offers: deque[Solution] = deque()
@@ -68,19 +73,44 @@ class Run:
             self._engine.signal[:] = True, self.limits.halted is not None
 
     def open(self) -> None:
+        """If there is a solution to show and kernels to compile, they are left to the first turn."""
         options, limits, report = self.options, self.limits, self.report
         if options.checkpoint is not None:
             self._saver = Saver(Store(options.checkpoint), self.schedule, limits, report, self.pending)
-        rules = self._saver.open(self.problem, options) if self._saver else options.rules(self.problem, {})
-        engine = make_engine(self.problem, rules, limits.memory.mappable)
+        self._rules = self._saver.open(self.problem, options) if self._saver else options.rules(self.problem, {})
+        with suppress(Abandoned):
+            self._opening = self._make_opening()
+            self._start(may_compile=self._opening is None)
+        engine = self._engine or self._opening
+        if engine:
+            report.refresh(engine, exact=True)
+        report.announce("started")
+        if engine:
+            report.catch_up(engine)
+
+    def _make_opening(self) -> Opening | None:
+        problem, saver, resumed = self.problem, self._saver, self.report.resumed
+        if not isinstance(problem, CompiledProblem) or (saver and resumed and not saver.holds_opening):
+            return None
+        first = problem.solution_before_compiling()
+        if first is None and not resumed:
+            return None
+        opening = Opening(problem, self._rules)
+        saver.load(opening) if saver and resumed else opening.start()
+        self._offer_incumbent(opening, self.options.incumbent)
+        if first is not None:
+            opening.offer(first)
+        return opening
+
+    def _start(self, may_compile: bool) -> None:
+        options, limits = self.options, self.limits
+        with COMPILING.until(lambda: limits.halted or not may_compile):
+            engine = make_engine(self.problem, self._rules, limits.memory.mappable)
         limits.memory.start(options.checkpoint)
         limits.allow_least_search()
         self.schedule.start(limits.memory.resident())
-        try:
-            self._saver.load(engine) if self._saver and report.resumed else engine.start()
-        except Abandoned:
-            return report.announce("started")
-        self._offer_incumbent(engine, options.incumbent)
+        self._saver.load(engine) if self._saver and self.report.resumed and not self._opening else engine.start()
+        self._opening.hand_over(engine) if self._opening else self._offer_incumbent(engine, options.incumbent)
         if self._saver:
             self._saver.probe(engine)
         if options.workers > 1 or options.cluster is not None:
@@ -88,9 +118,13 @@ class Run:
 
             self._coordinator = coordinate(engine, options.workers, options.cluster, limits.memory, limits.time_to_wait)
         self._engine = engine
-        report.refresh(engine, exact=True)
-        report.announce("started")
-        report.catch_up(engine)
+
+    def _compile(self) -> None:
+        with suppress(Abandoned):
+            self._start(may_compile=True)
+        if self._engine:
+            self.report.refresh(self._engine, exact=True)
+            self.report.catch_up(self._engine)
 
     def _offer_incumbent(self, engine: Engine, given: Solution | Result | None) -> None:
         try:
@@ -118,7 +152,8 @@ class Run:
     def turn(self, record: bool) -> None:
         """Run a slice, unless steps are still waiting for the caller. Then report, and save if that is due."""
         engine = self._engine
-        assert engine
+        if engine is None:
+            return self._compile()
         self._take_offers(engine)
         if not self.pending:
             try:
@@ -166,7 +201,7 @@ class Run:
             self.limits.set_aside(self._saver.save_if_due(self._engine) if self._saver else 0.0)
 
     def close(self, stop: Stop) -> None:
-        engine, saver, report = self._engine, self._saver, self.report
+        engine, saver, report = self._engine or self._opening, self._saver, self.report
         report.result = replace(report.result, stop=stop)
         try:
             if self._coordinator:

@@ -35,6 +35,7 @@ class Keywords(TypedDict, total=False):
     on_memory: OnMemory
     workers: int
     cluster: Any
+    accept_changed_code: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +55,7 @@ class Options:
     on_memory: OnMemory = "stop"
     workers: int = 1
     cluster: Any = None
+    accept_changed_code: bool = False
 
     def __post_init__(self) -> None:
         if self.on_memory not in get_args(OnMemory):

@@ -4,13 +4,14 @@ from collections import deque
 from dataclasses import replace
 from fractions import Fraction
 from math import inf, isclose
+from time import monotonic
 from typing import Any
 
 from ..engine.base import Engine
 from ..engine.incumbents import NEAR_TIES
 from ..events import Event, EventKind, Result, Status, with_rows
 from ..problem import BaseProblem, Value
-from ..system.clock import now
+from ..system.clock import COMPILING, now
 from ..system.log import logger
 from ..system.memory import Memory
 from .solutions import FamilyProblem
@@ -31,7 +32,8 @@ class Report:
         self._reading = getattr(problem, "reading", None) if isinstance(problem, FamilyProblem) else None
         self._bound: Value = -inf
         self._done = self._next_survey = 0.0
-        self.next_progress = now() + PROGRESS_INTERVAL
+        #: By the wall clock, which goes on while kernels are compiled.
+        self.next_progress = monotonic() + PROGRESS_INTERVAL
 
     def resume_from(self, result: Result) -> None:
         self.result, self.resumed = result, True
@@ -70,8 +72,9 @@ class Report:
         known: dict[str, Any] = vars(self.result) | {"elapsed": now() - self._began}
         if kind != "finished":
             known |= {"solution": None, "solutions": None}
-        self.next_progress = now() + PROGRESS_INTERVAL if kind == "progress" else self.next_progress
+        self.next_progress = monotonic() + PROGRESS_INTERVAL if kind == "progress" else self.next_progress
         known |= {"memory": self._memory.resident(), "memory_limit": self._memory.limit}
+        known["compiling"] = COMPILING.done if COMPILING.under_way else None
         known["reading"] = self._reading if kind == "started" else None
         event = Event(**known | changes, event=kind, sense=self._sense, done=self._done, resumed=self.resumed)
         return with_rows(event, self.row_maker)
@@ -96,7 +99,7 @@ class Report:
 
     def catch_up(self, engine: Engine) -> None:
         """Announce the incumbents found since the last call, and progress if that is due."""
-        progress = now() >= self.next_progress
+        progress = monotonic() >= self.next_progress
         if progress or engine.improvements:
             self.refresh(engine, exact=False)
         for solution, steps, active in engine.improvements:

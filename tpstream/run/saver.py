@@ -23,6 +23,7 @@ from ..values.codec import Decoder, encode, encode_strictly
 from ..values.wording import duration, figure
 from .backlog import Backlog
 from .limits import Limits
+from .opening import Opening
 from .options import DefaultPath, Options
 from .report import Report
 
@@ -37,6 +38,9 @@ class Saver:
         #: The result in the file, if that is this run's, and the engine's `_progress` at the time.
         self._saved: tuple[Result, object] | None = None
         self._failure = "the run ended in an error"
+        self._code_changed = False
+        #: Whether the file was saved before the search's kernels were compiled.
+        self.holds_opening = False
 
     def open(self, problem: BaseProblem, options: Options) -> Rules:
         """The rules to search by. If there is a run to go on from, check that it is ours, and report its result."""
@@ -44,9 +48,12 @@ class Saver:
         rules = options.rules(problem, saved["options"] if saved else {})
         self._identity = identity.identify(problem, rules)
         self._by_default = isinstance(options.checkpoint, DefaultPath)
+        self._instance = identity.instance_fields(problem)
         if saved:
             with contents.reading(name):
-                identity.require_same(saved, self._identity)
+                identity.require_same(saved, self._identity, problem)
+                self._code_changed = identity.check_code(saved, self._identity, options.accept_changed_code)
+            self.holds_opening = bool(saved.get("opening"))
             self._report.resume_from(Result(**saved["result"] | {"stop": None}, checkpoint=name))
         return rules
 
@@ -74,6 +81,8 @@ class Saver:
             extras = contents.restore(self._store.name, engine, between_frames)
         except MemoryError:
             raise InputError(f"{self._store.name} does not fit in the memory limit of {amount(memory.limit)}") from None
+        if self._code_changed:
+            engine.note(identity.CHANGED_CODE)
         self._saved = self._report.result, _progress(engine)
         self._report.history = extras.history
         self._pending.extend(extras.undelivered)
@@ -106,10 +115,11 @@ class Saver:
         began, store, report, self._schedule.requested = now(), self._store, self._report, False
         report.refresh(engine, exact=True)
         report.record(report.result)
-        extras = contents.Extras(identity.instance_fields(engine.problem), report.history, list(self._pending))
+        extras = contents.Extras(self._instance, report.history, list(self._pending))
+        opening = {"opening": True} if isinstance(engine, Opening) else {}
         try:
             with store.replacing() as file:
-                contents.write(file, self._identity, report.result, engine, extras)
+                contents.write(file, self._identity | opening, report.result, engine, extras)
         except OSError as error:
             self._failure = str(error.strerror or error)
             if not os.path.isfile(store.path):

@@ -5,8 +5,12 @@ from typing import Any, ClassVar
 
 from ..engine.rules import Rules
 from ..errors import InputError
-from ..problem import BaseProblem
+from ..problem import BaseProblem, defines
 from ..values.codec import digest
+from .usercode.objects import is_cached_property
+from .usercode.reach import Reach
+
+CHANGED_CODE = "The problem's code changed during this search, so the result holds only if the old code was right."
 
 
 class SelfContained(BaseProblem):
@@ -17,10 +21,13 @@ class SelfContained(BaseProblem):
     method: ClassVar[str]
 
 
-def fingerprint(problem: BaseProblem) -> str:
+def fingerprint(problem: BaseProblem, with_caches: bool = False) -> str:
+    """Format 1 counted the cached properties of a problem that is no dataclass."""
     values = problem.fingerprint()
+    if values is problem and not is_dataclass(problem):
+        values = {name: v for name, v in vars(problem).items() if with_caches or not is_cached_property(problem, name)}
     try:
-        return digest(vars(problem) if values is problem and not is_dataclass(problem) else values)
+        return digest(values)
     except (ValueError, TypeError, RecursionError) as error:
         name = type(problem).__name__
         raise InputError(f"{name} must define fingerprint(), for its fields cannot identify it: {error}") from None
@@ -38,7 +45,11 @@ def identify(problem: BaseProblem, rules: Rules) -> dict[str, Any]:
         "seed": rules.seed,
     }
     kind = {"family": family, "method": method, "layout": problem.state_layout, "sense": problem.sense}
-    return kind | {"fingerprint": fingerprint(problem), "options": options}
+    identity = kind | {"fingerprint": fingerprint(problem), "options": options}
+    if not isinstance(problem, SelfContained):
+        reach = Reach(problem)
+        identity |= {"code": reach.code, "attributes": None if defines(problem, "fingerprint") else reach.data}
+    return identity
 
 
 def instance_fields(problem: BaseProblem) -> list[Any]:
@@ -47,14 +58,47 @@ def instance_fields(problem: BaseProblem) -> list[Any]:
     return [[field.name, getattr(problem.instance, field.name)] for field in fields(problem.instance)]
 
 
-def require_same(saved: dict[str, Any], ours: dict[str, Any]) -> None:
+def require_same(saved: dict[str, Any], ours: dict[str, Any], problem: BaseProblem) -> None:
     """Refuse a snapshot whose search would give another answer, and say what differs."""
     kinds = {"family": "family", "method": "method or class", "layout": "state layout version", "sense": "sense"}
     for name, label in kinds.items():
         if saved[name] != ours[name]:
             raise InputError(f"its {label} is {saved[name]}, not {ours[name]}")
-    if saved["fingerprint"] != ours["fingerprint"]:
+    if saved["fingerprint"] != ours["fingerprint"] and saved["fingerprint"] != fingerprint(problem, with_caches=True):
         raise InputError("it is for another instance: the data differ")
+    # Other code may read other attributes.
+    if "code" in saved and (names := _differing(saved, ours, "attributes", missing=not _changed_code(saved, ours))):
+        raise InputError(
+            f"it is for another instance: the data differ in {names}. If that is no part of the instance, "
+            "give the problem a method fingerprint() that returns self, and only its compared fields will count"
+        )
     for name, label in ("all_optima", "all_optima (--all)"), ("cutoff", "cutoff"):
         if saved["options"][name] != ours["options"][name]:
             raise InputError(f"it was saved with {label} = {saved['options'][name]}, not {ours['options'][name]}")
+
+
+def _changed_code(saved: dict[str, Any], ours: dict[str, Any]) -> str:
+    """The names of the user's functions and constants that have changed. Format 1 does not say."""
+    return _differing(saved, ours, "code", missing=True) if "code" in saved else ""
+
+
+def check_code(saved: dict[str, Any], ours: dict[str, Any], accept: bool) -> bool:
+    """Whether the user's code has changed, which is refused unless the user accepts it."""
+    if (names := _changed_code(saved, ours)) and not accept:
+        raise InputError(
+            f"the problem's code has changed since it was saved ({names}), and what the old code pruned stays pruned. "
+            "Start again with --fresh (fresh=True), or if the old code was right too, go on with "
+            "--accept-changed-code (accept_changed_code=True)"
+        )
+    return bool(names)
+
+
+def _differing(saved: dict[str, Any], ours: dict[str, Any], part: str, missing: bool) -> str:
+    """With `missing`, a name that only one side has differs too, though it is listed only if no other does."""
+    before, now = saved[part], ours[part]
+    if before is None or now is None:
+        return ""
+    names = [name for name in now if name in before and set(now[name]).isdisjoint(before[name])]
+    names = names or sorted(before.keys() ^ now.keys() if missing else ())
+    shown = list(dict.fromkeys(name.rpartition(": ")[2].rpartition("<locals>.")[2].rstrip("'") for name in names))
+    return ", ".join(shown[:5]) + ", ..." * (len(shown) > 5)

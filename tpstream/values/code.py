@@ -1,6 +1,7 @@
 """What a function takes from outside its own body: globals, attributes of modules, closures and defaults."""
 
 import dis
+import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -8,6 +9,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 _LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
+_INSTALLED = (os.path.dirname(os.__file__) + os.sep, os.path.dirname(os.path.dirname(__file__)) + os.sep, "<frozen ")
 
 
 def nested(code: CodeType) -> Iterator[CodeType]:
@@ -49,8 +51,9 @@ def attributes(function: FunctionType, holder: Any) -> dict[str, Any]:
 
 def inputs(function: FunctionType, opens: Callable[[ModuleType], bool]) -> list[tuple[str, Any]]:
     """All that the function takes from outside, by name. A module that `opens` accepts is replaced by its parts."""
+    parameters = function.__code__.co_varnames[: function.__code__.co_argcount]
     found = [*captured(function).items(), *sorted((function.__kwdefaults__ or {}).items())]
-    found += [(f"default {place}", value) for place, value in enumerate(function.__defaults__ or ())]
+    found += zip(reversed(parameters), reversed(function.__defaults__ or ()), strict=False)
     taken, opened = [], dict[ModuleType, str]()
     for name, value in found:  # grows as modules are opened
         if not (isinstance(value, ModuleType) and opens(value)):
@@ -61,3 +64,8 @@ def inputs(function: FunctionType, opens: Callable[[ModuleType], bool]) -> list[
             opened[value] = name
             found += [(f"{name}.{part}", held) for part, held in attributes(function, value).items()]
     return taken
+
+
+def is_installed(file: str) -> bool:
+    """Whether a source file belongs to Python, to an installed package or to tpstream, and not to the user."""
+    return file.startswith(_INSTALLED) or not {"site-packages", "dist-packages"}.isdisjoint(file.split(os.sep))

@@ -2,19 +2,22 @@
 
 import inspect
 from collections.abc import Callable
-from functools import cache
-from math import nan
+from functools import cache, lru_cache
+from math import isnan, nan
 from typing import Any
 
 import numba
 import numpy as np
 from numba.core import types
-from numba.core.errors import NumbaError
+from numba.extending import is_jitted
 
 from ...compiled import CompiledProblem
 from ...errors import ProblemError
+from ...kernels import bare, faults
 from ...kernels.cache import drop_stale
-from ...kernels.jit import bare, kernel
+from ...kernels.interpreter import as_python
+from ...kernels.jit import JIT_DISABLED, is_built_in, jitted
+from ...kernels.processes import Job, compiling_meanwhile
 from .layout import Array
 
 
@@ -38,15 +41,29 @@ def _no_rank(state: Array) -> float:
     return 0.0
 
 
-@cache
-def _jitted(function: Any) -> Any:
-    return function if numba.extending.is_jitted(function) else kernel(function)
+#: For each kernel: its stand-in if the problem leaves it out, and what it returns if it is built in.
+_KERNELS: dict[str, tuple[Any, Any]] = {
+    "branch": (None, types.int64),
+    "value": (None, types.float64),
+    "bound": (_no_number, types.float64),
+    "guarantee": (_no_number, types.float64),
+    "trivial": (_yes, types.boolean),
+    "valid": (_yes, types.boolean),
+    "dominance": (_not_comparable, types.boolean),
+    "select": (_no_rank, types.float64),
+}
+_jitted = lru_cache(256)(jitted)
 
 
 @cache
 def _entries_for(*signatures: Any) -> dict[Any, Callable[..., Any]]:
     """The engine's entry points for kernels of these types. Finding them again would take most of a short search."""
     return {}
+
+
+def runs_as_python(problem: CompiledProblem) -> bool:
+    branch = getattr(problem, "branch", None)
+    return (JIT_DISABLED or not problem.jit) and not (is_jitted(branch) and is_built_in(branch))
 
 
 def root_of(problem: CompiledProblem) -> Array:
@@ -57,54 +74,119 @@ def root_of(problem: CompiledProblem) -> Array:
 
 
 class Kernels:
-    """A problem's kernels, with stand-ins for those that it leaves out."""
+    """A problem's kernels, with stand-ins for those that it leaves out. `compile` makes them ready."""
 
     def __init__(self, problem: CompiledProblem, workspace: Any, root: Array, key: Any = None) -> None:
-        self._types: dict[Any, Any] = {}
-        self._signatures: list[Any] = []
+        self._problem, self._workspace, self._as_python = problem, workspace, runs_as_python(problem)
         self.data = problem.kernel_data(workspace)
         try:
-            data = numba.typeof(self.data)
+            data, state, words = numba.typeof(self.data), numba.typeof(root), types.int64[::1]
         except ValueError as error:
             raise ProblemError("workspace() must give a tuple of numbers and numpy arrays") from error
-        state, words = numba.typeof(root), types.int64[::1]
+        self._arguments: dict[str, tuple[Any, ...]] = dict.fromkeys(_KERNELS, (data, state)) | {
+            "branch": (data, state, types.float64, state.copy(ndim=2)),
+            "dominance": (data, state, words, words),
+            "select": (state,),
+        }
+        self._kernels = {
+            name: self._kernel(name, key if name == "select" else getattr(problem, name, None)) for name in _KERNELS
+        }
+        self._bound: dict[Any, tuple[Any, ...]] = {}
+        self._entries: dict[Any, Callable[..., Any]] = {}
 
-        def bind(name: str, absent: Any, *more: Any) -> Any:
-            own = getattr(problem, name, None)
-            if own is None and absent is None:
-                raise ProblemError(f"{type(problem).__name__} must define the kernel {name}")
-            return self._compile(name, own.__func__ if inspect.ismethod(own) else own or absent, data, state, *more)
+    def __getitem__(self, name: str) -> Any:
+        return self._kernels[name]
 
-        self.branch = bind("branch", None, types.float64, state.copy(ndim=2))
-        self.value = bind("value", None)
-        self.bound = bind("bound", _no_number)
-        self.guarantee = bind("guarantee", _no_number)
-        self.trivial = bind("trivial", _yes)
-        self.valid = bind("valid", _yes)
-        self.dominance = bind("dominance", _not_comparable, words, words)
-        self.key = self._compile("select", key or _no_rank, state)
-        self._entries = _entries_for(*self._signatures)
-
-    def _compile(self, name: str, function: Any, *arguments: Any) -> Any:
-        try:
-            compiled = _jitted(function)
-            if not str(compiled.__module__).startswith("tpstream."):  # ours never change, and the walk takes time
-                drop_stale(compiled)
-            if arguments not in compiled.overloads:
-                compiled.compile(arguments)
-        except (NumbaError, TypeError, AttributeError) as error:
-            raise ProblemError(f"numba cannot compile the kernel {name}: {error}") from None
-        signature = compiled.overloads[arguments].signature
-        if not isinstance(signature.return_type, types.Number | types.Boolean):
-            raise ProblemError(f"the kernel {name} must always return a number, not {signature.return_type}")
-        self._types[compiled] = types.FunctionType(signature)
-        self._signatures.append(signature)
+    def _kernel(self, name: str, own: Any) -> Any:
+        if own is None:
+            if (stand_in := _KERNELS[name][0]) is None:
+                raise ProblemError(f"{type(self._problem).__name__} must define the kernel {name}")
+            return stand_in.py_func if self._as_python else stand_in
+        function = own.__func__ if inspect.ismethod(own) else own
+        if is_jitted(function) and is_built_in(function):
+            return function
+        faults.require_parameters(name, function)
+        if self._as_python:
+            return as_python(function)
+        drop_stale(compiled := function if is_jitted(function) else _jitted(function))
         return compiled
 
-    def specialise(self, function: Any, *arguments: Any) -> Callable[..., Any]:
-        """Compile `function` for arguments like these, and return it without numba's dispatch, which is slow."""
-        if function not in self._entries:
-            kinds = tuple(self._types[a] if numba.extending.is_jitted(a) else numba.typeof(a) for a in arguments)
-            function.compile(kinds)
-            self._entries[function] = function.overloads[kinds].entry_point
-        return self._entries[function]
+    def bind(self, function: Any, fixed: tuple[Any, ...], *samples: Any) -> Callable[..., Any]:
+        """One of the engine's kernels, for further arguments like `samples`, without numba's slow dispatch."""
+        self._bound[function], entries = (*fixed, *samples), self._entries
+        return lambda *more: entries[function](*fixed, *more)
+
+    def compile(self, memory: int = 0) -> None:
+        """All that a run can call. Other processes help, if they fit in `memory` bytes."""
+        if self._as_python:
+            return
+        calls = self._problem.kernels_to_compile(self._workspace) if self._bound else ()
+        others = [Job(kernel, tuple(map(numba.typeof, samples))) for kernel, *samples in calls if is_jitted(kernel)]
+        jobs = {name: self._job(name) for name in _KERNELS}
+        with compiling_meanwhile(self._groups([*jobs.values(), *others]), memory):
+            for name, job in jobs.items():
+                if not is_built_in(job.kernel):
+                    self._compile(name, job)
+        signatures = {name: self._compile(name, job) for name, job in jobs.items()}
+        for kernel, signature in others:
+            kernel.compile(signature)
+        entries = _entries_for(*signatures.values())
+        for function in self._bound:
+            if function not in entries:
+                entries[function] = function.compile(self._types(function, signatures))
+        self._entries.update(entries)
+
+    def _job(self, name: str) -> Job:
+        """A built-in kernel is given its return type, so that the loop that calls it need not wait to learn that."""
+        kernel, arguments = self[name], self._arguments[name]
+        return Job(kernel, _KERNELS[name][1](*arguments) if is_built_in(kernel) else arguments)
+
+    def _groups(self, jobs: list[Job]) -> list[list[Job]]:
+        known = {name: job.signature for name in _KERNELS if is_built_in((job := self._job(name)).kernel)}
+        if len(known) == len(_KERNELS):
+            loaded = _entries_for(*known.values())
+            engine = [Job(function, self._types(function, known)) for function in self._bound if function not in loaded]
+            return [engine, *([job] for job in jobs)]
+        generic = (f for f, arguments in self._bound.items() if not (f.overloads or any(map(is_jitted, arguments))))
+        return [[Job(function, self._types(function, {})) for function in generic]]
+
+    def _types(self, function: Any, signatures: dict[str, Any]) -> tuple[Any, ...]:
+        pointers = {self[name]: types.FunctionType(signature) for name, signature in signatures.items()}
+        return tuple(pointers[value] if is_jitted(value) else numba.typeof(value) for value in self._bound[function])
+
+    def _compile(self, name: str, job: Job) -> Any:
+        kernel, arguments = job.kernel, self._arguments[name]
+        if arguments not in kernel.overloads:
+            try:
+                kernel.compile(job.signature)
+            except Exception as error:
+                raise faults.compile_error(name, kernel, error) from None
+        signature = kernel.overloads[arguments].signature
+        if not isinstance(signature.return_type, types.Integer | types.Float | types.Boolean):
+            raise faults.return_type_error(name, kernel, signature.return_type)
+        return signature
+
+    def call(self, name: str, state: Array, *more: Any) -> Any:
+        """From Python. A fault is raised with its line."""
+        return faults.call(name, self[name], (state,) if name == "select" else (self.data, state, *more))
+
+    def dominance(self, state: Array) -> tuple[Array, Array] | None:
+        key, resources = (np.zeros(length, np.int64) for length in self._problem.dominance_shape)
+        return (key, resources) if self.call("dominance", state, key, resources) else None
+
+    def find_fault(self, state: Array, cutoff: float, rows: Array, compares: bool) -> None:
+        """Repeat the calls of a step that has failed in the loop, to raise the fault with its line."""
+        sign = 1 if self._problem.sense == "min" else -1
+        for child in rows[: int(self.call("branch", state, cutoff, rows))]:
+            if self._problem.bound and sign * self.call("bound", child) > sign * cutoff:
+                continue
+            self.call("guarantee", child)
+            if isnan(self.call("value", child)) or not (self._problem.trivial and self.call("trivial", child)):
+                self.classify(child, compares)
+
+    def classify(self, state: Array, compares: bool) -> None:
+        """The calls that the loop makes for a node that it keeps, for their faults alone."""
+        self.call("valid", state)
+        self.call("select", state)
+        if compares:
+            self.dominance(state)

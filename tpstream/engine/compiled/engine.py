@@ -1,7 +1,6 @@
 """The Python side of the compiled engine: it owns the arrays, and takes the solutions that the loop finds."""
 
 from collections.abc import Iterable, Iterator
-from functools import partial
 from math import inf, isnan
 from typing import Any
 
@@ -64,6 +63,7 @@ class CompiledEngine(Engine):
         )
         self._reserve(memory)
         self._bind()
+        self._kernels.compile(memory)
         self._forget()
         self.sweep()
 
@@ -110,20 +110,17 @@ class CompiledEngine(Engine):
         return Children(np.zeros(len(states), CHILD), states, keys, resources)
 
     def _bind(self) -> None:
-        """Compile all that a run can call, so that nothing compiles while a stop or a save is waiting."""
+        """All that a run can call, so that nothing compiles while a stop or a save is waiting."""
         k, pool, table, children, records = self._kernels, self._pool, self._table, self._children, self._records
         self._tallies = np.frombuffer(memoryview(self.tally).cast("B"), np.dtype(Tally))
-        tally, packed = self._tallies[0], np.zeros(0, PACKED)
-
-        def bind(function: Any, fixed: tuple[Any, ...], *samples: Any) -> Any:
-            return partial(k.specialise(function, *fixed, *samples), *fixed)
-
+        tally, packed, bind = self._tallies[0], np.zeros(0, PACKED), k.bind
         signal, states = np.frombuffer(self.signal, "u1"), pool.states.view(self._root.dtype)
         arrays = (self._tallies, pool, table, children, records, signal, k.data, states, self._rows)
-        self._advance = bind(
-            loop.advance, (*arrays, k.branch, k.bound, k.value, k.trivial, k.guarantee, k.dominance, k.key)
+        rules = ("branch", "bound", "value", "trivial", "guarantee", "dominance", "select")
+        self._advance = bind(loop.advance, (*arrays, *(k[name] for name in rules)))
+        self._screen = bind(
+            loop.screen, (self._tallies, k.data, k["valid"], k["dominance"], k["select"]), children, states
         )
-        self._screen = bind(loop.screen, (self._tallies, k.data, k.valid, k.dominance, k.key), children, states)
         self._eliminate = bind(steps.eliminate, (tally, pool, table, children, records))
         self._unpack = bind(steps.unpack, (tally, pool, table), children, packed)
         self._pack = bind(steps.pack, (tally, pool), 0, packed, pool.states)
@@ -146,15 +143,14 @@ class CompiledEngine(Engine):
 
     def start(self) -> None:
         kernels, root, sign = self._kernels, self._root, self.incumbents.sign
-        bound = sign * float(kernels.bound(kernels.data, root)) if self.problem.bound else -inf
-        if isnan(bound):
-            raise ProblemError("the root's bound is nan")
+        bound = sign * float(kernels.call("bound", root)) if self.problem.bound else -inf
         self.tally.generated, self.root_bound = 1, whole(bound)
         if bound > self.tally.threshold:
             return
-        cost, promised = (sign * float(kernel(kernels.data, root)) for kernel in (kernels.value, kernels.guarantee))
+        cost, promised = (sign * float(kernels.call(name, root)) for name in ("value", "guarantee"))
         self.update(self._candidates([(root, cost, bound)]), inf if isnan(promised) else whole(promised))
-        if isnan(cost) or not (self.problem.trivial and kernels.trivial(kernels.data, root)):
+        if isnan(cost) or not (self.problem.trivial and kernels.call("trivial", root)):
+            kernels.classify(root, self.uses_dominance)
             self.admit([self._item(np.array([(0, NO_PARENT, 0, bound, 1.0)], PACKED), root[None].view("u1"))])
 
     def _candidates(self, states: Iterable[tuple[Array, float, float]]) -> list[Candidate]:
@@ -171,15 +167,22 @@ class CompiledEngine(Engine):
         tally.entry_limit = min(max(tally.entries, tally.fronts) + more, self._entries)
         tally.last_step, tally.recording = last, record
         assert not record or tally.recorded + last - tally.steps <= MOST_RECORDS
-        status = self._advance()
+        try:
+            status = self._advance()
+        except Exception:
+            self._find_fault()
+            raise
         if status == loop.FOUND:
             self._update()
             self._eliminate()
-        elif status == loop.BAD_COUNT:
-            raise ProblemError(f"branch returned {tally.count}, but max_children is {len(self._rows)}")
-        elif status == loop.BAD_BOUND:
-            raise ProblemError("a bound is nan")
+        elif status in (loop.BAD_COUNT, loop.BAD_BOUND):
+            self._find_fault()
+            raise ProblemError("a bound is nan" if status == loop.BAD_BOUND else f"branch returned {tally.count}")
         return bool(status != loop.FULL)
+
+    def _find_fault(self) -> None:
+        state = self._pool.states[self.tally.selected].view(self._root.dtype)
+        self._kernels.find_fault(state, self.tally.sign * self.tally.threshold, self._rows, self.uses_dominance)
 
     def _update(self) -> None:
         """Step 3 (ii), for which the loop has paused."""

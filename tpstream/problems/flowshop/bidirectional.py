@@ -1,6 +1,7 @@
 """The flow shop's search: branch-and-bound from both ends, with iterated greedy for incumbents."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -86,15 +87,26 @@ class Bidirectional(BuiltIn[FlowShop], CompiledProblem):
         ranks = [(0, first) if first <= second else (1, -second) for first, second in pairs]
         return self._solution(sorted(range(len(ranks)), key=ranks.__getitem__))
 
+    def solution_before_compiling(self) -> Solution:
+        """Past two machines, Palmer's rule (1965): the jobs whose times rise most steeply go first."""
+        times = self.instance.times
+        if times.shape[1] <= 2:
+            return self._johnson()
+        slopes = times @ (1 - times.shape[1] + 2 * np.arange(times.shape[1], dtype=object))
+        return self._solution(np.argsort(-slopes, kind="stable").tolist())
+
+    def kernels_to_compile(self, workspace: Workspace) -> Iterator[tuple[Any, ...]]:
+        yield greedy.work, workspace.greedy, generator(0), 0, 0.0
+
     def improve(self, context: Context) -> Solution | None:
         times, state = self.instance.times, context.workspace.greedy
         if times.shape[1] <= 2:
-            return None if context.best else self._johnson()
+            return None
         if context.best and context.best.value < state.marks[greedy.BEST] < greedy.UNKNOWN:
             greedy.adopt(state, context.best.x["order"], int(context.best.value))
         greedy.work(state, generator(context.seed), _PORTION, max(float(times[:100].mean()), 1.0))
         if (span := int(state.marks[greedy.BEST])) == greedy.UNKNOWN:  # NEH is not through yet
-            return None if context.best else self._solution(state.orders[greedy.TRIAL].tolist())
+            return None
         return Solution(span, named("order", state.orders[greedy.BEST].tolist(), self.instance.job_names))
 
     def improve_interval(self, portions: int, fruitless: int) -> int:

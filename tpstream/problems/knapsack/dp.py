@@ -70,6 +70,11 @@ class ExpandingCore(BuiltIn[Knapsack], CompiledProblem):
         items = np.sort(np.concatenate([self._core.fixed, self._core.items[taken]]))
         return named("items", items.tolist(), self.instance.names)
 
+    def solution_before_compiling(self) -> Solution:
+        """The root's own: the items up to the first that does not fit."""
+        root = self.root()
+        return Solution(self.evaluate(answer := self.decode(root)), answer)
+
     def improve(self, context: Context) -> Solution | None:
         core = self._core
         taken = np.arange(len(core.items)) < core.split

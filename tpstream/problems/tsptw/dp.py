@@ -1,7 +1,8 @@
 """The search for a tour with time windows: the paper's example 4, over the set of nodes visited and the last one."""
 
+from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ...problem import Context, Solution
 from ..family import Answer, BuiltIn
 from . import branching, relocation
 from .branching import LENGTH, NODE_BITS, NODES_PER_WORD, OPEN, WORD
+from .construction import first_tour
 from .instance import Deliveries
 from .network import Array, Network, network_of
 from .verify import travel
@@ -71,6 +73,13 @@ class Paths(BuiltIn[Deliveries], CompiledProblem):
     def decode(self, state: Array) -> Answer:
         packed = state[OPEN + self._words :, None] >> NODE_BITS * np.arange(NODES_PER_WORD)
         return {"tour": [0, *self._network.names[packed.ravel()[: state[LENGTH]] % (1 << NODE_BITS)].tolist()]}
+
+    def solution_before_compiling(self) -> Solution | None:
+        tour = first_tour(self.instance)
+        return Solution(travel(self.instance, {"tour": tour}), {"tour": tour}) if tour else None
+
+    def kernels_to_compile(self, workspace: Workspace) -> Iterator[tuple[Any, ...]]:
+        yield relocation.work, workspace.relocation, generator(0), 0
 
     def improve(self, context: Context) -> Solution | None:
         state = context.workspace.relocation

@@ -1,7 +1,8 @@
 """The TSP's search: branch-and-bound on Held and Karp's 1-trees, with Lin-Kernighan search for incumbents."""
 
+from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from ....problem import Context, Solution
 from ...family import Answer, BuiltIn
 from ..costs import GEO, GLOBE, NONE, Array, Costs, costs_of, embedding
 from ..heuristic import lin_kernighan
+from ..heuristic.construction import first_tour
 from ..instance import Tsp
 from ..verify import answer_for, length
 from . import branching, states
@@ -103,7 +105,7 @@ class HeldKarp(BuiltIn[Tsp], CompiledProblem):
         order = [tsp.index[number] + offset for number in answer["tour"] for offset in offsets]
         lin_kernighan.adopt(search, order, length(tsp, answer))
 
-    def _first_tour(self, context: Context) -> Answer:
+    def _tour_from_root(self, context: Context) -> Answer:
         """Price the root for the first hints. A symmetric tour goes round the tree which that leaves."""
         root, tsp, tree = self.root(), self.instance, context.workspace.tree
         load(tree.costs, tree.graph, root)
@@ -118,13 +120,25 @@ class HeldKarp(BuiltIn[Tsp], CompiledProblem):
         city = 0
         return answer_for(tsp, [city := after[city] for _ in after])
 
+    def solution_before_compiling(self) -> Solution | None:
+        if not self.instance.numbers:
+            return None
+        answer = answer_for(self.instance, first_tour(self.instance))
+        return Solution(length(self.instance, answer), answer)
+
+    def kernels_to_compile(self, workspace: Workspace) -> Iterator[tuple[Any, ...]]:
+        tree, search = workspace
+        yield load, tree.costs, tree.graph, states.unconstrained(tree.costs)
+        yield price, tree.costs, tree.graph, tree.pricing, states.unconstrained(tree.costs), NO_TREE
+        yield lin_kernighan.work, tree.costs, tree.pricing.hints, search, generator(0), 0
+
     def improve(self, context: Context) -> Solution | None:
         (tree, search), best = context.workspace, context.best
         if tree.costs.cities < 4:
             return None
         if search.marks[lin_kernighan.BEST] == lin_kernighan.UNKNOWN:
-            self._adopt(search, self._first_tour(context))
-        if best and best.value < search.marks[lin_kernighan.BEST]:
+            self._adopt(search, self._tour_from_root(context))
+        elif best and best.value < search.marks[lin_kernighan.BEST]:
             self._adopt(search, best.x)
         lin_kernighan.work(tree.costs, tree.pricing.hints, search, generator(context.seed), self._portion)
         tour = search.tours[lin_kernighan.BEST]

@@ -1,0 +1,32 @@
+"""The search before its kernels are compiled: it can hold solutions and be saved, but takes no steps."""
+
+from dataclasses import replace
+
+from ..compiled import CompiledProblem, standing_in
+from ..engine.base import Engine
+from ..engine.plain.engine import PlainEngine
+from ..engine.rules import Rules
+from ..problem import Problem
+
+
+class _RootAlone(Problem[None]):
+    def root(self) -> None:
+        return None
+
+    def solution(self, state: None) -> None:
+        return None
+
+
+class Opening(PlainEngine):
+    def __init__(self, problem: CompiledProblem, rules: Rules) -> None:
+        plain = standing_in(problem, _RootAlone, ["sense", "value_scale", "evaluate"])
+        super().__init__(plain(), replace(rules, select="depth"))
+
+    def hand_over(self, engine: Engine) -> None:
+        """To an engine that has just started. What has been reported from here is not reported again."""
+        sign, held = self.incumbents.sign, self.incumbents.cost
+        for solution in filter(None, [self.best, *self.incumbents.optima.values()]):
+            engine.offer(solution)
+        engine.incumbents.add_notes(self.incumbents.notes)
+        better = [found for found in engine.improvements if sign * found[0].value < held]
+        engine.improvements[:] = [*self.improvements, *better]

@@ -1,0 +1,110 @@
+"""Looking into Python objects: whose they are, and what they hold."""
+
+import dataclasses
+import hashlib
+import importlib.util
+import sys
+from argparse import Namespace
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from enum import Enum
+from functools import cached_property
+from importlib.machinery import ModuleSpec
+from inspect import getattr_static
+from types import FunctionType, MemberDescriptorType, MethodType, ModuleType, SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from ...problem import BaseProblem
+from ...values.code import is_installed
+
+_EMPTY_BY_DEFAULT = (int, float, list, set, dict)
+
+
+def _is_own_spec(spec: ModuleSpec) -> bool:
+    file = spec.origin if spec.has_location else next(iter(spec.submodule_search_locations or ()), None)
+    return file is not None and not is_installed(file)
+
+
+def is_own_module(module: ModuleType | None) -> bool:
+    """Whether it is the user's. A script or a notebook has no spec."""
+    spec = getattr(module, "__spec__", None)
+    return spec is None or _is_own_spec(spec)
+
+
+def is_own_class(kind: type) -> bool:
+    return is_own_module(sys.modules.get(kind.__module__))
+
+
+def import_own(name: str, function: FunctionType) -> ModuleType | None:
+    """A module that the function imports, if it is the user's. A digest must not depend on whether it has run yet."""
+    with suppress(Exception):
+        name = importlib.util.resolve_name(name, function.__globals__.get("__package__"))
+        if (spec := importlib.util.find_spec(name.partition(".")[0])) and _is_own_spec(spec):
+            return importlib.import_module(name)
+    return None
+
+
+def is_generated(function: FunctionType) -> bool:
+    """By dataclass or namedtuple, whose code differs between versions of Python."""
+    return "__create_fn__" in function.__code__.co_qualname or str(function.__module__).startswith("namedtuple_")
+
+
+def is_cached_property(value: Any, name: str) -> bool:
+    return isinstance(getattr_static(type(value), name, None), cached_property)
+
+
+def unwrapped(value: Any) -> Any:
+    """The function within a property, a static method, a kernel or an installed decorator."""
+    if isinstance(value, property | cached_property):
+        return unwrapped(value.fget if isinstance(value, property) else value.func)
+    is_own = isinstance(value, FunctionType) and not is_installed(value.__code__.co_filename)
+    if is_own or isinstance(value, type | ModuleType | MethodType) or not getattr_static(value, "__wrapped__", None):
+        return value
+    return unwrapped(value.__wrapped__)
+
+
+def is_record(value: Any) -> bool:
+    """Whether its attributes are its content."""
+    if isinstance(value, type | Enum) or unwrapped(value) is not value:
+        return False
+    return (
+        dataclasses.is_dataclass(value) or isinstance(value, Namespace | SimpleNamespace) or is_own_class(type(value))
+    )
+
+
+def stored(value: Any) -> dict[str, Any]:
+    """Its own attributes, in slots or not."""
+    members = (pair for kind in type(value).__mro__ for pair in vars(kind).items())
+    slots = [name for name, member in members if isinstance(member, MemberDescriptorType) and hasattr(value, name)]
+    return {name: getattr(value, name) for name in slots} | getattr(value, "__dict__", {})
+
+
+def hidden(value: Any) -> set[str]:
+    """The attributes that a fingerprint does not cover."""
+    if dataclasses.is_dataclass(value):
+        return set(stored(value)) - {field.name for field in dataclasses.fields(value) if field.compare}
+    return set(stored(value)) - set(vars(value) if isinstance(value, BaseProblem) else ())
+
+
+def items(value: Any) -> Any:
+    """What a number, a text, an array or an ordered container holds, in a form for msgpack. None for anything else."""
+    if isinstance(value, Enum):
+        return [value.name, value.value]
+    if isinstance(value, np.ndarray | np.generic):
+        content = value.tolist() if value.dtype.hasobject else hashlib.sha256(value.tobytes()).digest()
+        return [value.dtype.str, value.shape, content]
+    if isinstance(value, int):
+        return hex(value)
+    if isinstance(value, str | bytes | float | range):
+        return repr(value)
+    if isinstance(value, defaultdict) and value.default_factory in _EMPTY_BY_DEFAULT:  # reading it adds keys
+        return [(key, part) for key, part in value.items() if type(part) not in _EMPTY_BY_DEFAULT or part]
+    if isinstance(value, Mapping | Sequence):
+        return [getattr(value, "default_factory", None), *(value.items() if isinstance(value, Mapping) else value)]
+    if hasattr(type(value), "__array__"):  # a data frame, say
+        labels = [getattr(value, name, None) for name in ("columns", "index")]
+        return [np.asarray(value), *(list(label) for label in labels if isinstance(label, Collection))]
+    return None
