@@ -15,6 +15,8 @@ from .relaxation import Outcome, Prove, Relaxation, Verdict
 HIGHS_NOTE = "The bound, and so any proof, rests on the word of HiGHS and on its tolerances."
 #: A node that will be split anyway may prove less than HiGHS's estimate by this share.
 _SHORTFALL = 1e-6
+#: With no more coefficients than this, a long exact solve is likely to cost less than splitting a node blindly.
+_FEW_ENTRIES = 5000
 
 
 class NodeLp:
@@ -48,21 +50,29 @@ class NodeLp:
                 remedy()
 
     def _remedies(self) -> Iterator[Callable[[], None]]:
+        """The cheapest first. The next is asked for only if the node is still not settled."""
         model, box = self._lp.model, self._box
         if self.solution:  # it has lowered the limit, which may imply the bounds that were missing
             yield partial(self._judge, self._lp.prover.bound)
-        yield from self._proofs(ROUTINE)
-        yield self._solve_finely
-        yield from self._proofs(ROUTINE)
+        yield from self._repairs(ROUTINE)
+        yield partial(self._solve_exactly, ROUTINE)
+        for basis in dict.fromkeys([self.basis, b""]):
+            before = self.outcome
+            yield partial(self._solve_finely, basis)
+            if self.outcome is not before:
+                yield from self._repairs(ROUTINE)
+            if self.outcome.verdict is Verdict.SOLVED:
+                break
         if model.trusted:
             yield self._trust
-        if len(self.outcome.primal_ray) or not (box[model.integers] + box[model.integers + model.size]).any():
-            yield from self._proofs(LAST_RESORT)
+        can_split = (box[model.integers] + box[model.integers + model.size]).any()
+        if len(model.coefficients) <= _FEW_ENTRIES or len(self.outcome.primal_ray) or not can_split:
+            yield from self._repairs(LAST_RESORT)
+            yield partial(self._solve_exactly, LAST_RESORT)
 
-    def _proofs(self, effort: int) -> Iterator[Callable[[], None]]:
+    def _repairs(self, effort: int) -> Iterator[Callable[[], None]]:
         for prove in self._lp.prover.enclosed_bound, self._lp.prover.repaired_bound:
             yield partial(self._judge, partial(prove, work=Work(effort, self._poll)))
-        yield partial(self._solve_exactly, effort)
 
     def _is_settled(self) -> bool:
         """Whether the node can be dropped, closed or split on what is known."""
@@ -101,11 +111,11 @@ class NodeLp:
         work = Work(effort, self._poll)
         self.outcome = solve_exactly(self._lp, self._box, self.basis, self.outcome, self._limit, work)
 
-    def _solve_finely(self) -> None:
-        lp, solved = self._lp, self.outcome.verdict is Verdict.SOLVED
-        iterations = 2 * lp.portion * (1 + self._attempts)
-        again = lp.solve_finely(self._box, self.basis if solved else b"", self._limit, iterations)
-        if again.verdict is not Verdict.UNFINISHED and (again.verdict is not Verdict.DOUBTFUL or not solved):
+    def _solve_finely(self, basis: bytes) -> None:
+        lp = self._lp
+        again = lp.solve_finely(self._box, basis, self._limit, 2 * lp.portion * (1 + self._attempts))
+        has_ray = again.estimate == inf and len(again.multipliers) and self.outcome.verdict is not Verdict.SOLVED
+        if again.verdict in (Verdict.EMPTY, Verdict.SOLVED) or has_ray:
             self.outcome, self.basis = again, lp.basis(self._box, again.x)
 
     def _trust(self) -> None:

@@ -19,7 +19,9 @@ from .repair import enclose, solve_for
 #: The error in a reduced cost matters only if its variable can get this far from 0.
 _FAR = 1e4
 #: Shares of the largest multiplier, and of a column's terms, that HiGHS's rounding may account for.
-_MULTIPLIER_NOISE, _COST_NOISE = 1e-14, 1e-10
+_MULTIPLIER_NOISE, _COST_NOISE = 1e-15, 1e-10
+#: A repair may have to remove this share of them.
+_REPAIRABLE = 1e-3
 
 
 class Bound(NamedTuple):
@@ -37,6 +39,7 @@ class Prover:
         self._least, self._most = np.where(has_upper, -inf, 0), np.where(has_lower, inf, 0)
         self._lower, self._upper = np.where(has_lower, model.row_lower, 0), np.where(has_upper, model.row_upper, 0)
         self._lengths = np.diff(model.program.starts)
+        self._row_sizes = model.program.row_sizes * model.row_scales
         self._column_error = EPSILON * (np.bincount(model.program.columns, minlength=model.size) + 4)
         self._sum_error = EPSILON * (model.size + len(has_lower) + 4)
 
@@ -71,20 +74,20 @@ class Prover:
 
     def enclosed_bound(self, costs: Floats, multipliers: Floats, box: Floats, limit: float, work: Work) -> Bound:
         """Show in floating point that nearby multipliers make each doubtful reduced cost exactly 0."""
-        multipliers, doubtful = self._doubtful(costs, multipliers, box)
+        multipliers, doubtful = self._doubtful(costs, multipliers, box, _REPAIRABLE)
         reduced_costs, magnitudes = self._reduced_costs(costs, multipliers)
         radii = enclose(self._model, multipliers, doubtful, abs(reduced_costs) + self._column_error * magnitudes, work)
         return self.bound(costs, multipliers, box, limit, None if radii is None else doubtful, radii)
 
     def repaired_bound(self, costs: Floats, multipliers: Floats, box: Floats, limit: float, work: Work) -> Bound:
         """Find such multipliers in rational arithmetic."""
-        multipliers, doubtful = self._doubtful(costs, multipliers, box)
+        multipliers, doubtful = self._doubtful(costs, multipliers, box, _REPAIRABLE)
         repaired, zero = solve_for(self._model, costs, multipliers, doubtful, work)
         return self.bound(costs, repaired, box, limit, zero if (repaired == self._signed(repaired)).all() else None)
 
     def trusting_bound(self, costs: Floats, multipliers: Floats, box: Floats, limit: float) -> Bound:
         """No proof: it takes HiGHS's word that each doubtful reduced cost is 0."""
-        multipliers, doubtful = self._doubtful(costs, multipliers, box)
+        multipliers, doubtful = self._doubtful(costs, multipliers, box, _COST_NOISE)
         return self.bound(costs, multipliers, box, limit, doubtful)
 
     def _signed(self, multipliers: Floats) -> Floats:
@@ -97,10 +100,15 @@ class Prover:
         terms = self._model.coefficients * multipliers.repeat(self._lengths)
         return costs - np.bincount(columns, terms, size), abs(costs) + np.bincount(columns, abs(terms), size)
 
-    def _doubtful(self, costs: Floats, multipliers: Floats, box: Floats) -> tuple[Floats, Flags]:
-        """The multipliers without noise, and the far-ranging columns whose reduced costs look like rounding errors."""
-        significant = abs(multipliers) > _MULTIPLIER_NOISE * abs(multipliers).max(initial=0)
-        multipliers = self._signed(multipliers) * significant
+    def _doubtful(self, costs: Floats, multipliers: Floats, box: Floats, share: float) -> tuple[Floats, Flags]:
+        """The multipliers without noise, and the far-ranging columns whose reduced costs should be 0.
+
+        Those are the ones within rounding errors of 0, or within this share of their terms and leaning on a far bound.
+        """
+        effects = abs(multipliers) * self._row_sizes
+        multipliers = self._signed(multipliers) * (effects > _MULTIPLIER_NOISE * effects.max(initial=0))
         reduced_costs, magnitudes = self._reduced_costs(costs, multipliers)
-        far = box.reshape(2, -1).min(axis=0) < -_FAR
-        return multipliers, far & (abs(reduced_costs) < _COST_NOISE * magnitudes)
+        far_below, far_above = box.reshape(2, -1) < -_FAR
+        leaning = np.where(reduced_costs > 0, far_below, far_above)
+        small = abs(reduced_costs) < np.where(leaning, share, _COST_NOISE) * magnitudes
+        return multipliers, small & (far_below | far_above)

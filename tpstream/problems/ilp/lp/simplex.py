@@ -1,7 +1,8 @@
 """The simplex method in rational arithmetic, on the program's own rows. HiGHS only suggests where to start.
 
-Feasibility is found as in Dutertre and de Moura, "A fast linear-arithmetic solver for DPLL(T)" (2006), and the
-optimum by the primal method with bounded variables. Bland's rule makes both finite.
+The dual method finds a feasible point, and the primal method with bounded variables then finds the optimum. Each
+falls back on Bland's rule, which makes it finite even from a basis that is not dual feasible: see Dutertre and de
+Moura, "A fast linear-arithmetic solver for DPLL(T)" (2006).
 """
 
 from collections.abc import Iterator
@@ -18,6 +19,8 @@ from .rational import FRACTION_WORK, Equation, Work, eliminated, equation
 #: Variables are numbered as in a basis: the columns, and then each row's sum. These two come before them.
 _COST, _ONE = -1, -2
 _UP, _DOWN = 1, -1
+#: Bland's rule takes over after so many pivots for each row.
+_PATIENCE = 2
 Limit = Exact | float
 
 
@@ -78,19 +81,28 @@ class Simplex:
         """False proves that there is no point."""
         if any(lower > upper for lower, upper in zip(self._lower, self._upper, strict=True)):
             return False
+        patience = _PATIENCE * len(self._rows)
         while violated := sorted(self._violated()):
-            helpers = [self._entering(variable, direction) for variable, direction, _ in violated]
-            if None in helpers or helpers[0] is None:
+            helpers = [self._helpers(variable, direction) for variable, direction, _ in violated]
+            if not all(helpers):
                 return False
-            (leaving, _, bound), (entering, _) = violated[0], helpers[0]
+            if (patience := patience - 1) < 0:
+                (leaving, _, bound), entering = violated[0], min(helpers[0])
+            else:
+                rank = max(range(len(violated)), key=lambda rank: self._distance(*violated[rank]))
+                leaving, _, bound = violated[rank]
+                entering = self._dual_ratio_test(leaving, helpers[rank])
             self._move(entering, (bound - self._values[leaving]) / self._rate(leaving, entering))
             self._pivot(leaving, entering)
         return True
 
     def minimise(self) -> bool:
         """From a feasible point. False proves that the cost is unbounded."""
-        while improving := self._entering(_COST, _DOWN):
-            entering, direction = improving
+        patience = _PATIENCE * len(self._rows)
+        while helpers := self._helpers(_COST, _DOWN):
+            costs, patience = self._rows[_COST], patience - 1
+            entering = min(helpers) if patience < 0 else max(helpers, key=lambda variable: abs(costs[variable]))
+            direction = helpers[entering]
             rates = {v: direction * self._rate(v, entering) for v, row in self._rows.items() if entering in row}
             rates[entering] = Fraction(direction)
             steps = [
@@ -119,15 +131,25 @@ class Simplex:
             elif not isinstance(upper, float) and value > upper:
                 yield variable, _DOWN, upper
 
-    def _entering(self, basic: int, direction: int) -> tuple[int, int] | None:
-        """The first nonbasic variable that has room to move the basic one this way, and its own way."""
+    def _helpers(self, basic: int, direction: int) -> dict[int, int]:
+        """The nonbasic variables that have room to move the basic one this way, each with its own way."""
         row = self._rows[basic]
-        self._work.spend(len(row))
-        for variable in sorted(row.keys() - {basic, _ONE}):
-            way = direction if (row[variable] > 0) != (row[basic] > 0) else -direction
-            if self._values[variable] != self._bound(variable, way):
-                return variable, way
-        return None
+        self._work.spend(2 * len(row))
+        ways = {v: direction if (row[v] > 0) != (row[basic] > 0) else -direction for v in row if v not in (basic, _ONE)}
+        return {variable: way for variable, way in ways.items() if self._values[variable] != self._bound(variable, way)}
+
+    def _distance(self, basic: int, direction: int, bound: Exact) -> int:
+        """Roughly the logarithm of the distance from the point to the violated bound, as in steepest-edge pricing."""
+        row, violation = self._rows[basic], direction * (bound - self._values[basic])
+        norm = max(abs(factor) for variable, factor in row.items() if variable != _ONE)
+        return (violation.numerator * row[basic]).bit_length() - violation.denominator.bit_length() - norm.bit_length()
+
+    def _dual_ratio_test(self, leaving: int, helpers: dict[int, int]) -> int:
+        """The helper that raises the cost least for what it gives."""
+        costs, row = self._rows[_COST], self._rows[leaving]
+        sign = -1 if costs[_COST] > 0 else 1
+        self._work.spend(2 * FRACTION_WORK * len(helpers))
+        return min(helpers, key=lambda v: (Fraction(max(sign * helpers[v] * costs.get(v, 0), 0), abs(row[v])), v))
 
     def _rate(self, basic: int, nonbasic: int) -> Fraction:
         row = self._rows[basic]
