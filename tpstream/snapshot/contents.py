@@ -18,6 +18,7 @@ from ..errors import InputError
 from ..events import Result, Step
 from ..problem import Solution
 from ..values.codec import Decoder, encoder
+from .doubt import starts_again
 from .frames import LAST, FrameWriter, read_frames
 
 _FRAME_BYTES = 1 << 18
@@ -132,6 +133,8 @@ def restore(path: str | os.PathLike[str], engine: Engine, between_frames: Callab
             items = decoder.values(payload)
             if kind == "head":
                 (header,) = items
+                if starts_again(engine, header):
+                    return extras
                 _restore_counters(engine, header)
             elif kind == "hist":
                 extras.history += items

@@ -10,6 +10,7 @@ from ..instance import Floats, Indices, Program
 #: The trusted range. docs/families/ilp.md tells how it was found.
 _MOST_ROW_SPREAD = 2e3
 _COEFFICIENTS, _COSTS, _SIDES = (1e-3, 2e4), (1e-4, 2.0**20), (1e-3, 1e6)
+_NEARLY_WHOLE = 1e-12, 2e-6
 _PASSES = 8
 
 
@@ -42,11 +43,17 @@ class Matrices(NamedTuple):
         least, most = _extremes(self.program.rows, abs(self.coefficients), len(self.row_lower))
         sides = np.concatenate([self.lower, self.upper, self.row_lower, self.row_upper])
         ranges = (self.coefficients, _COEFFICIENTS), (self.costs, _COSTS), (sides, _SIDES)
-        return bool((most <= _MOST_ROW_SPREAD * least).all()) and all(_within(part, *ends) for part, ends in ranges)
+        if (most > _MOST_ROW_SPREAD * least).any() or not all(_within(part, *ends) for part, ends in ranges):
+            return False
+        # HiGHS's presolve takes a coefficient such as 771.99999999 for a whole one.
+        fractions = abs(self.coefficients - self.coefficients.round())
+        return not ((fractions > _NEARLY_WHOLE[0]) & (fractions < _NEARLY_WHOLE[1])).any()
 
     def equilibrated(self) -> "Matrices":
         """Geometric scaling of the continuous variables and their rows, by powers of 2, which lose no digit."""
         program, sizes = self.program, abs(self.coefficients)
+        if program.integer.all():
+            return self
         rows, columns, height = program.rows, program.columns, len(self.row_lower)
         mixed, units = np.bincount(rows, ~program.integer[columns], height) > 0, np.ones(len(self.costs))
         for _ in range(_PASSES):
