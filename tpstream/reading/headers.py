@@ -101,7 +101,7 @@ def _headers(source: Source, required: Sequence[Part]) -> Iterator[Header]:
                     delimiter not in (BLANKS, GAPS) or all(any(map(p.fits_exactly, header.cells)) for p in required)
                 )
                 evidence = Evidence.CERTAIN if is_sure else Evidence.FAIR if row.is_comment else Evidence.STRONG
-                yield Header(Grid(source, delimiter, header), lacking, Evidence.FAINT if lacking else evidence)
+                yield Header(Grid(source, delimiter, header), lacking, Evidence.PARTIAL if lacking else evidence)
 
 
 def _uncommented(row: Row) -> Row:

@@ -20,12 +20,18 @@ class Evidence(IntEnum):
     NONE = 0
     #: It may be meant, so its error is better than a general one.
     FAINT = 1
+    #: Some of its headings are there.
+    PARTIAL = 2
     #: The shape fits.
-    FAIR = 2
+    FAIR = 3
     #: The numbers bear it out: they match a count, or a diagonal is 0.
-    STRONG = 3
+    STRONG = 4
     #: Keywords or headings say so.
-    CERTAIN = 4
+    CERTAIN = 5
+
+
+class Doubt(InputError):
+    """An input fits in two ways."""
 
 
 class Layout(NamedTuple, Generic[Instance]):
@@ -53,10 +59,10 @@ def choose(source: Source, layouts: Sequence[Layout[Instance]], expected: str) -
     return layout.read()
 
 
-def doubt(source: Source, line: int | None, readings: Mapping[str, str]) -> InputError:
+def doubt(source: Source, line: int | None, readings: Mapping[str, str]) -> Doubt:
     """The refusal to guess. `readings` gives each meaning by the option that picks it."""
     ways = ", or as ".join(f"{meaning} ({option})" for option, meaning in readings.items())
-    return source.error(line, f"it could be read as {ways}; give the option that you mean")
+    return Doubt(source.located(line, f"it could be read as {ways}; give the option that you mean"))
 
 
 def _allowed(source: Source, layouts: Sequence[Layout[Instance]]) -> Sequence[Layout[Instance]]:
@@ -83,6 +89,8 @@ def _the_one_that_fits(source: Source, tied: Sequence[Layout[Instance]]) -> Layo
         before = source.account.state()
         try:
             by_problem.setdefault(digest(layout.read()), layout)
+        except Doubt:
+            raise
         except InputError:
             continue
         finally:

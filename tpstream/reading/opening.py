@@ -110,7 +110,8 @@ def _from_bytes(source: Source, content: bytes, sheet: str | None) -> Source:
         source.note(f"file {file!r}")
         content = decompress(source.name, archive.read(file))
     if Zip.holds(content) and Zip(source.name, content).is_workbook:
-        return replace(source, text=read_sheet(source, content, sheet), instance=None, rendered=True)
+        source = replace(source, rendered=True)
+        return replace(source, text=read_sheet(source, content, sheet), instance=None)
     require_known(source.name, content)
     text = decode(source.name, content, source.encoding, lambda message: source.warn(None, message))
     source = _out_of_fence(replace(source, text=text))

@@ -169,6 +169,10 @@ class Table(Cells):
 
 
 def missing(source: Source, header: Row, parts: Sequence[Part], example: str = "") -> InputError:
+    for part in (part for part in parts if source.columns.get(part.name)):
+        return source.error(
+            None, f"--columns {part.name}: {source.columns[part.name]!r} is no column; {_headings(header)}"
+        )
     names, cure = " or ".join(f"the {part.name}" for part in parts), ",".join(f"{p.name}=HEADING" for p in parts)
     cure += f", or write a header such as {example}" if example else ""
     return source.error(header.line, f"found no column for {names}; {_headings(header)}. Give --columns {cure}")

@@ -77,7 +77,15 @@ def read_shop(source: Source, *, bare_times: bool) -> Shop:
     shape = len(lines), set(lengths)
     by_machine = "processingtimes" in captions or (shape == (machines, {jobs}) and jobs != 2 * machines)
     if bare_times and lines and (by_machine or shape == (jobs, {machines})):
-        return _bare(source, head, lines, jobs, machines, by_machine, certain=bool(captions))
+        return _bare(
+            source,
+            head,
+            lines,
+            jobs,
+            machines,
+            by_machine,
+            certain="processingtimes" in captions or len(head.words) == 5,
+        )
     if "processingtimes" in captions:
         raise source.error(head, "this is a flow shop, with no machine numbers; solve it as flowshop")
     _require_rows(source, head, lines, jobs if machines else 0, "one for each job")

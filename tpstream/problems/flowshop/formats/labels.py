@@ -77,7 +77,7 @@ def row_evidence(grid: Grid) -> tuple[Evidence, Evidence]:
     widths = [len(row.cells) for row in rows]
     if not any(row.has_numbers or any(map(is_measure, row.cells)) or ":" in row.cells[-1] for row in rows):
         return Evidence.NONE, Evidence.NONE
-    if all(is_measure(cell) for row in rows for cell in row.cells if cell) and not source.headed:
+    if all(is_measure(cell) for row in rows for cell in row.cells if cell) and rows[0].cells[0] and not source.headed:
         if source.data is not None:
             return Evidence.STRONG, Evidence.NONE  # an array has a row for each job
         evidence = Evidence.FAIR if len(set(widths)) == 1 else Evidence.FAINT

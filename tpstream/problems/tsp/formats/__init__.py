@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from ....errors import InputError
 from ....reading.headers import table_layout
-from ....reading.layouts import Evidence, Layout, choose
+from ....reading.layouts import Doubt, Evidence, Layout, choose
 from ....reading.numbers import unscaled
 from ....reading.rows import Grid, find_grid
 from ....reading.source import Source
@@ -14,7 +14,7 @@ from ...family import FIRST_ROWS, Outline, Sheet
 from ...places import GLOBE, NAME, PLANE
 from ..instance import Tsp
 from .matrix import find_square
-from .points import read_points, read_unheaded, unheaded_evidence
+from .points import as_named_points, read_points, read_unheaded, unheaded_evidence
 from .roads import ROADS, read_roads
 from .tsplib import is_tsplib, read_tsplib
 
@@ -46,7 +46,7 @@ def _table_layouts(source: Source) -> list[Layout[Tsp]]:
     if any(layout.evidence == Evidence.CERTAIN for layout in (globe, *matrices)):
         plane = plane._replace(evidence=min(plane.evidence, Evidence.FAIR))
     layouts = [plane, globe, table_layout(source, "roads", "a list of distances", ROADS, read_roads)]
-    if grid:
+    if grid := as_named_points(source) or grid:
         for (name, (meaning, axes)), evidence in zip(_POINTS.items(), unheaded_evidence(grid), strict=True):
             is_headed = max(plane.evidence, globe.evidence) >= Evidence.FAIR
             layouts += [Layout(name, meaning, evidence, partial(read_unheaded, axes, grid))] * (
@@ -61,7 +61,8 @@ def _matrix_layouts(grid: Grid) -> list[Layout[Tsp]]:
     try:
         square = find_square(grid)
     except InputError as error:
-        return [Layout(name, meaning, Evidence.FAINT, partial(_refuse, error)) for name, meaning in _MATRICES.items()]
+        evidence = Evidence.STRONG if isinstance(error, Doubt) else Evidence.FAINT
+        return [Layout(name, meaning, evidence, partial(_refuse, error)) for name, meaning in _MATRICES.items()]
     return [
         Layout(
             name,

@@ -11,6 +11,7 @@ from ....reading.headings import heading, is_index
 from ....reading.layouts import Evidence, doubt
 from ....reading.numbers import is_number
 from ....reading.rows import Grid, Row
+from ....reading.source import Source
 from ....values.wording import counted
 from ..instance import MOST_MATRIX_CITIES, Tsp
 from .weights import read_row, whole_matrix
@@ -123,7 +124,7 @@ def find_square(grid: Grid) -> Square:
     source, rows = grid.source, _without_index(without_count(grid.rows))
     if len(rows) > MOST_MATRIX_CITIES + 1:
         raise source.error(None, f"a matrix may have at most {MOST_MATRIX_CITIES} cities")
-    top, headed = rows[0], _is_header(rows) if source.headed is None else source.headed
+    top, headed = rows[0], _is_header(source, rows) if source.headed is None else source.headed
     rows = rows[headed:]
     side = [row.cells[0] for row in rows]
     has_corner = len(top.cells) == len(rows) + 1 and max((len(row.cells) for row in rows), default=0) > len(rows) - 1
@@ -146,7 +147,8 @@ def find_square(grid: Grid) -> Square:
     for city, row in enumerate(square.rows):
         is_last = city == cities - 1  # its last cell is on the diagonal, and may be blank
         least = {"lower": city, "upper": 0 if is_last else cities, None: cities - is_last}[square.half]
-        if not least <= len(row.cells) <= cities:
+        is_tip = square.half == "lower" and len(square.rows[0].cells) < cities
+        if not least <= len(row.cells) <= (city + 1 if is_tip else cities):
             found = f"{counted(cities, 'row')}, and {counted(len(row.cells), 'distance')} in this one"
             raise source.error(row.line, f"expected a square matrix of distances; found {found}")
     return square
@@ -165,12 +167,22 @@ def _repeats(top: list[str], side: list[str]) -> bool:
     return len(side) > 1 and len(set(side)) == len(side) and sorted(top[-len(side) :]) == sorted(side)
 
 
-def _is_header(rows: list[Row]) -> bool:
+def _is_header(source: Source, rows: list[Row]) -> bool:
     """Numbers are labels only where they repeat beside a corner that is no distance, or make one row too many."""
     top, *body = rows
     corner, side = top.cells[0], [row.cells[0] for row in body]
     if any(map(_is_name, top.cells[1:])):
         return True
+    # A symmetric matrix repeats its first row too, so a corner that looks like the diagonal may be part of it.
+    if (
+        corner.lower() in _BLANKS
+        and _repeats(top.cells, side)
+        and all(map(is_number, side))
+        and body[0].cell(1) == corner
+    ):
+        if bool(corner) != is_counting(side):
+            return not corner
+        raise doubt(source, top.line, {"--header": "numbers that name the cities", "--no-header": "distances"})
     is_corner = not is_number(corner) and heading(corner) not in ("inf", "nan", "x")
     if is_corner and (_repeats(top.cells, side) or (not corner and any(map(_is_name, side)))):
         return True

@@ -1,5 +1,7 @@
 """Places with coordinates, under headings or not."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from math import floor, hypot, log10
 
 import numpy as np
@@ -9,7 +11,9 @@ from ....reading.cells import is_counting
 from ....reading.headings import Part
 from ....reading.layouts import Evidence
 from ....reading.numbers import is_number
-from ....reading.rows import Grid, Row
+from ....reading.objects import as_text
+from ....reading.rows import Grid, Row, find_grid
+from ....reading.source import Source
 from ....reading.table import Table
 from ...places import GLOBE, WINDOW, take_names, take_points
 from ..instance import MOST_CITIES, Tsp
@@ -32,6 +36,14 @@ def _plane_scale(points: NDArray[np.float64]) -> int:
     """Three decimals, or as many more as give the diagonal of the map six digits."""
     diagonal = hypot(*np.ptp(points, axis=0)) if len(points) else 0
     return int(10 ** min(max(3, 5 - floor(log10(diagonal or 100))), 20))
+
+
+def as_named_points(source: Source) -> Grid | None:
+    """A dict with two coordinates for each name, as a row for each."""
+    if not isinstance(source.data, Mapping) or source.text.count("\n") != 3:
+        return None
+    rows = zip(*(line.split("\t") for line in source.text.splitlines()), strict=False)
+    return find_grid(replace(source, text=as_text(rows), headed=False))
 
 
 def unheaded_evidence(grid: Grid) -> tuple[Evidence, Evidence]:
