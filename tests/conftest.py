@@ -4,7 +4,7 @@ import re
 import pytest
 import structlog
 
-pytest.register_assert_rewrite("support")
+pytest.register_assert_rewrite("support", "reading_samples")
 os.environ.pop("TPSTREAM_DEBUG", None)
 
 LONGEST_PART, LONGEST_ID = 60, 300

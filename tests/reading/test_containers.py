@@ -1,14 +1,9 @@
-import bz2
 import datetime
-import gzip
-import io
-import lzma
 import sys
-import zipfile
 from pathlib import Path
 
-import openpyxl
 import pytest
+from reading_samples import CELLS, PACKERS, workbook, zipped
 from support import read
 
 from tpstream import InputError
@@ -17,39 +12,12 @@ from tpstream.reading import containers
 from tpstream.values.codec import digest
 
 TEXT = "job,cut,sew\ncoat,1.125,4\nshirt,2,5\n"
-CELLS = [["job", "cut", "sew"], ["coat", 1.125, 4], ["shirt", 2, 5]]
 MPS = "NAME bakery\nROWS\n N cost\n G loaves\nCOLUMNS\n oven cost 3 loaves 1\nRHS\n rhs loaves 4\nENDATA\n"
-
-
-def zipped(files):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in files.items():
-            archive.writestr(name, text)
-    return content.getvalue()
-
-
-def workbook(**sheets):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(content)
-    return content.getvalue()
 
 
 def from_file(content, family="flowshop", **options):
     Path("input").write_bytes(content)
     return read_instance(family, "input", **options)
-
-
-PACKERS = {
-    "gzip": gzip.compress,
-    "bzip2": bz2.compress,
-    "xz": lzma.compress,
-    "zip": lambda content: zipped({"plan/": "", "plan/week": content, "__MACOSX/plan/._week": "junk"}),
-}
 
 
 @pytest.mark.parametrize("packer", PACKERS)

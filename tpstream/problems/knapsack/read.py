@@ -8,7 +8,7 @@ from ...reading.headers import Header, find_header, table_under
 from ...reading.headings import Part
 from ...reading.layouts import Evidence, Layout, choose, doubt
 from ...reading.numbers import Exact, count, is_number, is_numeric, number, option_number, row, scaled, unscaled
-from ...reading.rows import Row, find_grid
+from ...reading.rows import Row
 from ...reading.source import Line, Source
 from ...reading.table import Table
 from ...values.wording import counted
@@ -52,7 +52,7 @@ def read(source: Source) -> Knapsack:
             lambda: _from_blocks(source, blocks),
         ),
         Layout("benchmark", "a benchmark file", _count_evidence(source, start), lambda: _from_numbers(source, start)),
-        Layout("items", "a table of items", _unheaded_evidence(header), lambda: _from_unheaded(source)),
+        Layout("items", "a table of items", _unheaded_evidence(header), lambda: _from_unheaded(source, header)),
     ]
     return choose(source, layouts, "the number of items and the capacity, or a header with value and weight")
 
@@ -100,9 +100,10 @@ def _unheaded_evidence(header: Header | None) -> Evidence:
     return Evidence.FAIR if is_regular else Evidence.NONE
 
 
-def _from_unheaded(source: Source) -> Knapsack:
-    grid = find_grid(source)
-    assert grid
+def _from_unheaded(source: Source, header: Header | None) -> Knapsack:
+    if header is None or not _unheaded_evidence(header):
+        return _from_header(source, header)
+    grid = header.grid
     width = len(grid.rows[0].cells)
     if source.data is None:
         one, other = width - 1, width

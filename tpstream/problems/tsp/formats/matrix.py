@@ -125,7 +125,8 @@ def find_square(grid: Grid) -> Square:
     if len(rows) > MOST_MATRIX_CITIES + 1:
         raise source.error(None, f"a matrix may have at most {MOST_MATRIX_CITIES} cities")
     top, headed = rows[0], _is_header(source, rows) if source.headed is None else source.headed
-    rows = rows[headed:]
+    if not (rows := rows[headed:]):
+        raise source.error(top.line, "expected a square matrix of distances under this line")
     side = [row.cells[0] for row in rows]
     has_corner = len(top.cells) == len(rows) + 1 and max((len(row.cells) for row in rows), default=0) > len(rows) - 1
     has_side = any(map(_is_name, side)) or (headed and (has_corner or _repeats(top.cells, side)))
@@ -194,7 +195,9 @@ def _by_names(grid: Grid, top: Row, side: list[str], rows: list[Row]) -> Square:
     source = grid.source
     width = max(len(side), *(len(row.cells) for row in rows))
     across = top.cells[1:] if len(top.cells) > width or not top.cells[0] else top.cells
+    labelled = Evidence.CERTAIN
     if len(across) == len(side) and sorted(across) != sorted(side):
+        labelled = Evidence.FAIR
         spellings = {_spelling(name): name for name in side}
         if len(spellings) == len(side) and spellings.keys() == set(map(_spelling, across)):
             across = [spellings[_spelling(name)] for name in across]
@@ -208,7 +211,7 @@ def _by_names(grid: Grid, top: Row, side: list[str], rows: list[Row]) -> Square:
     by_name = dict(zip(side, _aligned(rows, len(across)), strict=True))
     margin = [""] * (across == names[1:])
     ordered = [Row(row.line, margin + row.cells) for row in (by_name.get(name, Row(top.line, [])) for name in names)]
-    square = Square(grid, tuple(names), ordered, Evidence.CERTAIN)
+    square = Square(grid, tuple(names), ordered, labelled)
     if not is_offset or (len(names) > min(len(side), len(across)) and not square.half):
         odd = next((row for name, row in by_name.items() if name not in across), top)
         raise source.error(odd.line, "expected a matrix of distances with the same names across and down")
