@@ -164,6 +164,8 @@ MATRIX = {
     "R": '"","V1","V2","V3","V4"\n' + labelled('"1","2","3","4"', FULL),
     "R's names": ",New.York,b,c,d\n" + labelled("New York,b,c,d", FULL),
     "no corner": ("a,b,c,d\n" + labelled("a,b,c,d", FULL)).replace(",", " "),
+    "notes": (",a,b,c,d,Notes\n" + labelled("a,b,c,d", FULL.replace("\n", ",far\n")), "'Notes'"),
+    "demand ignored": (",load,a,b,c,d\n" + labelled("a,b,c,d", labelled("1,2,3,4", FULL)), "", {"ignore": "load"}),
     "cities X and Y": ",W,X,Y,Z\n" + labelled("W,X,Y,Z", FULL),
     "dashes on the diagonal": FULL.replace("0", "-"),
     "blank diagonal": (FULL.replace("0", ""), "", {"header": False}),

@@ -6,6 +6,7 @@ import pytest
 from reading_samples import CELLS, PACKERS, workbook, zipped
 from support import read
 
+import tpstream
 from tpstream import InputError
 from tpstream.problems import read_instance
 from tpstream.reading import containers
@@ -36,13 +37,21 @@ def test_packed_files(packer, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "content", [zipped({"notes": "hello", "week": TEXT}), workbook(notes=[["hello"]], week=CELLS)], ids=["zip", "xlsx"]
+    "content",
+    [zipped({"notes": "hello", "week": TEXT}), workbook(notes=[["week", 7]], week=CELLS)],
+    ids=["zip", "xlsx"],
 )
 def test_one_of_several_is_chosen(content):
     with pytest.raises(InputError, match=r"--instance: 1 \(notes\), 2 \(week\)"):
         from_file(content)
     assert digest(from_file(content, instance="Week")) == digest(from_file(content, instance=2))
     assert digest(from_file(content, instance=2)) == digest(read("flowshop", TEXT))
+
+
+def test_a_sheet_of_prose_is_passed_over_with_a_warning():
+    Path("input").write_bytes(workbook(notes=[["hello"]], week=CELLS))
+    (warning,) = tpstream.load("flowshop", "input").reading["warnings"]
+    assert "the sheet 'notes' is not used" in warning
 
 
 def test_a_sheet_with_a_title_and_a_margin():

@@ -64,6 +64,7 @@ def test_however_a_table_is_typed(family, way):
         (b"PK\x03\x04sheet", "save the sheet as CSV"),
         (gzip.compress(b"1 2\n3 4")[:-5], "gzip data is damaged"),
         (b" \n", "empty"),
+        ("name,value,weight\nSäge für Öl,1,2\n".encode() + b"b\xff,1,2", "line 3: a stray byte"),
     ],
 )
 def test_nothing_is_misread_in_silence(content, phrase):

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..values.wording import counted
 from .headings import UNITS, heading
 from .numbers import is_number
-from .source import Line, Source
+from .source import LONGEST_LINE, MOST_LINES, Line, Source
 
 MARKS = (",", ";", "\t", "|")
 #: Any blanks; two or more, between cells that may hold one; and whatever parts the numbers in a benchmark file.
@@ -111,6 +111,8 @@ def delimiters(source: Source) -> tuple[str, ...]:
 
 def first_rows(source: Source, delimiter: str, count: int) -> list[Row]:
     """With the comments among them. A wrong delimiter can make the text invalid CSV, which only ends the list."""
+    if source.is_too_long:
+        raise source.error(None, f"it is past the limit of {MOST_LINES:,} lines, or of {LONGEST_LINE:,} letters in one")
     rows: list[Row] = []
     with suppress(InputError):
         for row in islice(split_rows(source, delimiter), 100 * count):

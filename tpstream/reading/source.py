@@ -10,6 +10,7 @@ from ..errors import InputError, unknown
 from ..values.wording import listed
 from .account import Account
 
+MOST_LINES, LONGEST_LINE = 2_100_000, 4_000_000
 Choice = TypeVar("Choice")
 
 
@@ -54,6 +55,11 @@ class Source:
         """Those that are not blank or comments."""
         stripped = (Line(number, text.strip()) for number, text in enumerate(self.text.split("\n"), 1))
         return [line for line in stripped if line.text.strip(',;" \t') and not line.text.startswith(("#", "//"))]
+
+    @cached_property
+    def is_too_long(self) -> bool:
+        """Whether it is past every family's limits for a table, which shows without splitting it."""
+        return self.text.count("\n") > MOST_LINES or bool(re.search(f"(?m)^.{{{LONGEST_LINE}}}", self.text))
 
     def error(self, line: Line | int | None, message: str) -> InputError:
         return InputError(self.located(line, message))

@@ -1,7 +1,7 @@
 """A table under its header, and which of its columns plays which part."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from shlex import quote
 
@@ -120,6 +120,11 @@ class Table(Cells):
 
     def use_all(self, part: str, columns: Sequence[int]) -> None:
         self.source.account.columns[part] = list(map(self._claim, columns))
+
+    def keep(self, columns: Iterable[int]) -> None:
+        """Take these with no entry in the account, as for the many columns of a matrix."""
+        for column in columns:
+            self._claim(column)
 
     def _claim(self, column: int) -> str:
         self._taken.add(column)

@@ -16,7 +16,7 @@ _MARKS = (
 
 
 def decode(name: str, content: bytes, encoding: str | None, warn: Callable[[str], None]) -> str:
-    chosen = encoding or _unicode_encoding(content)
+    chosen = encoding or _unicode_encoding(name, content)
     try:
         text = content.decode(chosen or ("latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"))
     except LookupError:
@@ -43,7 +43,7 @@ def plain(text: str) -> str:
     return re.sub("[\xa0\u202f\u2009]", " ", text).replace("\u2212", "-")
 
 
-def _unicode_encoding(content: bytes) -> str | None:
+def _unicode_encoding(name: str, content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -53,6 +53,13 @@ def _unicode_encoding(content: bytes) -> str | None:
             return encoding
     try:
         content.decode()
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        # Read in a code page, a name with the stray byte would differ from the same name without it.
+        others = re.sub(r"[\0-\x7f]+", "", content.decode(errors="replace"))
+        if 4 * others.count("\ufffd") <= len(others):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{name}, line {line}: a stray byte is not UTF-8 like the rest; mend it, or give --encoding"
+            ) from None
         return None
     return "utf-8"

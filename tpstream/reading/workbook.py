@@ -4,9 +4,11 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from shlex import quote
 from typing import Any
 
 from ..errors import InputError
+from .numbers import is_number
 from .objects import as_text
 from .source import Source
 
@@ -16,13 +18,9 @@ _MOST_CELLS = 26_000_000  # the largest matrix, with its names
 def read_sheet(source: Source, content: bytes, preferred: str | None) -> str:
     """The text of the chosen sheet, a line for each row. `preferred` names the one to take if the user names none."""
     with _opened(source, content, data_only=True) as book:
-        sheets = [(sheet.title, sheet) for sheet in book.worksheets if _has_cells(sheet)]
-        if source.instance is None:
-            named = [(title, sheet) for title, sheet in sheets if title.lower() == preferred]
-            sheets = named or [(title, sheet) for title, sheet in sheets if sheet.sheet_state == "visible"]
-        if not sheets:
+        if not (sheets := [sheet for sheet in book.worksheets if any(map(_is_filled, _first_cells(sheet)))]):
             return ""
-        sheet = source.choose(sheets, "sheets")
+        sheet = _choose(source, sheets, preferred)
         rows = list(_rows(source, sheet))
     source.note(f"sheet {sheet.title!r}")
     if any(cell is None for row in rows for cell in row):
@@ -50,8 +48,34 @@ def _opened(source: Source, content: bytes, data_only: bool) -> Iterator[Any]:
         raise source.error(None, f"this workbook is damaged ({error!s:.200}); save the sheet as CSV") from None
 
 
-def _has_cells(sheet: Any) -> bool:
-    return any(cell is not None for row in sheet.iter_rows(max_row=10_000, values_only=True) for cell in row)
+def _choose(source: Source, sheets: list[Any], preferred: str | None) -> Any:
+    """Unless the user names one: the only visible sheet with numbers that is not named for one of the options."""
+    if source.instance is not None:
+        return source.choose([(sheet.title, sheet) for sheet in sheets])
+    if named := [sheet for sheet in sheets if sheet.title.lower() == preferred]:
+        return named[0]
+    others = [sheet for sheet in sheets if sheet.title.lower() not in source.options] or sheets
+    likely = [s for s in others if s.sheet_state == "visible" and any(map(_is_number, _first_cells(s)))] or others
+    if len(likely) > 1:
+        source.choose([(sheet.title, sheet) for sheet in sheets], "sheets")
+    for sheet in others:
+        if sheet is not likely[0]:
+            source.warn(
+                None, f"the sheet {sheet.title!r} is not used; --instance {quote(likely[0].title)} silences this"
+            )
+    return likely[0]
+
+
+def _first_cells(sheet: Any) -> Iterator[Any]:
+    return (cell for row in sheet.iter_rows(max_row=10_000, values_only=True) for cell in row)
+
+
+def _is_filled(cell: Any) -> bool:
+    return cell is not None
+
+
+def _is_number(cell: Any) -> bool:
+    return is_number(cell) if isinstance(cell, str) else cell is not None
 
 
 def _rows(source: Source, sheet: Any) -> Iterator[list[Any]]:

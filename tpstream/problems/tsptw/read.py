@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...reading.headers import table_layout
+from ...reading.headers import find_header, table_layout
 from ...reading.headings import Part
 from ...reading.layouts import Evidence, Layout, choose
 from ...reading.numbers import count, is_numeric, row, scaled, unscaled
@@ -30,6 +30,10 @@ def read(source: Source) -> Deliveries:
     if arrays := _as_arrays(source.data):
         text = as_text([[len(arrays[0])], *arrays[0], *arrays[1]])
         source = replace(source, text=text, headed=True, fault="")
+    plane, globe = (
+        table_layout(source, name, "a table of places", (NAME, *axes, *WINDOW), partial(read_places, axes))
+        for name, axes in (("points", PLANE), ("lat-lon", GLOBE))
+    )
     first = next(filter(is_numeric, source.lines), None)
     has_count = Evidence.STRONG if first and len(first.words) == 1 else Evidence.NONE
     is_solomon = solomon_header(source) is not None
@@ -42,15 +46,11 @@ def read(source: Source) -> Deliveries:
             partial(read_solomon, source),
         ),
     ]
-    plane, globe = (
-        table_layout(source, name, "a table of places", (NAME, *axes, *WINDOW), partial(read_places, axes))
-        for name, axes in (("points", PLANE), ("lat-lon", GLOBE))
-    )
     if is_solomon or globe.evidence == Evidence.CERTAIN:
         plane = plane._replace(evidence=min(plane.evidence, Evidence.FAIR))
-    tables = [globe, plane] if "lat" in source.text[:2000].lower().replace("late", "") else [plane, globe]
+    is_on_globe = (header := find_header(source, GLOBE)) and not header.lacking  # whose error is the likelier
     expected = "the number of nodes alone on a line, or a header such as name,x,y,earliest,latest,service"
-    return choose(source, layouts + tables, expected)
+    return choose(source, [*layouts, *([globe, plane] if is_on_globe else [plane, globe])], expected)
 
 
 def _as_arrays(data: Any) -> list[Any] | None:

@@ -76,7 +76,7 @@ def row_evidence(grid: Grid) -> tuple[Evidence, Evidence]:
     source, rows = grid.source, grid.rows[:50]
     widths = [len(row.cells) for row in rows]
     if not any(row.has_numbers or any(map(is_measure, row.cells)) or ":" in row.cells[-1] for row in rows):
-        return Evidence.NONE, Evidence.NONE
+        return Evidence.FAIR if len(rows) == 1 < widths[0] else Evidence.NONE, Evidence.NONE
     if all(is_measure(cell) for row in rows for cell in row.cells if cell) and rows[0].cells[0] and not source.headed:
         if source.data is not None:
             return Evidence.STRONG, Evidence.NONE  # an array has a row for each job

@@ -13,7 +13,7 @@ from ....values.wording import counted
 from ...family import FIRST_ROWS, Outline, Sheet
 from ...places import GLOBE, NAME, PLANE
 from ..instance import Tsp
-from .matrix import find_square
+from .matrix import find_square, has_names_twice
 from .points import as_named_points, read_points, read_unheaded, unheaded_evidence
 from .roads import ROADS, read_roads
 from .tsplib import is_tsplib, read_tsplib
@@ -61,7 +61,8 @@ def _matrix_layouts(grid: Grid) -> list[Layout[Tsp]]:
     try:
         square = find_square(grid)
     except InputError as error:
-        evidence = Evidence.STRONG if isinstance(error, Doubt) else Evidence.FAINT
+        likeness = Evidence.PARTIAL if has_names_twice(grid) else Evidence.FAINT
+        evidence = Evidence.STRONG if isinstance(error, Doubt) else likeness
         return [Layout(name, meaning, evidence, partial(_refuse, error)) for name, meaning in _MATRICES.items()]
     return [
         Layout(

@@ -1,17 +1,19 @@
 """A matrix of distances, or one half of it, with names above, beside, both or neither."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ....reading.account import Account
 from ....reading.cells import Cells, is_counting, is_measure
-from ....reading.headings import heading, is_index
+from ....reading.headings import heading
 from ....reading.layouts import Evidence, doubt
 from ....reading.numbers import is_number
 from ....reading.rows import Grid, Row
 from ....reading.source import Source
+from ....reading.table import Table
 from ....values.wording import counted
 from ..instance import MOST_MATRIX_CITIES, Tsp
 from .weights import read_row, whole_matrix
@@ -82,6 +84,7 @@ class Square:
     def read(self, mirror: bool) -> Tsp:
         source, cities = self.grid.source, len(self.rows)
         self.grid.report()
+        _own_columns(source, self.grid.delimiter, without_count(self.grid.rows))  # for its warnings
         if mirror and not self.half:
             raise source.error(None, "expected one half of the matrix to be blank or all 0")
         if not source.layout:
@@ -121,9 +124,10 @@ def _distances(cells: Cells, city: int, start: int, end: int) -> NDArray[np.floa
 
 def find_square(grid: Grid) -> Square:
     """Raises InputError if the rows make no matrix."""
-    source, rows = grid.source, _without_index(without_count(grid.rows))
+    source, rows = grid.source, without_count(grid.rows)
     if len(rows) > MOST_MATRIX_CITIES + 1:
         raise source.error(None, f"a matrix may have at most {MOST_MATRIX_CITIES} cities")
+    rows = _own_columns(replace(source, account=Account()), grid.delimiter, rows)
     top, headed = rows[0], _is_header(source, rows) if source.headed is None else source.headed
     if not (rows := rows[headed:]):
         raise source.error(top.line, "expected a square matrix of distances under this line")
@@ -155,12 +159,25 @@ def find_square(grid: Grid) -> Square:
     return square
 
 
-def _without_index(rows: list[Row]) -> list[Row]:
-    """Without the numbers that pandas and R put before a column of names."""
+def _own_columns(source: Source, delimiter: str, rows: list[Row]) -> list[Row]:
+    """Without what a header shows to be more: an index before the names, notes, and what the user ignores."""
     top, *body = rows
-    if body and is_index(top.cells[0]) and all(row.cells[0].isdecimal() and _is_name(row.cell(1)) for row in body):
-        return [Row(row.line, row.cells[1:]) for row in rows] if len(top.cells) > 2 else rows
-    return rows
+    if not body or len(top.cells) <= len(rows) or not any(map(_is_name, top.cells[1:])):
+        return rows
+    table = Table(replace(source, columns={}), delimiter, top, body)
+    first, *others = table.free() or [0]
+    if others and table.is_row_numbers(first) and all(map(_is_name, table.cells(others[0]))):
+        first, *others = others
+    cities = set(table.cells(first))
+    own = [first, *(c for c in others if top.cell(c) in cities or any(map(is_number, table.cells(c))))]
+    table.keep(own)
+    return [Row(row.line, [row.cells[column] for column in own if column < len(row.cells)] or [""]) for row in rows]
+
+
+def has_names_twice(grid: Grid) -> bool:
+    """Whether some name stands both above and beside, as only in a matrix."""
+    top, *body = grid.rows
+    return any(map(_is_name, set(top.cells).intersection(row.cells[0] for row in body)))
 
 
 def _repeats(top: list[str], side: list[str]) -> bool:
@@ -174,16 +191,15 @@ def _is_header(source: Source, rows: list[Row]) -> bool:
     corner, side = top.cells[0], [row.cells[0] for row in body]
     if any(map(_is_name, top.cells[1:])):
         return True
-    # A symmetric matrix repeats its first row too, so a corner that looks like the diagonal may be part of it.
-    if (
-        corner.lower() in _BLANKS
-        and _repeats(top.cells, side)
-        and all(map(is_number, side))
-        and body[0].cell(1) == corner
-    ):
-        if bool(corner) != is_counting(side):
-            return not corner
-        raise doubt(source, top.line, {"--header": "numbers that name the cities", "--no-header": "distances"})
+    # A symmetric matrix repeats its first row too, so a corner that is no word may be part of the diagonal.
+    if not is_number(corner) and all(map(is_number, side)) and _repeats(top.cells, side) and len(heading(corner)) < 2:
+        is_like_diagonal = body[0].cell(1) == corner
+        if corner and is_like_diagonal and not is_counting(side):
+            return False
+        if not corner and (is_counting(side) or not is_like_diagonal):
+            return True
+        if is_like_diagonal or not is_counting(side):
+            raise doubt(source, top.line, {"--header": "numbers that name the cities", "--no-header": "distances"})
     is_corner = not is_number(corner) and heading(corner) not in ("inf", "nan", "x")
     if is_corner and (_repeats(top.cells, side) or (not corner and any(map(_is_name, side)))):
         return True

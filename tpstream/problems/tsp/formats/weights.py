@@ -13,13 +13,13 @@ from ....values.wording import counted
 from ..instance import distance_limit
 
 #: Numbers that need no closer look. One with three decimals does, for its point might group thousands.
-_PLAIN = re.compile(r"(?:\d{1,15}(?:\.(?:\d{1,2}|\d{4,30}))? )*+", re.ASCII)
+_PLAIN = re.compile(r"(?:\d{1,15}(?:\.(?:\d{1,2}|\d{4,30}))?\0)*+", re.ASCII)
 _MOST_DECIMALS = 12
 
 
 def read_row(words: Sequence[str], parse: Callable[[int], Exact]) -> NDArray[np.float64]:
     """`parse` reads the word at a place with care. A float keeps all the digits that `distance_limit` allows."""
-    if _PLAIN.fullmatch(" ".join(words) + " "):
+    if _PLAIN.fullmatch("\0".join(words) + "\0"):
         return np.array(words, np.float64)
     return np.array([parse(place) for place in range(len(words))], np.float64)
 
