@@ -72,11 +72,12 @@ class Paths(BuiltIn[Deliveries], CompiledProblem):
 
     def decode(self, state: Array) -> Answer:
         packed = state[OPEN + self._words :, None] >> NODE_BITS * np.arange(NODES_PER_WORD)
-        return {"tour": [0, *self._network.names[packed.ravel()[: state[LENGTH]] % (1 << NODE_BITS)].tolist()]}
+        stops = self._network.names[packed.ravel()[: state[LENGTH]] % (1 << NODE_BITS)].tolist()
+        return self.normalise({"tour": [0, *stops]})
 
     def solution_before_compiling(self) -> Solution | None:
         tour = first_tour(self.instance)
-        return Solution(travel(self.instance, {"tour": tour}), {"tour": tour}) if tour else None
+        return Solution(travel(self.instance, {"tour": tour}), self.normalise({"tour": tour})) if tour else None
 
     def kernels_to_compile(self, workspace: Workspace) -> Iterator[tuple[Any, ...]]:
         yield relocation.work, workspace.relocation, generator(0), 0
@@ -86,7 +87,8 @@ class Paths(BuiltIn[Deliveries], CompiledProblem):
         relocation.work(state, generator(context.seed), _PORTION)
         if (cost := state.marks[relocation.BEST]) == relocation.UNKNOWN:
             return None
-        return Solution(int(cost), {"tour": state.tours[relocation.BEST, :-1].tolist()})
+        answer = self.normalise({"tour": state.tours[relocation.BEST, :-1].tolist()})
+        return Solution(int(cost) - sum(self.instance.service), answer)
 
     def improve_interval(self, portions: int, fruitless: int) -> int:
         return min(500 + 200 * fruitless, 100_000)
