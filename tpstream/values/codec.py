@@ -26,6 +26,7 @@ _BUILT_IN, _CLASS, _FLAT = 1, 2, 3
 _NATIVE = (type(None), bool, float, str, bytes, memoryview)
 _Record = TypeVar("_Record", bound=type)
 _STORED: dict[tuple[str, str], type] = {}
+_STORED_FIELDS: dict[type, list[str]] = {}
 
 
 class _Kind(NamedTuple):
@@ -70,12 +71,12 @@ _KINDS: dict[type, _Kind] = {
 _BUILDERS = {kind.name.encode(): kind for kind in _KINDS.values()}
 
 
-def stored_as(name: str) -> Callable[[_Record], _Record]:
-    """Fix the dotted name of one of our records in snapshots, so that its class may move or be renamed."""
+def stored_as(name: str, fields: str = "") -> Callable[[_Record], _Record]:
+    """Fix the dotted name of one of our records in snapshots, and the names of its fields, so that ours may change."""
 
     def register(kind: _Record) -> _Record:
         module, _, label = name.rpartition(".")
-        _STORED[module, label] = kind
+        _STORED[module, label], _STORED_FIELDS[kind] = kind, fields.split()
         return kind
 
     return register
@@ -103,7 +104,7 @@ def _describe(kind: type) -> tuple[msgpack.ExtType, Callable[[Any], Iterable[Any
         )
     fields = _fields(kind)
     name = next((name for name, stored in _STORED.items() if stored is kind), (kind.__module__, kind.__qualname__))
-    tag = msgpack.ExtType(_CLASS, " ".join([*name, *fields]).encode())
+    tag = msgpack.ExtType(_CLASS, " ".join([*name, *(_STORED_FIELDS.get(kind) or fields)]).encode())
     return tag, lambda value: [getattr(value, field) for field in fields]
 
 
@@ -201,9 +202,9 @@ class Decoder:
         if self._home is None:
             return _Kind(name, iter, lambda parts: dict(zip(fields, parts, strict=True)))
         kind = _STORED.get((module, name)) or _find_class([self._home, module], name)
-        if kind is None or _fields(kind) != fields:
+        if kind is None or (_STORED_FIELDS.get(kind) or _fields(kind)) != fields:
             raise InputError(f"it holds a {name}({', '.join(fields)}), and no loaded class has that name and fields")
-        return _Kind(name, iter, partial(_build_record, kind, fields))
+        return _Kind(name, iter, partial(_build_record, kind, _fields(kind)))
 
 
 def _find_class(modules: list[str], name: str) -> Any:

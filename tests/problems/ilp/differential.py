@@ -18,7 +18,7 @@ import tpstream
 from tpstream.engine import make_engine
 from tpstream.engine.rules import SELECTIONS, Rules
 from tpstream.problems import make_problem
-from tpstream.problems.ilp.hybrid.search import Hybrid, Opening
+from tpstream.problems.ilp.hybrid.search import HighsPhase, Hybrid
 from tpstream.problems.ilp.lp.search import LpTree
 from tpstream.run.report import Report
 from tpstream.system.memory import Memory
@@ -35,7 +35,7 @@ class HighsFirst(Hybrid):
     """`hybrid` as it treats a model that its tree has not proved at the first try."""
 
     def root(self):
-        return Opening()
+        return HighsPhase()
 
 
 class WithoutDives(LpTree):

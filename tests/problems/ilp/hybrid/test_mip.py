@@ -8,7 +8,7 @@ from tpstream.problems.ilp.hybrid import mip
 from tpstream.problems.ilp.lp.model import Model
 
 
-def test_a_solution_from_highs_ends_the_portion():
+def test_a_solution_from_highs_ends_the_batch():
     solver = mip.MipSolver(Model(knapsacks(7)))
     progress = solver.advance(range(1, 10**6), lambda: False)
     solver.dismiss()

@@ -17,7 +17,7 @@ from tpstream.problems.ilp.lp.model import Model
 
 
 def test_the_hybrid_resumes_exactly_across_the_handover(tmp_path, monkeypatch):
-    monkeypatch.setattr(hybrid, "_MOST_POLLS", 20)
+    monkeypatch.setattr(hybrid, "_MOST_CALLBACKS", 20)
     monkeypatch.setattr(hybrid, "_LONG_TRY", 0.2)
     monkeypatch.setattr(hybrid, "_EXTENSION", 1)
     problem = make_problem("ilp", knapsacks(2, continuous=[0]), "hybrid")
@@ -26,7 +26,7 @@ def test_the_hybrid_resumes_exactly_across_the_handover(tmp_path, monkeypatch):
 
 
 def test_two_workers_prove_the_same_optimum(monkeypatch):
-    monkeypatch.setattr(hybrid, "_MOST_POLLS", 0)
+    monkeypatch.setattr(hybrid, "_MOST_CALLBACKS", 0)
     monkeypatch.setattr(hybrid, "_LONG_TRY", 0)
     instance = knapsacks(10, count=18)
     expected = tpstream.solve(make_problem("ilp", instance, "additive")).objective
@@ -38,7 +38,7 @@ def test_runs_too_short_for_highs_still_get_somewhere(tmp_path, monkeypatch):
     problem, path = HighsFirst(knapsacks(6, count=8)), tmp_path / "run.tps"
     expected, results = tpstream.solve(problem), []
 
-    def interrupted(solver, portion, stopping):
+    def interrupted(solver, iteration_limit, stopping):
         search.stop()
         assert stopping()
 

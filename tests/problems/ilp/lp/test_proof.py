@@ -32,9 +32,9 @@ def test_no_multipliers_prove_more_than_the_exact_optimum(kind):
         duals = lp.solve(model.box, inf, 1000).multipliers
         for noise in (0, 1e-13, 1e-3) if len(duals) else ():
             given = duals * (1 + noise * rng.standard_normal(len(duals)))
-            level = prover_of(lp, kind)(model.costs, given, model.box, inf).level
-            assert level <= optimum * Fraction(model.step), seed
-            finite += level > -inf
+            dual_bound = prover_of(lp, kind)(model.costs, given, model.box, inf).dual_bound
+            assert dual_bound <= optimum * Fraction(model.cost_scale), seed
+            finite += dual_bound > -inf
     assert finite > 100
 
 
@@ -44,5 +44,5 @@ def test_free_variables_need_and_get_more_than_floats(kind):
     model = Model(program([1, 1], rows, [(-inf, inf)] * 2, continuous=range(2)))
     lp = Workspace(model).relaxation
     outcome = lp.solve(model.box, inf, 1000)
-    assert outcome.level == -inf
-    assert 8 - 1e-12 < prover_of(lp, kind)(model.costs, outcome.multipliers, model.box, inf).level <= 8
+    assert outcome.dual_bound == -inf
+    assert 8 - 1e-12 < prover_of(lp, kind)(model.costs, outcome.multipliers, model.box, inf).dual_bound <= 8

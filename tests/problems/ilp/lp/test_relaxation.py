@@ -17,7 +17,7 @@ from tpstream.problems.ilp.lp.workspace import Workspace
 def test_long_solves_are_spread_over_steps(tmp_path, monkeypatch):
     instance = knapsacks(3, count=10, height=8, most=2)
     expected = tpstream.solve(make_problem("ilp", instance, "lp"))
-    monkeypatch.setattr(relaxation, "portion", lambda model: 2)
+    monkeypatch.setattr(relaxation, "iteration_limit", lambda model: 2)
     problem = make_problem("ilp", instance, "lp")
     steps = assert_resumes_exactly(problem, tmp_path, most=60)
     assert [step.children for step in steps[:2]] == [1, 1]
@@ -34,5 +34,5 @@ def test_a_solve_depends_on_nothing_but_its_box_and_basis():
         for lp in used, Workspace(model).relaxation:
             lp.restart(basis)
             outcome = lp.solve(box, inf, 1000)
-            seen.append((outcome.level, outcome.x.tobytes(), lp.basis(box, outcome.x), lp.spent))
+            seen.append((outcome.dual_bound, outcome.x.tobytes(), lp.basis(box, outcome.x), lp.spent))
         assert seen[0] == seen[1]

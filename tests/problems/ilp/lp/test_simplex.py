@@ -25,7 +25,7 @@ def test_any_start_leads_to_the_exact_answer():
         simplex, count = Simplex(model, model.costs, model.box, Work(ROUTINE)), model.size + len(model.row_lower)
         simplex.start(set(rng.sample(range(count), len(model.row_lower))), [rng.uniform(-9, 9) for _ in range(count)])
         cost = inf if not simplex.find_feasible() else simplex.cost if simplex.minimise() else -inf
-        assert cost == truth(model.program, [None] * model.size).cost * Fraction(model.step), seed
+        assert cost == truth(model.program, [None] * model.size).cost * Fraction(model.cost_scale), seed
         seen.add(cost if abs(cost) == inf else 0)
     assert seen == {-inf, 0, inf}
 

@@ -35,12 +35,12 @@ class NodeLp:
     def _solve(self) -> Outcome:
         """A restart loses some of the simplex method's progress, so the steps of a long solve grow."""
         lp = self._lp
-        outcome = lp.solve(self._box, self._limit, lp.portion)
+        outcome = lp.solve(self._box, self._limit, lp.iteration_limit)
         for _ in range(self._attempts // 2):
             if outcome.verdict is not Verdict.UNFINISHED:
                 break
             self._poll()
-            outcome = lp.solve(self._box, self._limit, lp.portion)
+            outcome = lp.solve(self._box, self._limit, lp.iteration_limit)
         return outcome
 
     def certify(self) -> None:
@@ -85,19 +85,19 @@ class NodeLp:
             return True
         if len(fractional(model, self._box, outcome.x)):
             shortfall = max(model.tolerance(outcome.estimate), _SHORTFALL * abs(outcome.estimate))
-            return outcome.level >= outcome.estimate - shortfall
+            return outcome.dual_bound >= outcome.estimate - shortfall
         if self._completed is not outcome.x:
             self._completed = outcome.x
             self._offer(completion(self._lp, self._box, outcome.x))
         if self.solution:
-            self.closed = not self._lp.costs.any() or model.reaches(self.solution.value, outcome.level)
+            self.closed = not self._lp.costs.any() or model.reaches(self.solution.value, outcome.dual_bound)
         return self.closed
 
     def _offer(self, solution: Solution | None) -> bool:
         model = self._lp.model
         if solution and not (self.solution and model.sign * self.solution.value < model.sign * solution.value):
-            self.solution, level = solution, model.level(solution.value)
-            self._limit = min(self._limit, nextafter(level + model.tolerance(level), inf))
+            self.solution, cost = solution, model.transformed(solution.value)
+            self._limit = min(self._limit, nextafter(cost + model.tolerance(cost), inf))
         return solution is not None
 
     def _poll(self) -> None:
@@ -113,7 +113,7 @@ class NodeLp:
 
     def _solve_finely(self, basis: bytes) -> None:
         lp = self._lp
-        again = lp.solve_finely(self._box, basis, self._limit, 2 * lp.portion * (1 + self._attempts))
+        again = lp.solve_finely(self._box, basis, self._limit, 2 * lp.iteration_limit * (1 + self._attempts))
         has_ray = again.estimate == inf and len(again.multipliers) and self.outcome.verdict is not Verdict.SOLVED
         if again.verdict in (Verdict.EMPTY, Verdict.SOLVED) or has_ray:
             self.outcome, self.basis = again, lp.basis(self._box, again.x)
@@ -121,6 +121,6 @@ class NodeLp:
     def _trust(self) -> None:
         """For a model that is too large for rational arithmetic."""
         trusting = self._lp.judge(self.outcome, self._box, self._limit, self._lp.prover.trusting_bound)
-        if self.outcome.level == -inf < trusting.level:
+        if self.outcome.dual_bound == -inf < trusting.dual_bound:
             self.outcome = trusting
             self._context.note(HIGHS_NOTE)

@@ -29,9 +29,9 @@ def solve_exactly(lp: Relaxation, box: Floats, basis: bytes, claim: Outcome, lim
     point, cost = simplex.point, simplex.cost
     if not all(-1e100 < value < 1e100 for value in (cost, *point)):
         raise OutOfWork
-    level = float(cost) if float(cost) <= cost else nextafter(float(cost), -inf)
+    dual_bound = float(cost) if float(cost) <= cost else nextafter(float(cost), -inf)
     x = np.array([_telling_float(value) for value in point])
-    return Outcome(Verdict.EMPTY if cost > limit else Verdict.SOLVED, level, level, x, exact=point)
+    return Outcome(Verdict.EMPTY if cost > limit else Verdict.SOLVED, dual_bound, dual_bound, x, exact=point)
 
 
 def _proves_unbounded(lp: Relaxation, box: Floats, ray: Floats, work: Work) -> bool:
@@ -60,7 +60,7 @@ def completion(lp: Relaxation, box: Floats, x: Floats) -> Solution | None:
         return model.solution(x, model.exact_rows)
     fixed, whole = box.copy(), x[model.integers].round()
     fixed[model.integers], fixed[model.integers + model.size] = whole, -whole
-    claim = lp.solve(fixed, inf, lp.portion)
+    claim = lp.solve(fixed, inf, lp.iteration_limit)
     if claim.verdict is Verdict.SOLVED:
         x = claim.x
         if solution := model.solution(x, np.ones_like(model.exact_rows)):

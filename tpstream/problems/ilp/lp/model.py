@@ -1,7 +1,7 @@
 """The program as the floating-point methods see it: a minimisation, scaled for HiGHS and tightened.
 
-A *level* is a value of this model's objective. A *box* holds the lower bounds and then the negated upper bounds, so
-that every tightening raises an entry.
+Objective values in this package are those of this *transformed* model, unless they have the type `Value`. A *box*
+holds the lower bounds and then the negated upper bounds, so that every tightening raises an entry.
 """
 
 from collections.abc import Iterable
@@ -49,15 +49,15 @@ class Model:
     def _scale_objective(self) -> None:
         program, whole = self.program, self.program.whole_objective
         #: Any two values differ by a multiple of this; 0 if the objective is not whole.
-        self.grain = gcd(*whole.costs) or 1 if whole else 0
+        self.granularity = gcd(*whole.costs) or 1 if whole else 0
         self._offset = whole.offset if whole else program.offset
-        costs = np.array(whole.costs, float) / self.grain if whole else program.costs
+        costs = np.array(whole.costs, float) / self.granularity if whole else program.costs
         bits = frexp(abs(costs).max(initial=0))[1] or 1
-        #: Levels to a grain, or to the user's unit. It brings the largest cost between 1 and 2**_COST_BITS.
-        self.step = 2.0 ** (min(max(bits, 1), _COST_BITS) - max(bits, -900))
-        self.costs = self.sign * self.step * costs
+        #: The power of 2 that brings the largest cost between 1 and 2**_COST_BITS.
+        self.cost_scale = 2.0 ** (min(max(bits, 1), _COST_BITS) - max(bits, -900))
+        self.costs = self.sign * self.cost_scale * costs
         largest = min(abs(program.costs).max(initial=0), 1)
-        self._resolution = max(1, int(largest * whole.scale) // (_FINEST * self.grain)) if whole else 0
+        self._resolution = max(1, int(largest * whole.scale) // (_FINEST * self.granularity)) if whole else 0
 
     @cached_property
     def matrices(self) -> Matrices:
@@ -67,7 +67,7 @@ class Model:
     @cached_property
     def trusted(self) -> Matrices | None:
         """The model in units that bring it within the range where HiGHS's word is taken, if there are any."""
-        if self.step < 2**-10:  # a unit of the objective would be near HiGHS's tolerances
+        if self.cost_scale < 2**-10:  # a unit of the objective would be near HiGHS's tolerances
             return None
         if self.matrices.are_well_scaled():
             return self.matrices
@@ -95,48 +95,50 @@ class Model:
 
     def exact_cost(self, cost: float) -> Exact:
         """What one of `costs` stands for."""
-        return decimal(cost / self.step) * Fraction(self.step)
+        return decimal(cost / self.cost_scale) * Fraction(self.cost_scale)
 
-    def tolerance(self, level: float) -> float:
-        """A solution this little above a bound is taken to reach it."""
-        if self.grain:
-            return (self._resolution - TOLERANCE) * self.step
-        return TOLERANCE * min(self.step, 1) + _RELATIVE_GAP * abs(level + self.sign * self._offset * self.step)
+    def tolerance(self, cost: float) -> float:
+        """The optimality tolerance: how far a solution may lie above a dual bound and still close the gap."""
+        if self.granularity:
+            return (self._resolution - TOLERANCE) * self.cost_scale
+        return TOLERANCE * min(self.cost_scale, 1) + _RELATIVE_GAP * abs(
+            cost + self.sign * self._offset * self.cost_scale
+        )
 
-    def reaches(self, value: Value, level: float, tolerances: int = 1) -> bool:
-        """Whether no solution at this level or above is better than the value, within the tolerance."""
-        if isinf(level):
-            return level > 0
-        if self.grain:
-            return self.sign * (value - self.bound(level)) < self._resolution * self.grain
-        return self.level(value) <= level + tolerances * self.tolerance(level)
+    def reaches(self, value: Value, cost: float, tolerances: int = 1) -> bool:
+        """Whether a solution of this value closes the gap to a dual bound of this cost."""
+        if isinf(cost):
+            return cost > 0
+        if self.granularity:
+            return self.sign * (value - self.original_bound(cost)) < self._resolution * self.granularity
+        return self.transformed(value) <= cost + tolerances * self.tolerance(cost)
 
-    def level(self, value: Value) -> float:
-        return float(self.sign * (value - self._offset) / (self.grain or 1)) * self.step
+    def transformed(self, value: Value) -> float:
+        return float(self.sign * (value - self._offset) / (self.granularity or 1)) * self.cost_scale
 
-    def bound(self, level: float) -> Value:
-        """The best value that a solution at this level or above can have."""
-        if isinf(level):
-            return self.sign * level
-        if self.grain:
-            return self._offset + self.sign * self.grain * ceil(level / self.step - TOLERANCE)
-        return self._offset + self.sign * (level - self.tolerance(level) / 2) / self.step
+    def original_bound(self, cost: float) -> Value:
+        """A dual bound in the program's own terms, rounded if the objective is whole."""
+        if isinf(cost):
+            return self.sign * cost
+        if self.granularity:
+            return self._offset + self.sign * self.granularity * ceil(cost / self.cost_scale - TOLERANCE)
+        return self._offset + self.sign * (cost - self.tolerance(cost) / 2) / self.cost_scale
 
     def limit(self, context: Context) -> float:
-        """The level above which nothing is wanted."""
+        """The upper limit: no solution with a greater objective is wanted."""
         cutoff = context.cutoff
         if cutoff in (inf, -inf):
             return float(self.sign * cutoff)
-        if not self.grain:
-            level = self.level(cutoff)
-            return level + self.tolerance(level) * (1 if context.wants(cutoff) else -1)
-        grains = (floor(self.sign * cutoff) - self.sign * int(self._offset)) // self.grain
-        if not context.wants(self._offset + self.sign * self.grain * grains):
-            grains -= self._resolution
-        return nextafter(grains + TOLERANCE, inf) * self.step
+        if not self.granularity:
+            cost = self.transformed(cutoff)
+            return cost + self.tolerance(cost) * (1 if context.wants(cutoff) else -1)
+        multiples = (floor(self.sign * cutoff) - self.sign * int(self._offset)) // self.granularity
+        if not context.wants(self._offset + self.sign * self.granularity * multiples):
+            multiples -= self._resolution
+        return nextafter(multiples + TOLERANCE, inf) * self.cost_scale
 
     def solution(self, x: Floats, exact_rows: Flags) -> Solution | None:
-        """The point, if the verifier accepts it: at best with its noise removed."""
+        """The point, if the verifier accepts it. It is first tried with 13 digits, which drops the noise."""
         program = self.program
         x = np.clip(np.where(program.integer, x.round(), x), program.lower, program.upper)
         if not np.isfinite(x).all():

@@ -25,13 +25,13 @@ _REPAIRABLE = 1e-3
 
 
 class Bound(NamedTuple):
-    level: float
-    #: The level rises by at least so much for each unit that a variable leaves its cheaper bound.
+    dual_bound: float
+    #: The bound rises by at least so much for each unit that a variable leaves its cheaper bound.
     reduced_costs: Floats
 
 
 class Prover:
-    """Bounds hold for the points of a box whose level is within the limit. Without costs, one above 0 proves none."""
+    """Bounds hold for the points of a box that are within the limit. With no costs, one above 0 proves that none is."""
 
     def __init__(self, model: Model, propagator: Propagator) -> None:
         self._model, self._propagator = model, propagator
@@ -69,8 +69,8 @@ class Prover:
             lower, upper = box[:size], -box[size:]
             least = np.fmin(np.fmin(low * lower, low * upper), np.fmin(high * lower, high * upper))
             parts = np.concatenate([np.where(errors > 0, least, 0), multipliers * sides])
-            level = float(parts.sum() - self._sum_error * abs(parts).sum() - loss)
-        return Bound(level if level < inf else -inf, np.maximum(low, 0) + np.minimum(high, 0))
+            dual_bound = float(parts.sum() - self._sum_error * abs(parts).sum() - loss)
+        return Bound(dual_bound if dual_bound < inf else -inf, np.maximum(low, 0) + np.minimum(high, 0))
 
     def enclosed_bound(self, costs: Floats, multipliers: Floats, box: Floats, limit: float, work: Work) -> Bound:
         """Show in floating point that nearby multipliers make each doubtful reduced cost exactly 0."""

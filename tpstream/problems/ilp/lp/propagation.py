@@ -42,7 +42,7 @@ class Propagator:
         return self._limits - np.bincount(self._rows, least, len(self._limits))
 
     def tighten(self, box: Floats, limit: float) -> bool:
-        """Narrow the box's integer variables in place. False if it holds no solution with a level within the limit."""
+        """Narrow the box's integer variables in place. False if it holds no solution within the limit."""
         rows, places, weights = self._rows, self._places, self._weights
         for _ in range(_ROUNDS):
             widths, slack = -(box + box[self._opposite]), self._slack(box, limit)

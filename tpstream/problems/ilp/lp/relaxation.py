@@ -29,9 +29,9 @@ Prove = Callable[[Floats, Floats, Floats, float], Bound]
 class Verdict(Enum):
     #: Proved to hold nothing within the limit.
     EMPTY = auto()
-    #: Proved to have a direction in which the level falls without end.
+    #: Proved to have a direction in which the objective falls without end.
     UNBOUNDED = auto()
-    #: There is a point that looks optimal. The level may prove less.
+    #: There is a point that looks optimal. The dual bound may fall short of it.
     SOLVED = auto()
     #: The iterations ran out.
     UNFINISHED = auto()
@@ -41,9 +41,9 @@ class Verdict(Enum):
 
 class Outcome(NamedTuple):
     verdict: Verdict
-    #: No wanted point of the box lies below this level, whatever the verdict.
-    level: float = -inf
-    #: What HiGHS believes the level to be. It may guide the search, but not prune it.
+    #: It is proved, whatever the verdict.
+    dual_bound: float = -inf
+    #: HiGHS's objective. It may guide the search, but not prune it.
     estimate: float = -inf
     x: Floats = _NONE
     reduced_costs: Floats = _NONE
@@ -63,7 +63,7 @@ class Relaxation:
         self._has_lower = model.row_lower > -inf
         self._unpacked: tuple[bytes, Any] = b"", None
         #: The iterations that fit in a step.
-        self.portion = portion(model)
+        self.iteration_limit = iteration_limit(model)
         #: Iterations since `restart`, set-ups included.
         self.spent = 0
 
@@ -113,13 +113,13 @@ class Relaxation:
         if len(claim.multipliers) != len(self._has_lower) or claim.estimate == -inf:
             return claim
         if claim.estimate == inf:
-            proved = prove(np.zeros(self.model.size), claim.multipliers, box, limit).level > 0
+            proved = prove(np.zeros(self.model.size), claim.multipliers, box, limit).dual_bound > 0
             return Outcome(Verdict.EMPTY, inf, inf) if proved else claim
-        level, reduced_costs = prove(self.costs, claim.multipliers, box, limit)
-        if level <= claim.level:
+        dual_bound, reduced_costs = prove(self.costs, claim.multipliers, box, limit)
+        if dual_bound <= claim.dual_bound:
             return claim
-        verdict = Verdict.EMPTY if level > limit else claim.verdict
-        return claim._replace(verdict=verdict, level=level, reduced_costs=reduced_costs)
+        verdict = Verdict.EMPTY if dual_bound > limit else claim.verdict
+        return claim._replace(verdict=verdict, dual_bound=dual_bound, reduced_costs=reduced_costs)
 
     def _set_tolerance(self, tolerance: float) -> None:
         for side in "primal", "dual":
@@ -155,5 +155,5 @@ def _sane(given: Any, length: int) -> Floats:
     return vector * (sizes > 1e-100) if len(vector) == length and sizes.max(initial=0) < 1e100 else _NONE
 
 
-def portion(model: Model) -> int:
+def iteration_limit(model: Model) -> int:
     return max(50, _WORK // (1000 + model.size + len(model.row_lower) + len(model.coefficients) // 5))

@@ -13,12 +13,12 @@ from ..instance import Floats
 from ..method import Method, why_inexact
 from ..verify import objective
 from . import branching
-from .branching import Side
+from .branching import Child
 from .certify import NodeLp
 from .diving import dive
 from .model import Model
 from .nodes import Node, packed
-from .relaxation import Relaxation, Verdict, portion
+from .relaxation import Relaxation, Verdict, iteration_limit
 from .workspace import Workspace
 
 _UNDECIDED = (
@@ -54,7 +54,7 @@ class LpTree(Method, Problem[Any]):
         return packed(self.model.box)
 
     def bound(self, state: Any) -> Value:
-        return state.value if isinstance(state, Solution) else self.model.bound(state.level)
+        return state.value if isinstance(state, Solution) else self.model.original_bound(state.dual_bound)
 
     def solution(self, state: Any) -> Solution | None:
         return state if isinstance(state, Solution) else None
@@ -67,9 +67,9 @@ class LpTree(Method, Problem[Any]):
         model, workspace = self.model, context.workspace
         limit = inf if node.unbounded else model.limit(context)
         box, basis = node.unpacked()
-        if node.level > limit or not workspace.propagator.tighten(box, limit):
-            if node.move:
-                branching.learn(workspace.gains, node.move, node.parent_level, limit)
+        if node.dual_bound > limit or not workspace.propagator.tighten(box, limit):
+            if node.change:
+                branching.learn(workspace.pseudocosts, node.change, node.parent_objective, limit)
             return []
         if len(model.integers) == model.size and np.array_equal(box[: model.size], -box[model.size :]):
             return self._found(node, model.solution(box[: model.size], model.exact_rows))
@@ -78,12 +78,14 @@ class LpTree(Method, Problem[Any]):
         solved = NodeLp(lp, box, limit, node.attempts, context)
         solved.certify()
         outcome, found = solved.outcome, self._found(node, solved.solution)
-        node = node._replace(level=-inf if node.unbounded else max(node.level, outcome.level))
+        node = node._replace(dual_bound=-inf if node.unbounded else max(node.dual_bound, outcome.dual_bound))
         if outcome.verdict is Verdict.UNFINISHED:
-            further = packed(box, solved.basis, node.level, node.unbounded)
-            return [further._replace(move=node.move, parent_level=node.parent_level, attempts=node.attempts + 1)]
-        if node.move:
-            branching.learn(workspace.gains, node.move, node.parent_level, min(outcome.estimate, limit))
+            further = packed(box, solved.basis, node.dual_bound, node.unbounded)
+            return [
+                further._replace(change=node.change, parent_objective=node.parent_objective, attempts=node.attempts + 1)
+            ]
+        if node.change:
+            branching.learn(workspace.pseudocosts, node.change, node.parent_objective, min(outcome.estimate, limit))
         if outcome.verdict is Verdict.UNBOUNDED:
             return [packed(box, unbounded=True)]
         if outcome.verdict is Verdict.EMPTY or (solved.closed and (node.unbounded or not self.keeps_ties)):
@@ -97,16 +99,16 @@ class LpTree(Method, Problem[Any]):
         has_point, unfixed = outcome.verdict is Verdict.SOLVED, box.copy()
         if limit < inf and len(outcome.reduced_costs):
             branching.fix_by_reduced_costs(model, box, outcome, limit)
-        parent = packed(box, solved.basis if has_point else b"", node.level, node.unbounded)
+        parent = packed(box, solved.basis if has_point else b"", node.dual_bound, node.unbounded)
         if has_point and len(columns := branching.fractional(model, box, outcome.x)):
-            sides = branching.choose(lp, workspace.gains, box, solved.basis, outcome, columns, limit)
+            children = branching.choose(lp, workspace.pseudocosts, box, solved.basis, outcome, columns, limit)
             workspace.latest = None if node.unbounded else parent
-        elif not (sides := branching.split_anywhere(model, box, outcome.x, outcome.level)):
+        elif not (children := branching.split_anywhere(model, box, outcome.x, outcome.dual_bound)):
             if (box != unfixed).any():
                 return [parent]
             context.leave_undecided(self.bound(node), _UNDECIDED)
-        kept = [side for side in sides if side.level <= limit and side.level < inf]
-        return _children(parent, kept, outcome.estimate if has_point else -inf)
+        kept = [child for child in children if child.dual_bound <= limit and child.dual_bound < inf]
+        return _nodes(parent, kept, outcome.estimate if has_point else -inf)
 
     def _found(self, node: Node, solution: Solution | None) -> list[Any]:
         if solution is None:
@@ -118,8 +120,8 @@ class LpTree(Method, Problem[Any]):
 
     def improve_interval(self, portions: int, fruitless: int) -> int:
         """Dives take half of the time at first, and about a twentieth once they have long been in vain."""
-        solves_in_a_portion = min(portion(self.model) / 30, 30)
-        return 1 + int(solves_in_a_portion * min(fruitless * solves_in_a_portion / 60, 15))
+        solves_per_call = min(iteration_limit(self.model) / 30, 30)
+        return 1 + int(solves_per_call * min(fruitless * solves_per_call / 60, 15))
 
     def doubt_about_format_1(self) -> str | None:
         if self.model.trusted is self.model.matrices and not self.exact:
@@ -148,12 +150,14 @@ class ExactLpTreeWithTies(LpTreeWithTies):
         return self
 
 
-def _children(parent: Node, sides: list[Side], parent_level: float) -> list[Node]:
+def _nodes(parent: Node, children: list[Child], parent_objective: float) -> list[Node]:
     return [
         parent._replace(
-            level=-inf if parent.unbounded else max(parent.level, level), move=move, parent_level=parent_level
+            dual_bound=-inf if parent.unbounded else max(parent.dual_bound, dual_bound),
+            change=change,
+            parent_objective=parent_objective,
         )
-        for move, level in sides
+        for change, dual_bound in children
     ]
 
 

@@ -17,8 +17,8 @@ class Workspace:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        #: The pseudo-costs, as `branching.learn` keeps them.
-        self.gains = np.zeros((2, 2 * model.size))
+        #: As `branching.learn` keeps them. Snapshots know the array by its second name.
+        self.pseudocosts = self.gains = np.zeros((2, 2 * model.size))
         #: The node that was branched last, where the next dive starts.
         self.latest: Node | None = None
         #: The dive in progress. Its `attempts` count its LPs.
@@ -42,4 +42,4 @@ class Workspace:
 
     def is_sound(self) -> bool:
         nodes = self.latest, self.dive
-        return bool((self.gains >= 0).all()) and all(node is None or isinstance(node, Node) for node in nodes)
+        return bool((self.pseudocosts >= 0).all()) and all(node is None or isinstance(node, Node) for node in nodes)
