@@ -34,7 +34,9 @@ def verified(problem: BaseProblem, given: Any) -> Solution:
         raise InputError(f"the solution does not fit this instance: {error}") from None
     if value is None:
         # A value taken on trust could be "proved" optimal for an instance that it does not belong to.
-        raise InputError(f"{type(problem).__name__} must define evaluate(x), so that the solution can be checked")
+        other_way = "; only incumbent=Solution(value, x) is taken on trust" * isinstance(given, Result)
+        name = type(problem).__name__
+        raise InputError(f"{name} must define evaluate(x), so that the solution can be checked{other_way}")
     value = number(value, "what evaluate returns")
     if isinstance(given, Solution) and given.value != value and not isclose(given.value, value, abs_tol=1e-9):
         raise InputError(f"the solution claims the value {given.value}, but evaluates to {value}")
