@@ -78,6 +78,7 @@ def test_points(text, warned, options):
 @pytest.mark.parametrize(
     ("text", "warned"),
     [
+        ("x,y\n2.352,48.856\n13.405,52.521", "look like degrees"),
         (tsplib("EUC_2D", "0 0,3 0,3 4"), ""),
         (tsplib("EUC_2D", "0 0,.3 0,.3 .4"), "wipes out"),
         (tsplib("CEIL_2D", "48.1 2.1,48.2 2.3,48.3 2.2"), "wipes out"),
@@ -87,7 +88,7 @@ def test_points(text, warned, options):
         (tsplib("EUC_2D", "0 0,3 0,3 4", "CAPACITY: 5\n"), "CAPACITY"),
     ],
 )
-def test_doubtful_tsplib_files(text, warned):
+def test_doubtful_coordinates(text, warned):
     assert_warned(account_of("tsp", text)[1], warned)
 
 
@@ -99,7 +100,7 @@ CITIES = "48.86,2.35\n52.52,13.41\n41.91,12.49\n50.85,4.35"
     [
         ("flowshop", ROWS, [{"layout": "job-rows"}, {"layout": "machine-rows"}]),
         ("flowshop", "2 2\n1 2\n3 4", [{"layout": "job-rows"}, {"layout": "machine-rows"}]),
-        ("flowshop", "Kunde,a,b,c\n" + labelled("1,2,3,4"), [{"columns": "job=Kunde"}, {"columns": "job="}]),
+        ("flowshop", "Kunde,a,b\n1,5,3\n2,4,1\n3,2,2", [{"columns": "job=Kunde"}, {"columns": "job="}]),
         ("flowshop", "coat,1,2,3\nshirt,4,1,2", [{"header": True}, {"header": False}]),
         ("knapsack", "5,4\n6,5\n7,6", [{"columns": "value=1,weight=2"}, {"columns": "weight=1,value=2"}]),
         ("tsp", "1 0 0\n2 3 0\n3 3 4", [{"layout": "matrix"}, {"columns": "name=1,x=2,y=3"}]),
@@ -147,6 +148,9 @@ def test_a_doubt_is_refused_with_the_options_that_settle_it(family, text, option
         ("tsp", ",a,b,c,d\n" + labelled("a,b,c,d", FULL)[:-20], {}, "same names across and down"),
         ("tsptw", "name,lat,lon\na,0,0", {}, "no column for the latest;"),
         ("knapsack", "\n" * 3_000_000 + "1 1", {}, "past the limit"),
+        ("knapsack", "Gewicht,Nutzen\n2,8\n4,9\n5,10", NINE, "no column for the value"),
+        ("flowshop", "job,machine 1,time 1,machine 2,time 2\na,1,3,2,5", {}, "pairs of machine and time"),
+        ("tsp", "0,0,1\n3,0,2\n3,4,5\n7,7,7", {}, "If the rows are places"),
         ("tsp", FULL[:-4], {}, "line 4: expected a square matrix"),
         ("tsp", "from,to,km\na,b,3\na,c,5", {}, "'b' and 'c' have none"),
         ("tsptw", "name,x,y\na,0,0", {}, "no column for the latest"),

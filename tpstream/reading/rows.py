@@ -60,7 +60,7 @@ class Grid:
         text = " ".join(row.cells)
         if self.delimiter == "|" and not self.first.cells[0]:
             return bool(row.cells[0])
-        if re.fullmatch(r"[(\[]?\d+ rows?\b.*", text):
+        if re.fullmatch(r"EOF|[(\[]?\d+ rows?\b.*", text):
             return True
         is_short = 2 * len(row.cells) <= len(self.first.cells) or len(row.cells) == 1
         return len(text.split()) > 3 and is_short and not row.has_numbers and len(row.cells[0].split()) > 1

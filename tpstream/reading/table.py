@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from itertools import islice
 from shlex import quote
 
 from ..errors import InputError
@@ -14,7 +15,10 @@ from .numbers import is_number
 from .rows import Grid, Row, is_units
 from .source import Source
 
+_MOST_COLUMNS = 20_000
 _SUMS = re.compile(r"(grand |sub-? ?)?(totals?|sums?)|summe|gesamt|totale|totaal|somme|average|avg|mean", re.IGNORECASE)
+
+_PART_SUM = re.compile(r"(?i)\b(sub-?)?totals?\b")
 
 
 class Table(Cells):
@@ -24,6 +28,8 @@ class Table(Cells):
         super().__init__(source, delimiter, header, rows)
         self._taken: set[int] = set()
         self.width = max(len(row.cells) for row in (header, *rows))
+        if self.width > _MOST_COLUMNS:
+            raise source.error(None, f"it is past the limit of {_MOST_COLUMNS:,} columns")
         self._ignored = {column for word in source.ignore for column in self._ignoring(word)}
         own = {part: word for part, word in source.columns.items() if "." not in part}
         self._chosen = {part: self._choosing(part, word) for part, word in own.items()}
@@ -50,6 +56,8 @@ class Table(Cells):
             raise source.error(
                 rows[-1].line, f"the row {name!r} looks like a sum; remove it, or rename it if it is data"
             )
+        for row in islice((row for row in rows if _PART_SUM.search(row.cells[0][:80])), 3):
+            source.warn(row.line, f"the row {row.cells[0]!r} is read as data; if it is a sum, remove it")
         return cls(source, grid.delimiter, header, rows)
 
     def reference(self, column: int) -> str:
@@ -103,13 +111,17 @@ class Table(Cells):
             raise missing(self.source, self.header, [part])
         return column
 
-    def take_names(self, part: Part) -> int | None:
-        """The column that names the rows: by its heading, or else the first. Take the other parts before it."""
+    def take_names(self, part: Part, is_sure: bool = False) -> int | None:
+        """The column that names the rows: by its heading, or else the first. Take the other parts before it.
+
+        Numbers in the first column might have been meant as data, so they get a warning, unless the caller `is_sure`.
+        """
         fitting, cells = self.fitting(part), self.cells(0)
         by_heading = fitting and (part.fits_exactly(self.header.cell(fitting[0])) or self.is_row_numbers(0))
         if self.chosen(part) is not None or by_heading or 0 not in self.free() or not all(cells):
             return self.take(part)
-        if 0 not in fitting and not self.is_row_numbers(0) and all(map(is_number, cells)) and not is_counting(cells):
+        is_sure = is_sure or 0 in fitting or self.is_row_numbers(0)
+        if not is_sure and all(map(is_number, cells)) and not is_counting(cells):
             cure = f"--columns {part.name}={self.reference(0)} or --ignore {self.reference(0)}"
             self.source.warn(None, f"{self.called(0)} only names the rows, and its numbers are not used; give {cure}")
         return self.use(part.name, 0)

@@ -8,7 +8,7 @@ from ...reading.headers import Header, find_header, table_under
 from ...reading.headings import Part
 from ...reading.layouts import Evidence, Layout, choose, doubt
 from ...reading.numbers import Exact, count, is_number, is_numeric, number, option_number, row, scaled, unscaled
-from ...reading.rows import Row
+from ...reading.rows import MARKS, Row
 from ...reading.source import Line, Source
 from ...reading.table import Table
 from ...values.wording import counted
@@ -16,9 +16,13 @@ from ..family import FIRST_ROWS, Outline, Sheet
 from .instance import MOST_ITEMS, Knapsack
 
 _VALUE = Part(
-    "value", "value profit benefit gain utility worth revenue return score price val", also="npv point v p wert"
+    "value",
+    "value profit benefit gain utility worth revenue return score price val",
+    also="npv point unitvalue unitprice v p wert",
 )
-_WEIGHT = Part("weight", "weight size mass volume cost wt kg", also="investment effort hour w gewicht")
+_WEIGHT = Part(
+    "weight", "weight size mass volume cost wt kg", also="investment effort hour unitweight unitcost w gewicht"
+)
 _NAME = Part(
     "name",
     "name item itemname product project article label description id itemid sku",
@@ -51,7 +55,12 @@ def read(source: Source) -> Knapsack:
             Evidence.CERTAIN if blocks else Evidence.NONE,
             lambda: _from_blocks(source, blocks),
         ),
-        Layout("benchmark", "a benchmark file", _count_evidence(source, start), lambda: _from_numbers(source, start)),
+        Layout(
+            "benchmark",
+            "a benchmark file",
+            _count_evidence(source, start, header),
+            lambda: _from_numbers(source, start),
+        ),
         Layout("items", "a table of items", _unheaded_evidence(header), lambda: _from_unheaded(source, header)),
     ]
     return choose(source, layouts, "the number of items and the capacity, or a header with value and weight")
@@ -69,14 +78,15 @@ def _from_header(source: Source, header: Header | None) -> Knapsack:
 
 def _from_table(table: Table, capacity: Exact | None = None) -> Knapsack:
     source, value, weight = table.source, table.need(_VALUE), table.need(_WEIGHT)
+    if table.rows and _CAPACITY.fits_exactly((last := table.rows[-1]).cells[0]) and sum(map(bool, last.cells)) == 2:
+        table.rows = table.rows[:-1]
+        capacity = table.number(last, len(last.cells) - 1, "the capacity")
+        _note_overridden(source, last.line)
     if capacity is None and "capacity" not in source.options:
         capacity = _take_capacity(table)
     name = table.take_names(_NAME)
     for column in table.fitting(_QUANTITY):
         table.leave(column, "a row is one item, so repeat it for each copy")
-    for item in table.rows if name is not None else ():
-        if _CAPACITY.fits_exactly(item.cell(name or 0)):
-            source.warn(item.line, f"the row {item.cell(name or 0)!r} is read as an item")
     items = [[table.number(r, value, "a value"), table.number(r, weight, "a weight")] for r in table.rows]
     table.question_last_row(items)
     return _instance(source, items, capacity or 0, () if name is None else table.names(name, "item", unique=False))
@@ -138,14 +148,15 @@ def _from_blocks(source: Source, blocks: list[tuple[str, list[Line]]]) -> Knapsa
     return _instance(source, items, _own_capacity(source, fields["c"]))
 
 
-def _count_evidence(source: Source, start: int) -> Evidence:
+def _count_evidence(source: Source, start: int, header: Header | None) -> Evidence:
     """Whether the first line of numbers counts the items. Where all lines are alike, it could as well be one."""
     above, lines = source.lines[:start], source.lines[start:]
     if not lines or len(words := lines[0].words) > 2 or any(re.search(r"[,;\t]\s*\d", line.text) for line in above):
         return Evidence.NONE
     if len(words) == 1:
         return Evidence.FAIR
-    if source.data is not None:
+    is_headed = header and header.evidence >= Evidence.PARTIAL and header.grid.delimiter in MARKS
+    if source.data is not None or (is_headed and re.search("[,;\t]", lines[0].text)):
         return Evidence.NONE
     has_solution = len(lines[-1].words) > 2
     if words[0] == str(len(lines) - 1 - has_solution):
@@ -176,9 +187,13 @@ def _from_numbers(source: Source, start: int) -> Knapsack:
     return _instance(source, items, _own_capacity(source, place))
 
 
-def _own_capacity(source: Source, line: Line) -> Exact:
+def _note_overridden(source: Source, line: int) -> None:
     if "capacity" in source.options:
-        source.note(f"the capacity on {source.place(line.number)} is overridden")
+        source.note(f"the capacity on {source.place(line)} is overridden")
+
+
+def _own_capacity(source: Source, line: Line) -> Exact:
+    _note_overridden(source, line.number)
     return number(source, line, line.words[-1], "the capacity")
 
 

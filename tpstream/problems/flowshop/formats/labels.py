@@ -22,7 +22,7 @@ _TRADES = re.compile(
     r"|saw|sew|ship|solder|stamp|stitch|test|trim|turn|wash|weld|wrap)(e|y|t?ing|p?ing|ion|er)?"
 )
 #: How much each kind of label counts.
-_SPELLED_OUT, _CORNER, _INITIAL, _TRADE, _CORNER_OF_NUMBERS = 8, 6, 4, 2, 1
+_SPELLED_OUT, _CORNER, _INITIAL, TRADE, _CORNER_OF_NUMBERS = 8, 6, 4, 2, 1
 
 
 def is_corner(cell: str) -> bool:
@@ -45,7 +45,7 @@ def machine_likeness(label: str) -> int:
         return _SPELLED_OUT if _MACHINE.fullmatch(text) else -_SPELLED_OUT
     if initial := re.fullmatch(r"(m|mc|j)[ _.-]?\d+", text):
         return -_INITIAL if initial[1] == "j" else _INITIAL
-    return _TRADE * any(_TRADES.fullmatch(word) for word in words_of(text)[:1])
+    return TRADE * any(_TRADES.fullmatch(word) for word in words_of(text)[:1])
 
 
 def _likeness(labels: Sequence[str]) -> int:
@@ -68,7 +68,7 @@ def rows_are_jobs(grid: Grid) -> int:
 def is_guess(grid: Grid) -> bool:
     """Whether the direction rests on convention alone, or on machines' names against it."""
     score = rows_are_jobs(grid)
-    return score == 0 or (not _corner(grid.rows[0].cells[0]) and -_TRADE <= score < 0)
+    return score == 0 or (not _corner(grid.rows[0].cells[0]) and -TRADE <= score < 0)
 
 
 def row_evidence(grid: Grid) -> tuple[Evidence, Evidence]:

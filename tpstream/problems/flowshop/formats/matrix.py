@@ -12,7 +12,7 @@ from ....reading.rows import Grid
 from ....reading.table import Table, missing
 from ....reading.units import clock_minutes
 from ...shops.tables import DURATION, JOB, MACHINE, read_times
-from .labels import MACHINE_ROW, is_corner, is_guess, machine_likeness
+from .labels import MACHINE_ROW, TRADE, is_corner, is_guess, machine_likeness
 
 #: By whether the rows are machines: the column that names the rows, and the columns of times.
 PARTS = {False: (JOB, Part("machines", "")), True: (MACHINE_ROW, Part("jobs", ""))}
@@ -23,13 +23,18 @@ _NO_TIMES = Part(
     "cost price profit revenue penalty value demand units batchsize lotsize orderqty orderquantity setup setuptime "
     "average mean rank sequence week year",
 )
-_LEAST_COUNTED = 3
+_NO_TIME_WORDS = {"due", "deadline", "qty", "quantity", "units", "priority", "total", "cost", "value", "margin", "date"}
+_NO_TIME_ENDINGS = {"id", "no", "nr", "number", "code", "price", "size", "weight"}
 
 
 def read_matrix(grid: Grid, by_machine: bool) -> tuple[list[list[Exact]], tuple[str, ...], tuple[str, ...]]:
     """The times by column, and the names of the rows and of the columns."""
     source, (label_part, times_part) = grid.source, PARTS[by_machine]
     table = Table.of(grid, has_header(grid, is_corner))
+    if re.search(r"machine(\d+),(time|duration)\1,machine", ",".join(map(heading, table.header.cells))):
+        raise source.error(
+            table.header.line, "for pairs of machine and time, write a row job,machine,duration for each"
+        )
     label = _take_label(table, label_part)
     if by_machine and label is not None:
         _drop_other_rows(table, label)
@@ -60,18 +65,20 @@ def _is_time(cell: str) -> bool:
 
 
 def _is_no_time(name: str) -> bool:
-    return bool(_NO_TIMES.rank(name)) or words_of(name)[-1:] in (["id"], ["no"], ["nr"], ["number"], ["code"], ["date"])
+    words = words_of(name)
+    return bool(_NO_TIMES.rank(name) or _NO_TIME_WORDS.intersection(words) or _NO_TIME_ENDINGS.intersection(words[-1:]))
 
 
 def _take_label(table: Table, part: Part) -> int | None:
+    top = table.header.cell(0)
     if table.chosen(part) is None and 0 in table.free() and _first_column_names_rows(table, part):
-        return table.take_names(part)
+        return table.take_names(part, is_sure=not _is_no_time(top) or is_corner(top))
     return table.take(part, lambda column: part.fits_exactly(table.header.cell(column)))
 
 
 def _first_column_names_rows(table: Table, part: Part) -> bool:
     """A number there may be a job's own, or its first time."""
-    source, top, cells = table.source, table.header.cell(0), table.cells(0)
+    top, cells = table.header.cell(0), table.cells(0)
     if not any(map(_is_time, cells)):
         return True
     if table.header.cells and (is_index(top) or is_corner(top) or _is_no_time(top)):
@@ -82,19 +89,28 @@ def _first_column_names_rows(table: Table, part: Part) -> bool:
     is_like_others = bool(top) and any(_stem(top) == _stem(name) for name in others)
     if machine_likeness(top) or is_like_others or any(map(part.fits_exactly, others)) or table.width == 1:
         return False
-    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 20]
+    return _numbers_name_rows(table, part, cells, others)
+
+
+def _numbers_name_rows(table: Table, part: Part, cells: list[str], others: list[str]) -> bool:
+    """For a first column whose heading, if any, says nothing. `others` are the other headings."""
+    source, numbers = table.source, [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 20]
     if len(set(numbers)) < max(len(cells), 2):
         return False
     longest = max((int(c) for row in table.rows for c in row.cells[1:] if c.isdecimal() and len(c) < 20), default=0)
+    is_even = len(numbers) > 2 and len({later - earlier for earlier, later in pairwise(numbers)}) == 1
     is_large = min(numbers) >= max(100, 10 * longest)
-    is_even = len(numbers) > _LEAST_COUNTED and len({b - a for a, b in pairwise(numbers)}) == 1
+    likeness = min(map(machine_likeness, others)) if len(others) > 1 else 0
+    signs = is_counting(cells) + is_even + (is_even and len(cells) > 3) + is_large + (is_large and min(numbers) >= 1000)
+    signs += (likeness > 0) + (likeness > TRADE)
     names, times = f"--columns {part.name}={table.reference(0)}", f"--columns {part.name}="
     is_array = source.data is not None and not table.header.cells
-    if not is_array and (
-        (is_counting(cells) and (len(cells) >= _LEAST_COUNTED or is_large)) or (is_large and min(numbers) >= 1000)
-    ):
+    if others and (signs > 2 or (signs == 2 and (likeness or is_large))):
+        source.warn(None, f"{table.called(0)} is taken for names ({names}); if it holds times, give {times}")
+        return True
+    if signs > 1 and not is_array:
         raise doubt(source, None, {names: f"names in {table.called(0)}", times: "times there"})
-    if is_even or (not is_array and (is_large or is_counting(cells))):
+    if signs > 2 * is_array:
         source.warn(None, f"{table.called(0)} is taken for times ({times}); if it names the rows, give {names}")
     return False
 
@@ -113,7 +129,7 @@ def _time_columns(table: Table, part: Part) -> list[int]:
             continue
         if not any(map(_is_time, table.cells(column))):
             table.leave(column, "it holds no times")
-        elif table.header.cells and (not heading(name) or _is_no_time(name)):
+        elif table.header.cells and (not heading(name) or _is_no_time(name) or _numbers_jobs(table, column)):
             table.leave(column, f"its heading is not that of a {part.name[:-1]}; {cure}")
         else:
             columns.append(column)
@@ -122,13 +138,17 @@ def _time_columns(table: Table, part: Part) -> list[int]:
             table.leave(columns.pop(), f"it is the sum of the others; {cure}")
         else:
             table.source.warn(None, f"{table.called(columns[-1])} is the sum of the others, but is read as times")
-    named = [column for column in columns if machine_likeness(table.header.cell(column)) > 2]
+    named = [column for column in columns if machine_likeness(table.header.cell(column)) > TRADE]
     for column in sorted(set(columns) - set(named)) if len(named) > 1 else ():
         leave = f"--ignore {table.reference(column)}"
         table.source.warn(
             None, f"{table.called(column)} is taken for a {part.name[:-1]} too; if it is none, give {leave}"
         )
     return columns
+
+
+def _numbers_jobs(table: Table, column: int) -> bool:
+    return bool(JOB.rank(table.header.cell(column))) and len(table.rows) > 1 and is_counting(table.cells(column))
 
 
 def _is_sum(table: Table, columns: list[int]) -> bool:
@@ -139,6 +159,6 @@ def _is_sum(table: Table, columns: list[int]) -> bool:
 
 def _drop_other_rows(table: Table, label: int) -> None:
     """Under the machines, a table may go on with the jobs' dates or weights."""
-    for row in [row for row in table.rows if _NO_TIMES.rank(row.cell(label))]:
+    for row in [row for row in table.rows if _is_no_time(row.cell(label))]:
         table.source.warn(row.line, f"the row {row.cell(label)!r} is not used, for that is not the name of a machine")
         table.rows = [other for other in table.rows if other is not row]

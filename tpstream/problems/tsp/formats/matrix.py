@@ -155,6 +155,8 @@ def find_square(grid: Grid) -> Square:
         is_tip = square.half == "lower" and len(square.rows[0].cells) < cities
         if not least <= len(row.cells) <= (city + 1 if is_tip else cities):
             found = f"{counted(cities, 'row')}, and {counted(len(row.cells), 'distance')} in this one"
+            if not headed and len({len(row.cells) for row in square.rows}) == 1:
+                found += ". If the rows are places, name the columns, as in --columns x=2,y=3"
             raise source.error(row.line, f"expected a square matrix of distances; found {found}")
     return square
 

@@ -28,6 +28,10 @@ def read_points(axes: tuple[Part, Part], table: Table) -> Tsp:
         table.leave(column, "for three dimensions, write TSPLIB's EUC_3D")
     for column in (column for part in WINDOW for column in table.fitting(part)):
         table.leave(column, "the family tsptw keeps to time windows")
+    rows = [[f"{coordinate:.6f}".rstrip("0") for coordinate in point] for point in points[:200]]
+    if axes is not GLOBE and not table.source.layout and _could_be_degrees(rows, decimals=3):
+        cure = "give --layout points, or else --columns lon=x,lat=y with your headings"
+        table.source.warn(None, f"x and y look like degrees, but are measured as on a plane; {cure}")
     metric, scale = ("GLOBE", 1000) if axes is GLOBE else ("EUC_2D", _plane_scale(points))
     return Tsp(metric, tuple(range(1, len(points) + 1)), points, np.zeros((0, 0), np.int64), scale, names)
 
@@ -54,7 +58,7 @@ def unheaded_evidence(grid: Grid) -> tuple[Evidence, Evidence]:
     labels = [cells[0] for cells in rows if len(cells) == 3]
     numbers = [int(label) for label in labels if label.isdecimal() and len(label) < 20]
     is_numbered = len(numbers) == len(labels) and (
-        is_counting(labels) or (numbers == sorted(set(numbers)) and len(rows) > 4)
+        is_counting(labels) or (numbers == sorted(set(numbers)) and len(rows) > 3)
     )
     if grid.source.headed or (any(map(is_number, labels)) and not is_numbered):
         return Evidence.NONE, Evidence.NONE
@@ -62,10 +66,10 @@ def unheaded_evidence(grid: Grid) -> tuple[Evidence, Evidence]:
     return Evidence.FAIR, Evidence.FAIR if is_asked or _could_be_degrees(rows[:200]) else Evidence.NONE
 
 
-def _could_be_degrees(rows: list[list[str]]) -> bool:
+def _could_be_degrees(rows: list[list[str]], decimals: int = 2) -> bool:
     """Real places have decimals, and lie in a region that is small beside its distance from 0, 0."""
     cells = [cell.replace(",", ".") for cells in rows for cell in cells[-2:]]
-    if 2 * sum(len(cell.partition(".")[2]) >= 2 for cell in cells) <= len(cells):
+    if 2 * sum(len(cell.partition(".")[2]) >= decimals for cell in cells) <= len(cells):
         return False
     try:
         points = np.array(cells, np.float64).reshape(-1, 2)

@@ -13,7 +13,7 @@ from ....values.wording import counted
 from ..instance import distance_limit
 
 #: Numbers that need no closer look. One with three decimals does, for its point might group thousands.
-_PLAIN = re.compile(r"(?:\d{1,15}(?:\.(?:\d{1,2}|\d{4,30}))?\0)*+", re.ASCII)
+_PLAIN = re.compile(r"(?:\d{1,15}(?:\.(?:\d{1,2}|\d{4,30}))?(?:e[-+]\d\d)?\0)*+", re.ASCII)
 _MOST_DECIMALS = 12
 
 
