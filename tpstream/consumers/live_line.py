@@ -10,7 +10,7 @@ from typing import Any
 
 from ..events import Event
 from ..problem import Value
-from ..values.wording import duration, figure, percent, verdict
+from ..values.wording import counted, duration, figure, percent, verdict
 
 _REDRAW_SECONDS, _LOG_SECONDS = 0.2, 5.0
 
@@ -47,7 +47,7 @@ class LiveLine:
 
 
 def _line(event: Event, cutoff: Value | None) -> str:
-    work = f"{event.steps:,} steps in {duration(event.elapsed)}"
+    work = f"{counted(event.steps, 'step')} in {duration(event.elapsed)}"
     if event.event == "finished":
         return f"{verdict(event, cutoff=cutoff)} {work}."
     if event.compiling is not None:

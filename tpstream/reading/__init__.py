@@ -1,8 +1,8 @@
 """What every reader stands on. Data flows one way:
 
-containers, workbook, objects, text   whatever the user gave, as text
-opening, source                       that text, with the user's options and an account of what is read
-rows, headings, headers, cells, table lines to cells, and columns to the parts that they play
-layouts                               the choice among a family's layouts
-numbers, units                        words to exact numbers
+1. `containers`, `workbook`, `objects` and `text` turn whatever the user gave into text.
+2. `opening` makes that a `Source`, with the user's options and an `Account` of what is read.
+3. `rows` splits lines into cells, and `headers` finds the row that names a reader's parts.
+4. `layouts` chooses among a family's layouts.
+5. `table` gives each part its column, and `cells`, `numbers` and `units` turn words into exact numbers.
 """

@@ -33,7 +33,7 @@ class Table(Cells):
         self._ignored = {column for word in source.ignore for column in self._ignoring(word)}
         own = {part: word for part, word in source.columns.items() if "." not in part}
         self._chosen = {part: self._choosing(part, word) for part, word in own.items()}
-        for column in self.free():
+        for column in sorted(set(self._filled) - self._ignored):
             if self.is_row_numbers(column):
                 source.note(f"{self.called(column)} numbers the rows")
             else:

@@ -20,7 +20,7 @@ from ..system.clock import now
 from ..system.log import logger
 from ..system.memory import amount
 from ..values.codec import Decoder, encode, encode_strictly
-from ..values.wording import duration, figure
+from ..values.wording import counted, duration, figure
 from .backlog import Backlog
 from .limits import Limits
 from .opening import Opening
@@ -149,7 +149,8 @@ class Saver:
         if not self._saved:
             return f"The file holds another run, saved {age} ago."
         result = self._saved[0]
-        return f"The file holds the save of {age} ago, with {result.steps:,} steps and best {figure(result.objective)}."
+        steps = counted(result.steps, "step")
+        return f"The file holds the save of {age} ago, with {steps} and best {figure(result.objective)}."
 
 
 def _progress(engine: Engine) -> object:

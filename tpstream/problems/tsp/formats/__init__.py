@@ -13,7 +13,7 @@ from ....values.wording import counted
 from ...family import FIRST_ROWS, Outline, Sheet
 from ...places import GLOBE, NAME, PLANE
 from ..instance import Tsp
-from .matrix import find_square, has_names_twice
+from .labels import find_square, has_names_twice, read_square
 from .points import as_named_points, read_points, read_unheaded, unheaded_evidence
 from .roads import ROADS, read_roads
 from .tsplib import is_tsplib, read_tsplib
@@ -69,7 +69,7 @@ def _matrix_layouts(grid: Grid) -> list[Layout[Tsp]]:
             name,
             meaning,
             square.evidence if mirror == bool(square.half) else Evidence.NONE,
-            partial(square.read, mirror),
+            partial(read_square, square, mirror),
         )
         for (name, meaning), mirror in zip(_MATRICES.items(), (False, True), strict=True)
     ]

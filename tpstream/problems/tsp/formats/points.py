@@ -17,7 +17,7 @@ from ....reading.source import Source
 from ....reading.table import Table
 from ...places import GLOBE, WINDOW, take_names, take_points
 from ..instance import MOST_CITIES, Tsp
-from .matrix import without_count
+from .labels import without_count
 
 _HEIGHT = Part("z", "z zcoord")
 
