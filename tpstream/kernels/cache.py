@@ -83,7 +83,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         dependencies, path = self._entry(signature, result.target_context)
         if dependencies.complete and _stands_alone(result):
             with suppress(OSError, pickle.PicklingError, TypeError):
-                _write(path, _pickled(result._reduce(), dependencies.classes))
+                _write(path, _pickled(result._replace(type_annotation="")._reduce(), dependencies.classes))
 
     def _entry(self, signature: Any, context: Any) -> tuple[Dependencies, Path]:
         versions = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__
@@ -120,7 +120,7 @@ def _renew(kernel: Any) -> None:
 
 def _stands_alone(result: Any) -> bool:
     """Not so if it holds an address in this process, or is one half of a mutual recursion, or a generator."""
-    symbols = result.library._final_module.global_variables
+    symbols = result.library._get_module_for_linking().global_variables
     waiting = any(symbol.name.startswith(RuntimeLinker.PREFIX) for symbol in symbols)
     generator = isinstance(result.signature.return_type, types.Generator)
     return not (waiting or generator or result.lifted or result.objectmode or result.library.has_dynamic_globals)

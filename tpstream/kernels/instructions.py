@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from numba.core import cgutils, types
+from numba.core.errors import TypingError
 from numba.core.extending import _Intrinsic
 
 
@@ -26,19 +27,24 @@ def machine_code(plain: Callable[..., Any] | None = None) -> Callable[[Callable[
 
 
 def _assign_slice(target: Any, source: Any) -> None:
+    if len(source) > len(target):
+        raise IndexError(f"copy_into cannot put {len(source)} elements into {len(target)}")
     target[: len(source)] = source
 
 
 @machine_code(_assign_slice)
 def copy_into(_: Any, target: Any, source: Any) -> Any:
-    """target[:len(source)] = source, as one memmove with no check of the lengths. Both are contiguous, of one type."""
-    if not (target.dtype == source.dtype and target.layout == source.layout == "C"):
-        return None
+    """target[:len(source)] = source, as one memmove. Both are contiguous and of one type."""
+    arrays = isinstance(target, types.Array) and isinstance(source, types.Array)
+    if not (arrays and target.dtype == source.dtype and target.layout == source.layout == "C" and target.mutable):
+        raise TypingError(f"copy_into needs two contiguous arrays of one type, not {target} and {source}")
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         into, out_of = (
             context.make_array(t)(context, builder, a) for t, a in zip(signature.args, arguments, strict=True)
         )
+        if context.enable_boundscheck:
+            cgutils.do_boundscheck(context, builder, out_of.nitems, builder.add(into.nitems, into.nitems.type(1)))
         cgutils.raw_memmove(builder, into.data, out_of.data, out_of.nitems, out_of.itemsize)
         return context.get_dummy_value()
 

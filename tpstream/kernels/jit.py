@@ -6,12 +6,13 @@ from typing import Any, TypeVar, cast, overload
 
 from numba import config
 from numba.core import event
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from ..system.clock import COMPILING
 from .cache import KernelCache
-from .instructions import copy_into as copy_into
+from .callees import CalleeCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # All are spelt out, since numba gives a callee the options of whichever caller comes first.
@@ -63,7 +64,8 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
 
     @cached_property
     def twin(self) -> Any:
-        twin = CPUDispatcher(self.py_func, {}, self.targetoptions | _CALLEE)
+        compiler = CalleeCompiler if is_built_in(self) else Compiler  # mutual recursion needs the callee's own code
+        twin = CPUDispatcher(self.py_func, {}, self.targetoptions | _CALLEE, compiler)
         twin._cache = KernelCache(twin)
         return twin
 

@@ -13,6 +13,8 @@ from importlib import import_module
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
+from numba.core.compiler import Flags
+
 from ..system.clock import COMPILING
 from . import cache
 from .dependencies import Dependencies
@@ -124,9 +126,17 @@ class _Pool:
                 thread.join()
 
 
+def _compare_flags_quickly() -> None:
+    """numba spends a twelfth of its time on finding that its flags are the same as before."""
+    equal = Flags.__eq__
+    Flags.__eq__ = lambda one, other: one._values == getattr(other, "_values", None) or equal(one, other)
+    Flags.__hash__ = lambda _: 0  # its own is a constant too
+
+
 def serve() -> None:
     """Compile the groups that come on standard input, and name each kernel as it is done."""
     gc.disable()  # a tenth of the time, and this process is soon over
+    _compare_flags_quickly()
     groups: SimpleQueue[list[tuple[str, Any]]] = SimpleQueue()
 
     def receive() -> None:

@@ -29,6 +29,3 @@ def uniform(random: Generator) -> float:
 def randrange(random: Generator, count: int) -> int:
     """A whole number from 0 to count - 1."""
     return int(uniform(random) * count)
-
-
-below = randrange

@@ -14,7 +14,7 @@ from numba.core import cgutils, types
 from numba.core.errors import TypingError
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from .instructions import machine_code, trailing_zeros
+from .instructions import machine_code
 
 __all__ = ["BYTES", "bitmask", "load", "load_splat", "maximum", "reduce_max", "splat", "store"]
 
@@ -153,6 +153,3 @@ def bitmask(_: Any, mask: Any) -> Any:
         return builder.zext(builder.bitcast(held, ir.IntType(mask.count)), ir.IntType(64))
 
     return types.int64(mask), generate
-
-
-spread, each, larger, largest, bits, lowest_bit = splat, load_splat, maximum, reduce_max, bitmask, trailing_zeros

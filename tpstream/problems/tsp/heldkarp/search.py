@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....compiled import CompiledProblem
+from ....kernels import bare
 from ....kernels.random import generator
 from ....problem import Context, Solution
 from ...family import Answer, BuiltIn
@@ -29,6 +30,12 @@ _ROOT_PATIENCE = 4
 class Workspace(NamedTuple):
     tree: branching.Data
     search: lin_kernighan.Search
+
+
+@bare
+def _price_root(tree: branching.Data, root: Array) -> int:
+    load(tree.costs, tree.graph, root)
+    return price(tree.costs, tree.graph, tree.pricing, root, NO_TREE - 1)
 
 
 class HeldKarp(BuiltIn[Tsp], CompiledProblem):
@@ -108,8 +115,7 @@ class HeldKarp(BuiltIn[Tsp], CompiledProblem):
     def _tour_from_root(self, context: Context) -> Answer:
         """Price the root for the first hints. A symmetric tour goes round the tree which that leaves."""
         root, tsp, tree = self.root(), self.instance, context.workspace.tree
-        load(tree.costs, tree.graph, root)
-        if price(tree.costs, tree.graph, tree.pricing, root, NO_TREE - 1) == INTERRUPTED:
+        if _price_root(tree, root) == INTERRUPTED:
             context.abandon()
         if not tsp.symmetric:
             return answer_for(tsp, patched_tour(tsp.matrix, self._assignment))
@@ -128,8 +134,7 @@ class HeldKarp(BuiltIn[Tsp], CompiledProblem):
 
     def kernels_to_compile(self, workspace: Workspace) -> Iterator[tuple[Any, ...]]:
         tree, search = workspace
-        yield load, tree.costs, tree.graph, states.unconstrained(tree.costs)
-        yield price, tree.costs, tree.graph, tree.pricing, states.unconstrained(tree.costs), NO_TREE
+        yield _price_root, tree, states.unconstrained(tree.costs)
         yield lin_kernighan.work, tree.costs, tree.pricing.hints, search, generator(0), 0
 
     def improve(self, context: Context) -> Solution | None:
