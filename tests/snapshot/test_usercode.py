@@ -1,16 +1,21 @@
 """A checkpoint is refused exactly when the user's code or data, as far as the search reaches it, has changed."""
 
+import ast
+import hashlib
 import linecache
 import runpy
+import shutil
 import sys
 from functools import cached_property
 from pathlib import Path
 
 import pytest
+from support import ROOT, answer, assert_refused, command
 
 import tpstream
 from tpstream.snapshot import identity
 from tpstream.snapshot.usercode import syntax
+from tpstream.values.codec import digest
 
 SOURCE = """
 import functools, logging, math, types
@@ -230,3 +235,39 @@ def test_a_class_that_is_no_dataclass_may_have_a_cached_property():
     assert [go_on(one).steps for one in (problem, problem, Count(20))] == [3, 6, 9]
     with pytest.raises(tpstream.InputError, match="another instance"):
         go_on(Count(21))
+
+
+COUNTING = """
+from dataclasses import dataclass, field
+import tpstream
+
+@dataclass(frozen=True)
+class Count(tpstream.Problem):
+    end: int = field(compare=False)
+    def root(self): return 0
+    def branch(self, state): return [state + 1] * (state < self.end)
+    def solution(self, state): return None
+"""
+
+
+def test_the_default_checkpoint_goes_by_the_data_and_checks_the_code():
+    def words(text, end=20):
+        Path("count.py").write_text(text)
+        return "solve", "count.py:Count", end, "--steps", 3
+
+    mended = COUNTING.replace("state + 1", "state + 2")
+    assert answer(*words(COUNTING))["steps"] == 3
+    assert answer(*words(COUNTING, end=21))["steps"] == 3
+    assert_refused(command(*words(mended)), "Count.branch", "--fresh", "--accept-changed-code")
+    assert answer(*words(mended + "UNRELATED = 1"), "--accept-changed-code")["steps"] == 6
+
+
+def test_a_default_checkpoint_of_format_1_is_still_found():
+    """Its name holds a digest of the whole file, which differs between versions of Python."""
+    Path("count.py").write_text(COUNTING)
+    code = hashlib.sha256(ast.dump(ast.parse(COUNTING)).encode()).hexdigest()
+    name = f"checkpoints/count-Count-{digest([None, 'Count', digest([]), False, None, code])[:8]}.tps"
+    Path("checkpoints").mkdir()
+    shutil.copy(ROOT / "checkpoints/v1/count.tps", name)
+    result = answer("solve", "count.py:Count", 20, "--steps", 3)
+    assert (result["steps"], result["checkpoint"]) == (6, name)

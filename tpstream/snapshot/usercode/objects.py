@@ -48,8 +48,9 @@ def import_own(name: str, function: FunctionType) -> ModuleType | None:
 
 
 def is_generated(function: FunctionType) -> bool:
-    """By dataclass or namedtuple, whose code differs between versions of Python."""
-    return "__create_fn__" in function.__code__.co_qualname or str(function.__module__).startswith("namedtuple_")
+    """Whether a special method comes from dataclass, namedtuple or the like, and so differs between versions."""
+    code, home = function.__code__, str(function.__module__)
+    return "__create_fn__" in code.co_qualname or home.startswith("namedtuple_") or is_installed(code.co_filename)
 
 
 def is_cached_property(value: Any, name: str) -> bool:

@@ -169,7 +169,7 @@ class Reach:
         def counts(name: str, member: Any) -> bool:
             function = unwrapped(member)
             if isinstance(function, FunctionType):
-                return not is_generated(function) and (name.startswith("__") or self._is_read(name))
+                return not is_generated(function) if name.startswith("__") else self._is_read(name)
             is_constant = not hasattr(type(member), "__get__") or isinstance(member, property)
             internal = name.startswith(("__", "_abc_")) or issubclass(holder, Enum)
             return is_constant and not internal and name not in shadowed and self._is_read(name)
