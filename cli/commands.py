@@ -185,12 +185,13 @@ def compile_(
     import time
 
     from tpstream import search
-    from tpstream.problems import family_named, make_problem
+    from tpstream.problems import family_named, make_problem, methods_for
     from tpstream.reading.source import Source
 
     for name, family in [(name, family_named(name)) for name in families or METHODS]:
         began = time.monotonic()
         for sample in family.samples:
-            for method in METHODS[name]:
-                search.solve(make_problem(name, family.read(Source("sample", sample)), method))
+            instance = family.read(Source("sample", sample))
+            for method in methods_for(name, instance):
+                search.solve(make_problem(name, instance, method))
         say(f"{name}: ready after {time.monotonic() - began:.1f} s")

@@ -4,13 +4,14 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import wraps
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args
 
 from typer import Option
 
-from tpstream.problems import METHODS
+from tpstream.problems import METHODS, ObjectiveName
 
 _ALL_METHODS = sorted({method for methods in METHODS.values() for method in methods})
+_OBJECTIVES = list(get_args(ObjectiveName))
 
 
 def _option(panel: str, name: str, metavar: str | None, text: str, choices: list[str] | None = None) -> Any:
@@ -32,6 +33,24 @@ class Reading:
     ] = None
     speed: Annotated[
         str | None, _option("Input", "--speed", "N", "For tsptw's places: the distance travelled in an hour.")
+    ] = None
+    objective: Annotated[
+        str | None,
+        _option("Job shop", "--objective", "NAME", f"{', '.join(_OBJECTIVES)}; by default the first.", _OBJECTIVES),
+    ] = None
+    setups: Annotated[
+        str | None,
+        _option("Job shop", "--setups", "FILE", "Changeovers between families: from,to,time and perhaps machine."),
+    ] = None
+    downtime: Annotated[
+        str | None,
+        _option("Job shop", "--downtime", "FILE", "When machines stand still: machine,start,end and perhaps every."),
+    ] = None
+    pause: Annotated[
+        bool | None, _option("Job shop", "--pause", None, "Let an operation stop for downtime, and go on after it.")
+    ] = None
+    unit: Annotated[
+        str | None, _option("Job shop", "--unit", "s|min|h|d", "The durations' unit, if their heading gives none.")
     ] = None
     columns: Annotated[
         list[str] | None,

@@ -56,7 +56,8 @@ def solve(
     keywords |= {"all_optima": question.all_optima, "cutoff": cutoff, "fresh": saving.fresh}
     if not saving.no_checkpoint:
         keywords["checkpoint"] = saving.checkpoint or _default_path(subject, problem, Options(**keywords))
-    return _run(subject, problem, running, interrupts, words[:1], **keywords)
+    inputs = [*words[:1], reading.setups or "", reading.downtime or ""]
+    return _run(subject, problem, running, interrupts, inputs, **keywords)
 
 
 def resume(checkpoint: str, own: str | None, words: list[str], running: Running, interrupts: Interrupts) -> int:

@@ -22,7 +22,7 @@ def summary(result: Result, subject: Subject, cutoff: Value | None) -> str:
     if len(solutions) > _MOST_SOLUTIONS:
         lines += [f"... and {len(solutions) - _MOST_SOLUTIONS} more; --json or --output gives them all.", ""]
     # The verdict comes last, where the eye is when the command ends.
-    objective = subject.family.objective if subject.family else "value"
+    objective = subject.family.objective_of(subject.instance) if subject.family else "value"
     lines += [verdict(result, objective, cutoff), *map(printable, result.notes)]
     open_nodes = f", {counted(result.active, 'node')} still open" if result.active else ""
     lines.append(f"{counted(result.steps, 'step')} in {duration(result.elapsed)}{open_nodes}.")

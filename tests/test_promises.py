@@ -25,7 +25,7 @@ RUNNING = (
     "time memory gap steps target on-memory select without seed start workers cluster checkpoint-every json stream "
     "events output quiet log-json accept-changed-code"
 )
-READING = "instance capacity speed columns ignore layout header encoding"
+READING = "instance capacity speed columns ignore layout header encoding objective setups downtime pause unit"
 
 
 def public(kind):
@@ -63,7 +63,8 @@ def test_arguments():
     assert [field.name for field in fields(Options)] == list(Keywords.__annotations__)
     assert " ".join(Keywords.__annotations__) == f"{keywords} workers cluster accept_changed_code"
     for function, arguments in {
-        tpstream.load: "family data method instance encoding layout columns ignore header capacity speed path",
+        tpstream.load: "family data method instance encoding layout columns ignore header capacity speed "
+        "objective setups downtime pause unit path",
         tpstream.check: "problem nodes depth select solutions",
         tpstream.solve: "problem consumers progress keywords",
         tpstream.inspect: "checkpoint",

@@ -31,7 +31,7 @@ def draw(checkpoint: str) -> Figure:
     if header["family"] is not None:
         instance = saved_instance(checkpoint, header, items["inst"])
         family = family_named(header["family"])
-        objective = family.objective
+        objective = family.objective_of(instance)
         picture = None if result.solution is None else family.picture(instance, result.solution)
     with matplotlib.rc_context({"text.parse_math": False}):  # a name with $ in it is not mathematics
         figure = _NotebookFigure(figsize=(14 if picture else 8, 5.5), layout="constrained")

@@ -1,7 +1,7 @@
 """The built-in families. Each is a folder with a `FAMILY`, and a line here."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any, Literal
 
@@ -16,14 +16,17 @@ from .family import Family
 #: Each family's methods, the default first. A method is `problem(instance)` in NAME.py, or in NAME/search.py.
 METHODS = {
     "flowshop": ("bidirectional",),
-    "jobshop": ("disjunctive", "active"),
+    "jobshop": ("disjunctive", "active", "general"),
     "tsp": ("heldkarp",),
     "tsptw": ("dp",),
     "knapsack": ("dp",),
     "ilp": ("hybrid", "lp", "additive", "cuts"),
 }
 FamilyName = Literal["flowshop", "jobshop", "tsp", "tsptw", "knapsack", "ilp"]
-MethodName = Literal["bidirectional", "disjunctive", "active", "heldkarp", "dp", "hybrid", "lp", "additive", "cuts"]
+MethodName = Literal[
+    "bidirectional", "disjunctive", "active", "general", "heldkarp", "dp", "hybrid", "lp", "additive", "cuts"
+]
+ObjectiveName = Literal["makespan", "tardiness", "lateness", "late-jobs", "flow-time"]
 #: What gives away a file of one family that is read as another.
 _MARKS = {
     "tsp": r"^\s?(NODE_COORD|EDGE_WEIGHT)_SECTION",
@@ -82,10 +85,15 @@ def read_instance(family: str, data: Any, instance: str | int | None = None, **o
     return read_source(family, open_input(family, data, instance=instance, **options))
 
 
+def methods_for(family: str, instance: Any) -> Sequence[str]:
+    """Those that can solve this instance, the default first."""
+    return family_named(family).methods(instance) or METHODS[family]
+
+
 def make_problem(family: str, instance: Any, method: str | None = None, account: Account | None = None) -> BaseProblem:
     if method is not None and method not in METHODS[family]:
         raise unknown(f"{family} method", method, METHODS[family])
-    module = import_module(f"{__name__}.{family}.{method or METHODS[family][0]}")
+    module = import_module(f"{__name__}.{family}.{method or methods_for(family, instance)[0]}")
     if hasattr(module, "__path__"):
         module = import_module(".search", module.__name__)
     problem: BaseProblem = module.problem(instance)
@@ -107,12 +115,18 @@ def load(
     header: bool | None = None,
     capacity: str | float | None = None,
     speed: str | float | None = None,
+    objective: ObjectiveName | None = None,
+    setups: object = None,
+    downtime: object = None,
+    pause: bool = False,
+    unit: str | None = None,
     path: object = None,
 ) -> BaseProblem:
     """Read an instance of a built-in family, as a problem for `solve` or `Search`.
 
     `data`, also called `path`, is a path, an open file, an array, nested lists, records, a dict of columns, a pandas
-    or polars frame, or a highspy model. The other keywords are the command line's options of the same names.
+    or polars frame, or a highspy model. The other keywords are the command line's options of the same names;
+    `setups` and `downtime` are tables, given in any of the ways that `data` can be.
     """
     if (data is None) == (path is None):
         raise TypeError("load takes a family, and either data or path")
@@ -127,5 +141,10 @@ def load(
         header=header,
         capacity=capacity,
         speed=speed,
+        objective=objective,
+        setups=setups,
+        downtime=downtime,
+        pause=pause or None,
+        unit=unit,
     )
     return make_problem(family, read_source(family, source), method, source.account)

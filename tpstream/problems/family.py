@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from datetime import datetime
 from functools import partial
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
@@ -30,6 +31,15 @@ class Gantt(NamedTuple):
     jobs: Sequence[str]
     #: Machine, job, start and end.
     bars: Sequence[tuple[int, int, float, float]]
+    #: Machine, start and end.
+    setups: Sequence[tuple[int, float, float]] = ()
+    downtime: Sequence[tuple[int, float, float]] = ()
+    #: Job and time.
+    dues: Sequence[tuple[int, float]] = ()
+    #: The date of time 0, the seconds in a unit of time or 0, and whether times read as 1:30.
+    origin: datetime | None = None
+    unit: int = 0
+    clock: bool = False
 
 
 class Tour(NamedTuple):
@@ -61,9 +71,11 @@ class Family(Generic[Instance]):
     outline: Callable[[Instance], Outline]
     #: The value of any JSON that claims to be a solution, times `scale`. Raises ValueError with the reason it is not.
     evaluate: Callable[[Instance, Any], Value]
-    #: What the objective is called.
-    objective: str
-    #: Tiny files that every method can solve, and that between them make `tpstream compile` compile all kernels.
+    #: What the objective is called, or how an instance tells.
+    objective: str | Callable[[Instance], str]
+    #: The methods that can solve an instance, the default first. Empty stands for all.
+    methods: Callable[[Instance], Sequence[str]] = lambda instance: ()
+    #: Tiny files that between them make `tpstream compile` compile all kernels.
     samples: tuple[str, ...]
     sheet: Callable[[Instance, Answer], Sheet]
     #: The family's usual solution file.
@@ -71,6 +83,9 @@ class Family(Generic[Instance]):
     picture: Callable[[Instance, Answer], Gantt | Tour | None] = lambda instance, answer: None
     #: A valid solution in the one form that the search gives, with its names.
     normalise: Callable[[Instance, Answer], Answer] = lambda instance, answer: answer
+
+    def objective_of(self, instance: Instance) -> str:
+        return self.objective if isinstance(self.objective, str) else self.objective(instance)
 
 
 @dataclass(frozen=True, eq=False)

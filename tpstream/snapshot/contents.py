@@ -20,6 +20,7 @@ from ..problem import Solution
 from ..values.codec import Decoder, encoder
 from .doubt import starts_again
 from .frames import LAST, FrameWriter, read_frames
+from .identity import SelfContained
 
 _FRAME_BYTES = 1 << 18
 _CHECK_WHOLE_BELOW = 256 << 20
@@ -142,7 +143,7 @@ def restore(path: str | os.PathLike[str], engine: Engine, between_frames: Callab
                 workspace |= dict(items)
             elif kind == "sols":
                 for x in items:
-                    engine.offer(Solution(header["counters"]["value"], x))
+                    _offer(engine, header["counters"]["value"], x)
             elif kind == "domi" and engine.uses_dominance:
                 engine.admit_entries(items)
             elif kind == "node":
@@ -159,6 +160,12 @@ def restore(path: str | os.PathLike[str], engine: Engine, between_frames: Callab
     return extras
 
 
+def _offer(engine: Engine, value: Any, x: Any) -> None:
+    """A built-in problem adds the keys that its solutions have gained since they were saved."""
+    complete = getattr(engine.problem, "completed", None) if isinstance(engine.problem, SelfContained) else None
+    engine.offer(Solution(value, complete(x) if complete else x))
+
+
 def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:
     counters = header["counters"]
     for name in (*_COUNTERS, *_SCHEDULE):
@@ -172,7 +179,7 @@ def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:
     engine.incumbents.add_notes(counters.get("notes", {}))  # format 1 has none
     if counters["value"] is not None:
         try:
-            engine.offer(Solution(counters["value"], header["result"]["solution"]))
+            _offer(engine, counters["value"], header["result"]["solution"])
         except RuntimeError as error:
             raise ValueError(error) from error
 

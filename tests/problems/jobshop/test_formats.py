@@ -5,7 +5,7 @@ from support import INSTANCES, needs_instances, read
 
 from tpstream import InputError
 from tpstream.problems import read_instance
-from tpstream.problems.jobshop.verify import makespan, sheet
+from tpstream.problems.jobshop.verify import evaluate, sheet
 
 PAIRS = "2 2\n0 3 1 2\n1 4 0 1\n"
 TAILLARD = "Nb of jobs, Nb of Machines, seeds\n2 2 11 12 9 5\nTimes\n3 2\n4 1\nMachines\n1 2\n2 1\n"
@@ -108,7 +108,7 @@ def test_names_reach_the_answer():
     shop = read("jobshop", TABLE)
     answer = shop.answer([0, 4, 0, 4])
     assert answer["names"] == {"jobs": ["door", "shelf"], "machines": [["saw", "paint"], ["paint", "saw"]]}
-    assert makespan(shop, answer) == 6
+    assert evaluate(shop, answer) == 6
     assert sheet(shop, answer).rows[1] == ("door", "paint", 4, 6)
 
 
@@ -127,18 +127,18 @@ def test_names_reach_the_answer():
 )
 def test_the_verifier_says_what_is_wrong(starts, message):
     with pytest.raises(ValueError, match=message):
-        makespan(read("jobshop", TABLE), {"starts": starts})
+        evaluate(read("jobshop", TABLE), {"starts": starts})
 
 
 def test_a_float_stands_for_the_decimal_next_to_it():
     shop = read("jobshop", "1 1\n0 0.1 0 0.2 0 0.1\n")
-    assert makespan(shop, {"starts": [[0, 0.1, 0.1 + 0.2]]}) == 4
+    assert evaluate(shop, {"starts": [[0, 0.1, 0.1 + 0.2]]}) == 4
     with pytest.raises(ValueError, match="starts before"):
-        makespan(shop, {"starts": [[0, 0.1, 0.2999999]]})
+        evaluate(shop, {"starts": [[0, 0.1, 0.2999999]]})
 
 
 def test_an_operation_of_length_zero_may_not_interrupt_another():
     shop = read("jobshop", "2 1\n0 2\n0 0\n")
-    assert [makespan(shop, {"starts": [[0], [start]]}) for start in (0, 2)] == [2, 2]
+    assert [evaluate(shop, {"starts": [[0], [start]]}) for start in (0, 2)] == [2, 2]
     with pytest.raises(ValueError, match="overlap"):
-        makespan(shop, {"starts": [[0], [1]]})
+        evaluate(shop, {"starts": [[0], [1]]})

@@ -25,7 +25,7 @@ from tpstream.problems.jobshop.disjunctive.layout import ARCS, LIMIT, WINDOWS
 from tpstream.problems.jobshop.disjunctive.search import Disjunctive
 from tpstream.problems.jobshop.heuristic import elite, tabu
 from tpstream.problems.jobshop.instance import JobShop
-from tpstream.problems.jobshop.verify import left_shifted, makespan
+from tpstream.problems.jobshop.verify import evaluate, left_shifted
 from tpstream.validity import check
 
 METHODS = ("disjunctive", "active")
@@ -101,7 +101,7 @@ def flat(answer):
 
 def assert_optimal(shop, result, optimum):
     assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum)
-    assert makespan(shop, result.solution) == optimum
+    assert evaluate(shop, result.solution) == optimum
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -175,7 +175,10 @@ def test_a_shop_without_work_takes_no_time(method, text):
 
 def test_decimal_times_are_exact():
     result = tpstream.solve(problem_from("jobshop", "2 2\n0 0.1 1 0.2\n0 0.2 1 0.1"))
-    assert (result.objective, result.solution) == (0.4, {"starts": [[0, 0.1], [0.1, 0.3]]})
+    assert (result.objective, result.solution) == (
+        0.4,
+        {"starts": [[0, 0.1], [0.1, 0.3]], "assigned": [[0, 1], [0, 1]]},
+    )
 
 
 @pytest.mark.parametrize("build", [Disjunctive, TreeOnly, active.problem])
@@ -223,7 +226,7 @@ def test_the_tabu_search_gives_schedules_from_any_start(seed):
     pool = elite.start(shop, np.array([rng.randrange(9) for _ in shop.times]))
     for portion in range(5):
         value, starts = elite.work(pool, portion, 400_000)
-        assert makespan(shop, shop.answer(starts.tolist())) == value
+        assert evaluate(shop, shop.answer(starts.tolist())) == value
         assert tabu.is_sound(pool.walk)
 
 

@@ -36,7 +36,7 @@ def gantt(shop: FlowShop, answer: Answer) -> Gantt:
 
 
 def sheet(shop: FlowShop, answer: Answer) -> Sheet:
-    _, jobs, bars = gantt(shop, answer)
+    _, jobs, bars, *_ = gantt(shop, answer)
     width = shop.times.shape[1]
     spans = zip(bars[::width], bars[width - 1 :: width], strict=True) if width else ()
     return Sheet(("job", "start", "end"), [(jobs[job], start, end) for (_, job, start, _), (*_, end) in spans])

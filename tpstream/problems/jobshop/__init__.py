@@ -1,19 +1,24 @@
-"""The job shop: each job has its own route through the machines, and the makespan is to be least."""
+"""The job shop: each job has its own route through the machines, with or without the rules of a real shop."""
 
 from ..family import Family
-from .formats import outline, read
+from .formats import OPTIONS, read
 from .instance import JobShop
-from .verify import gantt, left_shifted, makespan, sheet
+from .verify import evaluate, gantt, left_shifted, outline, sheet, solution_file
 
 FAMILY = Family(
     instance=JobShop,
     read=read,
     outline=outline,
-    evaluate=makespan,
-    objective="makespan",
-    samples=tuple(f"3 2\n0 3 1 2\n1 2 0 4\n0 1 1 {time}" for time in (4, 10**5, 10**10)),
+    evaluate=evaluate,
+    options=OPTIONS,
+    objective=lambda shop: shop.objective,
+    methods=lambda shop: () if shop.is_classic else ("general",),
+    samples=(
+        *(f"3 2\n0 3 1 2\n1 2 0 4\n0 1 1 {time}" for time in (4, 10**5, 10**10)),
+        "job,machine,duration,deadline\na,saw,1,3\nb,saw,2,9",
+    ),
     sheet=sheet,
-    solution_file=lambda shop, answer: "".join(" ".join(map(str, starts)) + "\n" for starts in answer["starts"]),
+    solution_file=solution_file,
     picture=gantt,
     normalise=left_shifted,
 )

@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...compiled import CompiledProblem
 from ...errors import InputError
 from ...kernels import bare, copy_into, inline
-from ..family import Answer, BuiltIn
+from ..family import Answer
+from .classic import Classic
 from .instance import JobShop
 from .routes import NONE, TAIL, Array, margins, simple_bound
-from .verify import makespan
 
 BOUND, UNSCHEDULED, STARTS = range(3)
 MOST_OPERATIONS = 2_500
@@ -127,10 +126,10 @@ def trivial(data: Data, state: Array) -> bool:
     return True
 
 
-class Active(BuiltIn[JobShop], CompiledProblem):
+class Active(Classic):
     """No kernel indexes by a state's contents, so a snapshot's states need no `valid`."""
 
-    family, method, verifier = "jobshop", "active", makespan
+    method = "active"
     branch = staticmethod(branch)
     bound = staticmethod(bound)
     value = staticmethod(value)

@@ -1,7 +1,9 @@
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,54 +12,178 @@ from ...reading.numbers import EXACT_LIMIT, unscaled
 from ..family import Answer
 from ..shops.layouts import MOST_JOBS, MOST_MACHINES
 
-MOST_OPERATIONS, MOST_ON_A_MACHINE = 50_000, 2_000
+MOST_OPERATIONS, MOST_ALTERNATIVES, MOST_ON_A_MACHINE = 50_000, 200_000, 2_000
+OBJECTIVES = ("makespan", "tardiness", "lateness", "late-jobs", "flow-time")
+#: In place of a due date or a deadline.
+NEVER = 2**60
+#: In `changeovers`: every machine, and no operation before.
+ANY_MACHINE = FIRST = -1
+_DATES = ("releases", "dues", "deadlines")
 Item = TypeVar("Item")
+Numbers = NDArray[np.int64]
+
+
+def _empty() -> Numbers:
+    return np.zeros(0, np.int64)
+
+
+def _no_rows() -> Numbers:
+    return np.zeros((0, 4), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class JobShop:
-    """Operations are numbered job by job, in the order of each job's route."""
+    """Operations are numbered job by job, in the order of each job's route, and alternatives operation by operation.
+
+    An alternative is an operation on one of its machines. Times are multiplied by `time_scale`.
+    """
 
     #: By job: how many operations it has.
-    lengths: NDArray[np.int64]
-    #: By operation. Times are multiplied by `scale`.
-    machines: NDArray[np.int64]
-    times: NDArray[np.int64]
+    lengths: Numbers
+    #: By alternative.
+    machines: Numbers
+    times: Numbers
     #: What the file calls each machine.
     machine_names: tuple[str, ...]
     #: Empty unless the file names its jobs.
     job_names: tuple[str, ...] = ()
+    #: What the objective is multiplied by.
     scale: int = 1
 
+    # A classic job shop needs none of the rest. An empty array stands for the default.
+    objective: str = "makespan"
+    time_scale: int = 0
+    #: By operation: how many alternatives it has, and what the file calls its step.
+    choices: Numbers = field(default_factory=_empty)
+    step_names: tuple[str, ...] = ()
+    #: By alternative.
+    setups: Numbers = field(default_factory=_empty)
+    families: Numbers = field(default_factory=_empty)
+    #: Rows of machine, family before, family after and time. One for a machine overrides one for ANY_MACHINE.
+    changeovers: Numbers = field(default_factory=_no_rows)
+    #: Rows of machine, start, end, and the period after which it comes again, or 0.
+    downtime: Numbers = field(default_factory=_no_rows)
+    pause: bool = False
+    #: By job.
+    releases: Numbers = field(default_factory=_empty)
+    dues: Numbers = field(default_factory=_empty)
+    deadlines: Numbers = field(default_factory=_empty)
+    weights: Numbers = field(default_factory=_empty)
+    #: For people: the date of time 0 if there is one, the seconds in a unit or 0, and whether spans read as 1:30.
+    origin: str = ""
+    unit: int = 0
+    clock: bool = False
+
     def __post_init__(self) -> None:
-        for array in self.lengths, self.machines, self.times:
-            if array.dtype != np.int64 or array.ndim != 1 or (array < 0).any() or array.sum(dtype=float) >= EXACT_LIMIT:
-                raise ValueError("a job shop's numbers are out of range")
-        if not self.lengths.sum() == len(self.machines) == len(self.times) or self.scale < 1:
-            raise ValueError("a job shop's jobs do not match its operations")
-        if len(self.job_names) not in (0, len(self.lengths)) or (self.machines >= len(self.machine_names)).any():
-            raise ValueError("a job shop's names do not match its operations")
+        _require(all(map(_are_amounts, (self.lengths, self.machines, self.times))), "numbers are out of range")
+        jobs, operations, alternatives = len(self.lengths), int(self.lengths.sum()), len(self.times)
+        _require(operations <= alternatives == len(self.machines), "jobs do not match its operations")
+        object.__setattr__(self, "time_scale", self.time_scale or self.scale)
+        for name, size, default in (
+            ("choices", operations, 1),
+            ("setups", alternatives, 0),
+            ("families", alternatives, 0),
+            ("releases", jobs, 0),
+            ("dues", jobs, NEVER),
+            ("deadlines", jobs, NEVER),
+            ("weights", jobs, 1),
+        ):
+            if not len(getattr(self, name)):
+                object.__setattr__(self, name, np.full(size, default, np.int64))
+            array = getattr(self, name)
+            sound = _are_times(array[array != NEVER]) if name in _DATES else _are_amounts(array)
+            _require(sound and array.shape == (size,), f"{name} are out of range")
+        _require(self.choices.all() and self.choices.sum() == alternatives, "jobs do not match its operations")
+        named = len(self.job_names) in (0, jobs) and len(self.step_names) in (0, operations)
+        _require(named and (self.machines < len(self.machine_names)).all(), "names do not match its operations")
         for size, most, what in (
-            (len(self.lengths), MOST_JOBS, "jobs"),
+            (jobs, MOST_JOBS, "jobs"),
             (len(self.machine_names), MOST_MACHINES, "machines"),
-            (len(self.times), MOST_OPERATIONS, "operations"),
+            (operations, MOST_OPERATIONS, "operations"),
+            (alternatives, MOST_ALTERNATIVES, "alternatives"),
             (np.bincount(self.machines).max(initial=0), MOST_ON_A_MACHINE, "operations on one machine"),
         ):
             if size > most:
                 raise ValueError(f"it has {size} {what}, past a job shop's limit of {most}")
+        _require((self.releases != NEVER).all(), "releases are out of range")
+        self._check_rules()
 
-    @property
-    def firsts(self) -> NDArray[np.int64]:
+    def _check_rules(self) -> None:
+        for rows, least in (self.changeovers, ANY_MACHINE), (self.downtime, 0):
+            sound = _are_times(rows) and rows.shape[1:] == (4,) and (rows[:, 3] >= 0).all()
+            _require(sound and ((least <= rows[:, 0]) & (rows[:, 0] < len(self.machine_names))).all(), "rules are bad")
+        _, starts, ends, periods = self.downtime.T
+        _require(((starts < ends) & ((periods == 0) | (ends - starts < periods))).all(), "downtime is out of range")
+        places = self.operation_of * len(self.machine_names) + self.machines
+        _require(len(np.unique(places)) == len(places), "operation lists a machine twice")
+        dated = (self.releases != 0) | (np.minimum(self.dues, self.deadlines) != NEVER)
+        _require(self.lengths[dated].all(), "job has dates but no operation")
+        _require(self.objective in OBJECTIVES and min(self.scale, self.time_scale) >= 1, "objective is not known")
+        _require(self.objective != "lateness" or (self.dues != NEVER).any(), "lateness needs a due date")
+        _require(
+            self.unit > 0 or not (self.clock or (self.origin and datetime.fromisoformat(self.origin))), "unit is 0"
+        )
+
+    @cached_property
+    def is_classic(self) -> bool:
+        """Whether the textbook's job shop states it whole."""
+        rules = self.setups.any() or (self.releases > 0).any() or (self.deadlines != NEVER).any()
+        rules = rules or len(self.changeovers) or len(self.downtime) or len(self.choices) < len(self.times)
+        return self.objective == "makespan" and not rules
+
+    @cached_property
+    def firsts(self) -> Numbers:
         """Each job's first operation, and then the number of operations."""
         return np.concatenate([[0], self.lengths.cumsum()])
+
+    @cached_property
+    def first_alternatives(self) -> Numbers:
+        """Each operation's first alternative, and then the number of alternatives."""
+        return np.concatenate([[0], self.choices.cumsum()])
+
+    @cached_property
+    def job_of(self) -> Numbers:
+        """By operation."""
+        return np.repeat(np.arange(len(self.lengths)), self.lengths)
+
+    @cached_property
+    def operation_of(self) -> Numbers:
+        """By alternative."""
+        return np.repeat(np.arange(len(self.choices)), self.choices)
+
+    def job_name(self, job: int) -> str:
+        return self.job_names[job] if self.job_names else str(job)
+
+    def operation_name(self, operation: int) -> str:
+        job = self.job_of[operation]
+        step = f"step {self.step_names[operation]}" if self.step_names else f"operation {operation - self.firsts[job]}"
+        return f"{step} of job {self.job_name(job)}"
 
     def by_job(self, items: Sequence[Item]) -> list[Sequence[Item]]:
         return [items[first:end] for first, end in pairwise(self.firsts.tolist())]
 
-    def answer(self, starts: Sequence[int]) -> Answer:
+    def answer(self, starts: Sequence[int], alternatives: Sequence[int] | None = None) -> Answer:
         """The solution with these scaled start times, in the file's units and with its names."""
-        answer: Answer = {"starts": self.by_job([unscaled(start, self.scale) for start in starts])}
+        machines = self.machines if alternatives is None else self.machines[list(alternatives)]
+        # Only a spreadsheet has names; the other layouts number their machines.
+        names = [name if self.job_names or not name.isdecimal() else int(name) for name in self.machine_names]
+        assigned = [names[machine] for machine in machines.tolist()]
+        times = [unscaled(start, self.time_scale) for start in starts]
+        answer: Answer = {"starts": self.by_job(times), "assigned": self.by_job(assigned)}
         if self.job_names:
-            machines = self.by_job([self.machine_names[machine] for machine in self.machines.tolist()])
-            answer["names"] = {"jobs": list(self.job_names), "machines": machines}
+            answer["names"] = {"jobs": list(self.job_names), "machines": self.by_job(assigned)}
         return answer
+
+
+def _require(condition: Any, fault: str) -> None:
+    if not condition:
+        raise ValueError(f"a job shop's {fault}")
+
+
+def _are_amounts(array: Numbers) -> bool:
+    sound = array.dtype == np.int64 and array.ndim == 1 and (array >= 0).all()
+    return bool(sound and array.sum(dtype=float) < EXACT_LIMIT)
+
+
+def _are_times(array: Numbers) -> bool:
+    return bool(array.dtype == np.int64 and ((array > -EXACT_LIMIT) & (array < EXACT_LIMIT)).all())

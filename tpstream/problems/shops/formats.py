@@ -1,12 +1,14 @@
 """The layouts in which a flow shop and a job shop can both come."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from ...reading.headers import table_layout
+from ...reading.headings import Part
 from ...reading.layouts import Evidence, Layout
 from ...reading.rows import Grid
 from ...reading.source import Source
+from ...reading.table import Table
 from .layouts import SIZES, benchmark_evidence, read_shop
 from .pairs import as_pairs, read_pairs
 from .tables import OPERATIONS, NamedShop, is_unheaded_operations, read_operations, unheaded_operations
@@ -16,12 +18,21 @@ Instance = TypeVar("Instance")
 
 
 def shop_layouts(
-    source: Source, grid: Grid | None, build: Callable[[NamedShop], Instance], *, bare_times: bool
+    source: Source,
+    grid: Grid | None,
+    build: Callable[[NamedShop], Instance],
+    *,
+    bare_times: bool,
+    table: tuple[Sequence[Part], Callable[[Table], Instance]] | None = None,
 ) -> list[Layout[Instance]]:
-    """`bare_times` admits a matrix of times with no machine numbers, which only a flow shop can be."""
+    """`bare_times` admits a matrix of times with no machine numbers, which only a flow shop can be.
+
+    `table` gives the parts and the reader of a table of operations, where it can say more than a `NamedShop`.
+    """
+    parts, read_table = table or (OPERATIONS, lambda table: build(read_operations(table)))
     meaning = "a table of operations"
     layouts = [
-        table_layout(source, "operations", meaning, OPERATIONS, lambda table: build(read_operations(table))),
+        table_layout(source, "operations", meaning, parts, read_table),
         Layout(
             "benchmark",
             "a benchmark file",
@@ -34,7 +45,5 @@ def shop_layouts(
             Layout("pairs", "pairs of machine and time", Evidence.CERTAIN, lambda: build(read_pairs(source, routes)))
         ]
     if grid and not source.headed and layouts[0].evidence < Evidence.FAIR and is_unheaded_operations(grid):
-        layouts.append(
-            Layout("operations", meaning, Evidence.FAIR, lambda: build(read_operations(unheaded_operations(grid))))
-        )
+        layouts.append(Layout("operations", meaning, Evidence.FAIR, lambda: read_table(unheaded_operations(grid))))
     return layouts

@@ -50,8 +50,7 @@ class NamedShop(NamedTuple):
 def read_operations(table: Table) -> NamedShop:
     """A column of steps orders each job's rows. With none, they are in the order of the file."""
     source = table.source
-    if not table.rows:
-        raise source.error(table.header.line, "expected rows of operations under the header, found none")
+    require_rows(table)
     job_names, machine_names = take_jobs(table), table.names(table.need(MACHINE), "machine", unique=False)
     machines = {name: number for number, name in enumerate(dict.fromkeys(machine_names))}
     routes = {name: Route(row.line, [], []) for name, row in zip(job_names, table.rows, strict=True)}
@@ -61,12 +60,18 @@ def read_operations(table: Table) -> NamedShop:
         )
     require_one_spelling(table, job_names)
     require_one_spelling(table, machine_names)
-    durations, steps = take_durations(table), take_steps(table, job_names)
+    durations = [sum(parts) for parts in zip(*read_times(table, duration_columns(table), "a duration"), strict=True)]
+    steps = step_numbers(table, step_column(table, job_names))
     _require_distinct_steps(table, job_names, steps)
     for place in sorted(range(len(steps)), key=steps.__getitem__):
         routes[job_names[place]].machines.append(machines[machine_names[place]])
         routes[job_names[place]].times.append(durations[place])
     return NamedShop(Shop(len(machines), list(routes.values())), tuple(routes), tuple(machines))
+
+
+def require_rows(table: Table) -> None:
+    if not table.rows:
+        raise table.source.error(table.header.line, "expected rows of operations under the header, found none")
 
 
 def is_unheaded_operations(grid: Grid) -> bool:
@@ -94,11 +99,11 @@ def take_jobs(table: Table) -> tuple[str, ...]:
     return tuple(names)
 
 
-def take_durations(table: Table) -> list[Exact]:
-    """By row. Hours and minutes in two columns are added up."""
+def duration_columns(table: Table) -> list[int]:
+    """Several are to be added up, such as hours and minutes."""
     columns = table.chosen(DURATION) or _hours_and_minutes(table) or [table.need(DURATION)]
     table.use_all("duration", columns) if len(columns) > 1 else table.use("duration", columns[0])
-    return [sum(parts) for parts in zip(*read_times(table, columns, "a duration"), strict=True)]
+    return columns
 
 
 def _hours_and_minutes(table: Table) -> list[int]:
@@ -140,8 +145,8 @@ def _clock_time(table: Table, row: Row, column: int) -> Exact:
     return minutes
 
 
-def take_steps(table: Table, jobs: Sequence[str]) -> list[Exact]:
-    """By row: its place in its job, as `10`, `2.5` or `Op3`; with no such column, its place in the file."""
+def step_column(table: Table, jobs: Sequence[str]) -> int | None:
+    """One that numbers each row's place in its job, as `10`, `2.5` or `Op3`."""
 
     def suits(column: int) -> bool:
         cells = table.cells(column)
@@ -150,7 +155,12 @@ def take_steps(table: Table, jobs: Sequence[str]) -> list[Exact]:
         varies = len(set(zip(jobs, cells, strict=True))) > len(set(jobs))
         return 2 * numbered > len(cells) and (varies or STEP.fits_exactly(table.header.cell(column)))
 
-    if (column := table.take(STEP, suits)) is None:
+    return table.take(STEP, suits)
+
+
+def step_numbers(table: Table, column: int | None) -> list[Exact]:
+    """By row. With no column, its place in the file."""
+    if column is None:
         return list(range(len(table.rows)))
     return [
         int(named[1]) if (named := _STEP_NUMBER.fullmatch(row.cell(column))) else table.number(row, column, "a step")
@@ -166,10 +176,13 @@ def _require_distinct_steps(table: Table, jobs: Sequence[str], steps: Sequence[E
             raise table.source.error(row.line, f"the job {job!r} has two rows for step {float(step):g}; {cure}")
 
 
-def require_one_spelling(table: Table, names: Sequence[str]) -> None:
+def plain_spelling(name: str) -> str:
+    return " ".join(normalize("NFKC", name).lower().rstrip(".").split())
+
+
+def require_one_spelling(table: Table, names: Sequence[str], rows: Sequence[Row] = ()) -> None:
     spellings: dict[str, str] = {}
-    for name, row in zip(names, table.rows, strict=True):
-        plain = " ".join(normalize("NFKC", name).lower().rstrip(".").split())
-        if (other := spellings.setdefault(plain, name)) != name:
+    for name, row in zip(names, rows or table.rows, strict=True):
+        if (other := spellings.setdefault(plain_spelling(name), name)) != name:
             cause = f"{other!r} and {name!r} differ only in case or spacing, or by a full stop"
             raise table.source.error(row.line, f"{cause}; spell them alike, or further apart")

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ....kernels import bare, copy_into, inline
+from .. import destructive
 from ..routes import Array
-from . import arcs, destructive
+from . import arcs
 from .layout import ARCS, BOUND, GAIN, KIND, LIMIT, OPEN, REMAINDER, SOLVED, WINDOWS, WORK, Model, arcs_at, flags_at
 from .scores import Scores, learn, shortlist
 from .windows import FAILED, FIXPOINT, STEP_WORK, propagate
@@ -88,7 +89,8 @@ def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
     copy_into(node, state)
     _lower_limit(model.slots, node, int(min(cutoff, node[LIMIT])))
     # Without a cutoff all schedules are to be visited, and ranges would only repeat them.
-    width = destructive.next_width(data.sizing, node) if node[KIND] == REMAINDER and cutoff <= data.horizon else 0
+    splits = node[KIND] == REMAINDER and cutoff <= data.horizon
+    width = destructive.next_width(data.sizing, node[BOUND], node[LIMIT] - node[BOUND]) if splits else 0
     node[KIND] = OPEN
     if width:
         copy_into(children[0], node)

@@ -1,19 +1,19 @@
 """Branch-and-bound on the order of pairs of operations, with tabu search for incumbents."""
 
+from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....compiled import CompiledProblem
+from ....kernels.random import generator
 from ....problem import Context, Solution
-from ...family import Answer, BuiltIn
-from .. import active
-from ..heuristic import elite
-from ..instance import JobShop
+from ...family import Answer
+from .. import active, destructive
+from ..classic import Classic
+from ..heuristic import elite, tabu
 from ..routes import Array, dispatch
-from ..verify import makespan
-from . import branching, destructive, scores
+from . import branching, scores
 from .layout import WINDOWS, Layout, lay_out
 
 #: The effort of one portion of tabu search, for each operation and at most.
@@ -27,8 +27,9 @@ class Workspace(NamedTuple):
     elite: elite.Elite
 
 
-class Disjunctive(BuiltIn[JobShop], CompiledProblem):
-    family, method, verifier = "jobshop", "disjunctive", makespan
+class Disjunctive(Classic):
+    method = "disjunctive"
+    strict_bounds = False  # a range of makespans may meet a schedule of a lower one
     branch = staticmethod(branching.branch)
     bound = staticmethod(branching.bound)
     value = staticmethod(branching.value)
@@ -60,6 +61,12 @@ class Disjunctive(BuiltIn[JobShop], CompiledProblem):
     def valid_workspace(self, workspace: Workspace) -> bool:
         tree = workspace.tree
         return scores.is_sound(tree.scores) and destructive.is_sound(tree.sizing) and elite.is_sound(workspace.elite)
+
+    def solution_before_compiling(self) -> Solution:
+        return Solution(self._horizon, self.instance.answer(self._dispatched.tolist()))
+
+    def kernels_to_compile(self, workspace: Workspace) -> Iterable[tuple[Any, ...]]:
+        yield tabu.search, workspace.elite.walk, generator(0), 0, 0, 0
 
     def root(self) -> Array:
         return self._layout.root.copy()

@@ -1,46 +1,46 @@
-"""OR-Library's and Taillard's layouts, and spreadsheets of operations."""
+"""Spreadsheets of operations, and the layouts of OR-Library, Taillard and flexible job shops."""
 
-from functools import partial
-
-import numpy as np
-
-from ....reading.layouts import choose
-from ....reading.numbers import scaled, unscaled
+from ....reading.layouts import Evidence, Layout, choose
+from ....reading.opening import attached
 from ....reading.rows import find_grid
 from ....reading.source import Source
-from ....values.wording import counted
-from ...family import FIRST_ROWS, Outline, Sheet
 from ...shops.formats import EXPECTED, shop_layouts
 from ...shops.tables import NamedShop
 from ..instance import JobShop
+from .flexible import is_flexible, read_flexible
+from .plan import Alternative, Job, Plan, instance_of, objective_of
+from .rules import read_downtime, read_setups
+from .spreadsheet import PARTS, read_plan
+from .times import Times
+
+OPTIONS = ("objective", "setups", "downtime", "pause", "unit")
 
 
 def read(source: Source) -> JobShop:
-    layouts = shop_layouts(source, find_grid(source), partial(_instance, source), bare_times=False)
-    return choose(source, layouts, EXPECTED)
+    def complete(plan: Plan) -> JobShop:
+        for option, read_rules in ("setups", read_setups), ("downtime", read_downtime):
+            if table := attached(source, option):
+                read_rules(table, plan)
+        return instance_of(source, plan)
+
+    objective_of(source)  # a bad option is reported before a bad file
+    layouts = shop_layouts(
+        source,
+        find_grid(source),
+        lambda named: complete(_plan_of(source, named)),
+        bare_times=False,
+        table=(PARTS, lambda table: complete(read_plan(table))),
+    )
+    is_table = layouts[0].name == "operations" and layouts[0].evidence == Evidence.CERTAIN
+    flexible = Layout("fjs", "a flexible job shop", Evidence.NONE, lambda: complete(read_flexible(source)))
+    if not (is_table or source.layout or source.columns.keys() & {part.name for part in PARTS}) and is_flexible(source):
+        return choose(source, [flexible._replace(evidence=Evidence.CERTAIN)], EXPECTED)
+    return choose(source, [*layouts, flexible], EXPECTED)
 
 
-def _instance(source: Source, named: NamedShop) -> JobShop:
+def _plan_of(source: Source, named: NamedShop) -> Plan:
     shop, job_names, machine_names = named
-    times, scale = scaled(source, [time for route in shop.routes for time in route.times], "times")
-    lengths = np.array([len(route.times) for route in shop.routes], np.int64)
-    machines = np.array([machine for route in shop.routes for machine in route.machines], np.int64)
-    try:
-        return JobShop(lengths, machines, times, machine_names or tuple(map(str, shop.numbers)), job_names, scale)
-    except ValueError as error:
-        raise source.error(None, str(error)) from None
-
-
-def outline(shop: JobShop) -> Outline:
-    sizes = {"jobs": len(shop.lengths), "machines": len(shop.machine_names), "operations": len(shop.times)}
-    jobs, machines, operations = (counted(size, noun[:-1]) for noun, size in sizes.items())
-    rows = [
-        (
-            shop.job_names[job] if shop.job_names else job,
-            int(operation - shop.firsts[job] + 1),
-            shop.machine_names[shop.machines[operation]],
-            unscaled(int(shop.times[operation]), shop.scale),
-        )
-        for operation, job in enumerate(np.repeat(np.arange(sizes["jobs"]), shop.lengths)[:FIRST_ROWS].tolist())
+    jobs = [
+        Job([[Alternative(*pair)] for pair in zip(route.machines, route.times, strict=True)]) for route in shop.routes
     ]
-    return Outline(f"{jobs} on {machines}, {operations}", sizes, Sheet(("job", "step", "machine", "duration"), rows))
+    return Plan(Times(source), jobs, machine_names or tuple(map(str, shop.numbers)), job_names)

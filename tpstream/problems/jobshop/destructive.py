@@ -1,4 +1,4 @@
-"""Destructive lower bounds as part of the tree: the root is split into ranges of makespan.
+"""Destructive lower bounds as part of the tree: the root is split into ranges of the objective.
 
 A low range has tight windows and is soon refuted, which raises the bound and trains the branching scores.
 """
@@ -7,11 +7,10 @@ from math import sqrt
 
 import numpy as np
 
-from ....kernels import inline
-from ..routes import Array
-from .layout import BOUND, LIMIT
+from ...kernels import inline
+from .routes import Array
 
-#: `sizing`: the work done in all, that done before the last range, and a range's width as a share of the bound.
+#: `sizing`: the work in all, that before the last range, and a range's width as a share of the objective's scale.
 TOTAL, _BEFORE, _WIDTH = range(3)
 #: Each range should multiply the work by about this, so that the lower ones add little to the last.
 _GROWTH = 3.0
@@ -28,10 +27,10 @@ def is_sound(sizing: Array) -> bool:
 
 
 @inline
-def next_width(sizing: Array, state: Array) -> int:
-    """How many makespans the next range spans, or 0 if so few are left that they are best searched together."""
+def next_width(sizing: Array, scale: int, gap: int) -> int:
+    """How many values the next range spans, or 0 if so few are left that they are best searched together."""
     growth = sizing[TOTAL] / (sizing[_BEFORE] + _NEGLIGIBLE_WORK)
     factor = sqrt(min(max(_GROWTH / (growth + 0.01), 0.25), 4.0))
     sizing[_BEFORE], sizing[_WIDTH] = sizing[TOTAL], min(max(sizing[_WIDTH] * factor, _NARROWEST), _WIDEST)
-    width = 1 + int(sizing[_WIDTH] * state[BOUND])
-    return width if state[BOUND] + 2 * width <= state[LIMIT] else 0
+    width = 1 + int(sizing[_WIDTH] * scale)
+    return width if 2 * width <= gap else 0

@@ -1,0 +1,1 @@
+"""Branch-and-bound on machines and orders, with propagation over optional operations."""
