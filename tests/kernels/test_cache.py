@@ -149,7 +149,21 @@ def test_a_full_cache_loses_what_has_gone_unused_for_longest(run, monkeypatch):
 
 def test_every_built_in_kernel_can_be_cached():
     names = [module.name for module in pkgutil.walk_packages(tpstream.__path__, "tpstream.")]
-    modules = [import_module(name) for name in names if not name.startswith("tpstream.parallel")]
+    modules = [import_module(name) for name in names if name.split(".")[1] in ("engine", "kernels", "problems")]
     kernels = [value for module in modules for value in vars(module).values() if numba.extending.is_jitted(value)]
     assert len(kernels) > 100
     assert [kernel for kernel in kernels if not Dependencies(kernel).complete] == []
+
+
+def test_a_plain_problem_sees_a_global_that_has_changed_since_its_last_search(run):
+    cell = run("""
+        import tpstream
+        N = 1
+        cost = kernel(lambda: N)
+        class One(tpstream.Problem):
+            def root(self): return 0
+            def branch(self, state): return ()
+            def solution(self, state): return tpstream.Solution(cost(), state)
+    """)
+    before, cell.N = tpstream.solve(cell.One()).objective, 2
+    assert (before, tpstream.solve(cell.One()).objective) == (1, 2)

@@ -92,3 +92,11 @@ def test_the_exported_names():
     assert " ".join(bitset.__all__) == "add contains count discard is_subset members new next_member words_for"
     assert " ".join(random.__all__) == "Generator generator randrange uniform"
     assert " ".join(vectors.__all__) == "BYTES bitmask load load_splat maximum reduce_max splat store"
+
+
+def test_a_checked_kernel_cannot_copy_past_the_end():
+    copy = kernel(lambda target, source: copy_into(target, source))
+    copy(target := np.zeros(2), np.ones(2))
+    assert target.all()
+    with pytest.raises(IndexError):
+        copy(target, np.ones(3))

@@ -1,5 +1,7 @@
 """The five steps of the paper, for Python states and for array states. No I/O, clock or event loop."""
 
+import sys
+
 from ..compiled import CompiledProblem
 from ..problem import BaseProblem, Problem
 from .base import Engine
@@ -8,6 +10,9 @@ from .rules import Rules
 
 def make_engine(problem: BaseProblem, rules: Rules, memory: int) -> Engine:
     """`memory` caps the address space that a compiled engine reserves."""
+    # Without the module there are no kernels, and a plain problem must not wait for numba.
+    if (jit := sys.modules.get("tpstream.kernels.jit")) and not type(problem).__module__.startswith("tpstream."):
+        jit.drop_all_stale()
     if isinstance(problem, Problem):
         from .plain.engine import PlainEngine
 

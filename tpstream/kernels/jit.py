@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast, overload
+from weakref import WeakSet
 
 from numba import config
 from numba.core import event
@@ -11,7 +12,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from ..system.clock import COMPILING
-from .cache import KernelCache
+from .cache import KernelCache, drop_stale
 from .callees import CalleeCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,6 +23,7 @@ _ALWAYS = {"nopython": True, "nogil": True, "fastmath": False}
 _CALLEE = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 #: NUMBA_DISABLE_JIT. It holds for users' code alone: ours relies on numba's 64-bit arithmetic.
 JIT_DISABLED = bool(config.DISABLE_JIT)
+_USERS_KERNELS: "WeakSet[Kernel]" = WeakSet()
 
 
 @overload
@@ -53,6 +55,8 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._cache = KernelCache(self)
+        if not is_built_in(self):
+            _USERS_KERNELS.add(self)
 
     def compile(self, signature: Any) -> Any:
         with global_compiler_lock:
@@ -72,6 +76,13 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
     @property
     def _numba_type_(self) -> Any:
         return super()._numba_type_ if self.targetoptions["_nrt"] else self.twin._numba_type_
+
+
+def drop_all_stale() -> None:
+    """For the user's kernels that Python calls, as from a plain problem or a heuristic."""
+    for one in list(_USERS_KERNELS):
+        if one.overloads:
+            drop_stale(one)
 
 
 bare = kernel(bare=True)

@@ -9,9 +9,8 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from importlib.machinery import ModuleSpec
-from inspect import getattr_static
 from types import FunctionType, MemberDescriptorType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
@@ -35,7 +34,8 @@ def is_own_module(module: ModuleType | None) -> bool:
 
 
 def is_own_class(kind: type) -> bool:
-    return is_own_module(sys.modules.get(kind.__module__))
+    """Under a profiler or runpy, a script's classes say `__main__`, though that module is the tool's."""
+    return kind.__module__ == "__main__" or is_own_module(sys.modules.get(kind.__module__))
 
 
 def import_own(name: str, function: FunctionType) -> ModuleType | None:
@@ -53,8 +53,13 @@ def is_generated(function: FunctionType) -> bool:
     return "__create_fn__" in code.co_qualname or home.startswith("namedtuple_") or is_installed(code.co_filename)
 
 
+@lru_cache(256)
+def _members_of_kind(kind: Any, wanted: Any) -> list[str]:
+    return [name for base in kind.__mro__ for name, member in vars(base).items() if isinstance(member, wanted)]
+
+
 def is_cached_property(value: Any, name: str) -> bool:
-    return isinstance(getattr_static(type(value), name, None), cached_property)
+    return name in _members_of_kind(type(value), cached_property)
 
 
 def unwrapped(value: Any) -> Any:
@@ -62,9 +67,14 @@ def unwrapped(value: Any) -> Any:
     if isinstance(value, property | cached_property):
         return unwrapped(value.fget if isinstance(value, property) else value.func)
     is_own = isinstance(value, FunctionType) and not is_installed(value.__code__.co_filename)
-    if is_own or isinstance(value, type | ModuleType | MethodType) or not getattr_static(value, "__wrapped__", None):
+    if is_own or isinstance(value, type | ModuleType | MethodType) or not _wraps(value):
         return value
     return unwrapped(value.__wrapped__)
+
+
+def _wraps(value: Any) -> bool:
+    """Without running a `__getattr__`, which may answer to any name."""
+    return hasattr(type(value), "__wrapped__") or "__wrapped__" in getattr(value, "__dict__", ())
 
 
 def is_record(value: Any) -> bool:
@@ -78,8 +88,7 @@ def is_record(value: Any) -> bool:
 
 def stored(value: Any) -> dict[str, Any]:
     """Its own attributes, in slots or not."""
-    members = (pair for kind in type(value).__mro__ for pair in vars(kind).items())
-    slots = [name for name, member in members if isinstance(member, MemberDescriptorType) and hasattr(value, name)]
+    slots = [name for name in _members_of_kind(type(value), MemberDescriptorType) if hasattr(value, name)]
     return {name: getattr(value, name) for name in slots} | getattr(value, "__dict__", {})
 
 

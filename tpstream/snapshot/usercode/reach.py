@@ -7,7 +7,7 @@ as a memo or a counter, and is left out.
 import hashlib
 import sys
 from collections import deque
-from collections.abc import Collection, Set
+from collections.abc import Collection, Iterable, Set
 from contextlib import suppress
 from enum import Enum
 from functools import partial, partialmethod
@@ -170,7 +170,7 @@ class Reach:
             function = unwrapped(member)
             if isinstance(function, FunctionType):
                 return not is_generated(function) if name.startswith("__") else self._is_read(name)
-            is_constant = not hasattr(type(member), "__get__") or isinstance(member, property)
+            is_constant = not hasattr(type(member), "__get__")
             internal = name.startswith(("__", "_abc_")) or issubclass(holder, Enum)
             return is_constant and not internal and name not in shadowed and self._is_read(name)
 
@@ -224,7 +224,7 @@ class Reach:
             compares_by_value = any("__eq__" in vars(kind) for kind in type(value).__mro__[:-1])
             if compares_by_value and " at 0x" not in repr(value):  # a path or a date, say
                 return repr(value)
-        elif isinstance(value, Collection):  # a graph or a sparse matrix, say
+        elif isinstance(value, Iterable):  # a graph or a sparse matrix, say
             return self._attributes(value)
         return getattr(value, "__name__", type(value).__name__)  # a logger or a lock, say
 

@@ -5,6 +5,7 @@ import dis
 import linecache
 import warnings
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 from types import CodeType
@@ -58,12 +59,13 @@ class Syntax:
 
     def mutated(self) -> Iterator[list[str]]:
         """What it changes in place or sets, each as a path such as ["self", "memo"]. It needs the source."""
+        stores = Counter(node.id for node in self._walk() if isinstance(node, ast.Name) and type(node.ctx) is ast.Store)
         aliases = {
             target.id: _path(node.value)
             for node in self._walk()
             if isinstance(node, ast.Assign) and not any(isinstance(n, ast.Subscript) for n in ast.walk(node.value))
             for target in node.targets
-            if isinstance(target, ast.Name)
+            if isinstance(target, ast.Name) and stores[target.id] == 1  # after x = x[:], it is a copy
         }
         for path in filter(None, map(_target, self._walk())):
             yield (aliases.get(path[0]) or path[:1]) + path[1:]
