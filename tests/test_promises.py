@@ -65,7 +65,7 @@ def test_arguments():
     for function, arguments in {
         tpstream.load: "family data method instance encoding layout columns ignore header capacity speed "
         "objective setups downtime pause unit path",
-        tpstream.check: "problem nodes depth select solutions",
+        tpstream.check: "problem nodes depth select solutions same_as",
         tpstream.solve: "problem consumers progress keywords",
         tpstream.inspect: "checkpoint",
         tpstream.plot: "checkpoint",

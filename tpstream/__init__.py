@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from . import kernels as kernels
     from .budget import Budget
     from .compiled import CompiledProblem
     from .consumers import Consumer, EarlyStop, JsonLines, Log
@@ -60,6 +61,8 @@ __all__ = [
 
 
 def _import_on_use(name: str) -> Any:
+    if name == "kernels":
+        return import_module(".kernels", __name__)
     for home, names in _HOMES.items():
         if name in names.split():
             return globals().setdefault(name, getattr(import_module(f".{home}", __name__), name))

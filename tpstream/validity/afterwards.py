@@ -13,6 +13,24 @@ from .finding import Broken
 from .walk import Walk, better
 
 
+def check_agreement(walk: Walk, other: Walk) -> None:
+    """Both walks take the same order, so their nodes pair up until the trees first differ."""
+    name = type(other.original).__name__
+    try:
+        other.run()
+    except Broken as broken:
+        raise Broken(broken.args[0], f"in {name}, {broken.args[1]}", broken.args[2]) from None
+    for visit, twin in zip(walk.visits, other.visits, strict=False):
+        for what, ours, theirs in ("bound", visit.bound, twin.bound), ("value", visit.value, twin.value):
+            scaled = ours * other.problem.value_scale, theirs * walk.problem.value_scale
+            if better(*scaled) or better(*reversed(scaled)) or walk.problem.sense != other.problem.sense:
+                found = f"its {what} is {walk.shown(ours)}, but that of {twin.state!r:.200} in {name} is"
+                raise Broken("agreement", f"{found} {other.shown(theirs)}", visit)
+        if visit.children != twin.children:
+            found = f"it has {visit.children} children, but {twin.state!r:.200} in {name} has {twin.children}"
+            raise Broken("agreement", found, visit)
+
+
 def check_dominance(walk: Walk) -> None:
     """No node may dominate one that leads to a better solution than its own best."""
     table = Table(keep_ties=False)

@@ -12,7 +12,7 @@ class Broken(Exception):
 class Finding:
     """What `check` saw. It is true if no condition is broken."""
 
-    #: 5.1, 5.2, 3.3, E2, S2, B1, condition 3, determinism, mutation, snapshot, solution or error; or None.
+    #: 5.1, 5.2, 3.3, E2, S2, B1, condition 3, determinism, mutation, snapshot, solution, error, agreement; or None.
     condition: str | None
     reason: str
     #: The states from the root to the place.
@@ -26,7 +26,7 @@ class Finding:
 
     def __repr__(self) -> str:
         if self.condition is None and self.complete:
-            return f"No condition is broken in the whole tree of {self.nodes:,} nodes."
+            return f"No condition is broken in the whole tree of {self.nodes:,} nodes. {self.reason}".rstrip()
         if self.condition is None:
             return f"The walk was cut short. No condition is broken in its {self.nodes:,} nodes; the rest is unchecked."
         lines = [f"  {depth}: {' '.join(repr(state).split()):.200}" for depth, state in enumerate(self.path)]

@@ -28,6 +28,9 @@ class Visit:
     depth: int
     identity: str = ""
     bound: Value = -inf
+    #: Of its own solution.
+    value: Value = inf
+    children: int = 0
     guarantee: Value = inf
     rank: Any = None
     dominance: Any = None
@@ -140,6 +143,7 @@ class Walk:
             visit.whole = False
         else:
             visit.todo = self._children(visit, copy)
+            visit.children = len(visit.todo)
             self._require_covered(visit)
 
     def _take_solution(self, visit: Visit) -> None:
@@ -150,7 +154,7 @@ class Walk:
             raise Broken("solution", str(error), visit) from None
         if candidate and (tightest := visit.tightest):
             self._through_snapshot(visit, candidate.solution)
-            visit.best, visit.holder = candidate.cost, visit
+            visit.value, visit.best, visit.holder = candidate.cost, candidate.cost, visit
             if better(candidate.cost, tightest.bound):
                 claim = f"the bound {self.shown(tightest.bound)} at depth {tightest.depth}"
                 raise Broken("5.1", f"{claim} cuts off a solution of value {self.shown(candidate.cost)}", visit)
