@@ -53,13 +53,19 @@ def is_generated(function: FunctionType) -> bool:
     return "__create_fn__" in code.co_qualname or home.startswith("namedtuple_") or is_installed(code.co_filename)
 
 
+def _members(value: Any, wanted: type) -> list[str]:
+    """The names in its class that are of this type."""
+    kind: type = type(value)
+    return _class_members(kind, wanted)
+
+
 @lru_cache(256)
-def _members_of_kind(kind: Any, wanted: Any) -> list[str]:
+def _class_members(kind: type, wanted: Any) -> list[str]:
     return [name for base in kind.__mro__ for name, member in vars(base).items() if isinstance(member, wanted)]
 
 
 def is_cached_property(value: Any, name: str) -> bool:
-    return name in _members_of_kind(type(value), cached_property)
+    return name in _members(value, cached_property)
 
 
 def unwrapped(value: Any) -> Any:
@@ -88,7 +94,7 @@ def is_record(value: Any) -> bool:
 
 def stored(value: Any) -> dict[str, Any]:
     """Its own attributes, in slots or not."""
-    slots = [name for name in _members_of_kind(type(value), MemberDescriptorType) if hasattr(value, name)]
+    slots = [name for name in _members(value, MemberDescriptorType) if hasattr(value, name)]
     return {name: getattr(value, name) for name in slots} | getattr(value, "__dict__", {})
 
 
