@@ -102,7 +102,10 @@ def inspect(
         subject, header = saved_subject(checkpoint)
         if output:
             Output(output, subject, [checkpoint]).write(result)
-    answer(dumps(vars(result)) if json else summary(result, subject, header["options"]["cutoff"]))
+    if json:
+        answer(dumps(vars(result)))
+    else:
+        answer(summary(result, subject, header["options"]["cutoff"], header.get("remaining")))
 
 
 @app.command(epilog='Example: tpstream read jobshop plan.csv --columns duration="Run time"')

@@ -25,11 +25,12 @@ _LEAST_SECONDS = 0.1
 
 
 class Interrupts:
-    """Also a consumer, to learn when the search has something to lose."""
+    """Also a consumer, to learn when the search has something to lose, and how far it is from its end."""
 
     def __init__(self, running: Running) -> None:
         self.search: Search | None = None
         self.received: int | None = None
+        self.remaining: float | None = None
         self._running, self.started = running, False
         self._limit = None if running.time is None else seconds(running.time)
         signal.signal(signal.SIGINT, self._stop)
@@ -39,7 +40,7 @@ class Interrupts:
         signal.signal(signal.SIGUSR1, lambda *_: self.search.save() if self.search else None)
 
     def __call__(self, event: Event) -> None:
-        self.started = True
+        self.started, self.remaining = True, event.remaining
 
     def time_left(self) -> float | None:
         if self._limit is None:

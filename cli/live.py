@@ -13,7 +13,7 @@ from rich.text import Text
 from tpstream.budget import seconds
 from tpstream.events import Event
 from tpstream.system.memory import amount
-from tpstream.values.wording import duration, figure, percent
+from tpstream.values.wording import duration, figure, forecast, percent
 
 _BAR_WIDTH, _NARROW = 20, 64
 
@@ -52,7 +52,7 @@ class LiveView:
             ("active", f"{event.active:,}", None),
             ("memory", f"{amount(event.memory)} of {amount(event.memory_limit)}", event.memory / event.memory_limit),
             ("time", time, time_share),
-            ("done", f"{event.done:.1%} (estimate)", event.done),
+            *([("forecast", forecast(event.remaining), event.done)] if event.remaining else []),
             ("saved", "not yet" if self._saved is None else f"{duration(event.elapsed - self._saved)} ago", None),
         ]
         if event.compiling is not None:

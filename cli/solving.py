@@ -164,7 +164,7 @@ def _run(
         except InputError as error:
             failure = failure or error
         try:
-            _print_result(result, subject, running, keywords.get("cutoff"), interrupts.received is not None)
+            _print_result(result, subject, running, keywords.get("cutoff"), interrupts)
         except OutputError as error:
             if not interrupts.received:  # after SIGHUP there is no terminal
                 failure = failure or error
@@ -179,9 +179,11 @@ def _run(
     return 128 + interrupts.received if interrupts.received else 0
 
 
-def _print_result(result: Result, subject: Subject, running: Running, cutoff: Value | None, signalled: bool) -> None:
-    needs_hint = (running.json or running.stream) and (signalled or not running.quiet)
+def _print_result(
+    result: Result, subject: Subject, running: Running, cutoff: Value | None, interrupts: Interrupts
+) -> None:
+    needs_hint = (running.json or running.stream) and (interrupts.received or not running.quiet)
     if not running.stream:
-        answer(dumps(vars(result)) if running.json else summary(result, subject, cutoff))
+        answer(dumps(vars(result)) if running.json else summary(result, subject, cutoff, interrupts.remaining))
     if needs_hint and result.active and result.checkpoint and result.stop != "consumer":
         say(go_on(result.checkpoint, subject))

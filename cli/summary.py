@@ -7,14 +7,14 @@ from tpstream.events import Result
 from tpstream.problem import Value
 from tpstream.problems.family import Sheet
 from tpstream.values.jsonable import dumps
-from tpstream.values.wording import counted, duration, figure, printable, verdict
+from tpstream.values.wording import counted, duration, figure, forecast, printable, verdict
 
 from .subject import Subject
 
 _MOST_ROWS, _MOST_SOLUTIONS = 120, 10
 
 
-def summary(result: Result, subject: Subject, cutoff: Value | None) -> str:
+def summary(result: Result, subject: Subject, cutoff: Value | None, remaining: float | None) -> str:
     solutions = result.solutions or ([] if result.solution is None else [result.solution])
     lines = []
     for place, solution in enumerate(solutions[:_MOST_SOLUTIONS], 1):
@@ -26,6 +26,8 @@ def summary(result: Result, subject: Subject, cutoff: Value | None) -> str:
     lines += [verdict(result, objective, cutoff), *map(printable, result.notes)]
     open_nodes = f", {counted(result.active, 'node')} still open" if result.active else ""
     lines.append(f"{counted(result.steps, 'step')} in {duration(result.elapsed)}{open_nodes}.")
+    if remaining:
+        lines.append(f"Forecast: {forecast(remaining)}.")
     if result.checkpoint:
         lines.append(go_on(result.checkpoint, subject) if result.active else f"Saved in {result.checkpoint}")
     if result.stop == "memory":

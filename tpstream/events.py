@@ -111,7 +111,9 @@ class Event(Result):
     sense: Sense = "min"
     memory: int = 0
     memory_limit: int = 0
-    #: An estimate, from 0 to 1, of the share of the tree that is done.
+    #: A forecast of the seconds until the search ends by itself, or None while there is no basis for one.
+    remaining: float | None = None
+    #: By that forecast, the part of the search's time that is over, from 0 to 1. It is 0 without one.
     done: float = 0.0
     resumed: bool = False
     #: While kernels are being compiled: an estimate, from 0 to 1, of how far that has got.

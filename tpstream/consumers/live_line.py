@@ -10,7 +10,7 @@ from typing import Any
 
 from ..events import Event
 from ..problem import Value
-from ..values.wording import counted, duration, figure, percent, verdict
+from ..values.wording import counted, duration, figure, forecast, percent, verdict
 
 _REDRAW_SECONDS, _LOG_SECONDS = 0.2, 5.0
 
@@ -48,8 +48,11 @@ class LiveLine:
 
 def _line(event: Event, cutoff: Value | None) -> str:
     work = f"{counted(event.steps, 'step')} in {duration(event.elapsed)}"
+    left = forecast(event.remaining)
     if event.event == "finished":
-        return f"{verdict(event, cutoff=cutoff)} {work}."
+        return f"{verdict(event, cutoff=cutoff)} {work}.{left and f' Forecast: {left}.'}"
+    if left:  # first, since a narrow terminal cuts the line short
+        work = f"{left}; {work}"
     if event.compiling is not None:
         work = f"compiling, once for this machine: {event.compiling:.0%}"
     return f"best {figure(event.objective)}, bound {figure(event.bound)}, gap {percent(event.gap)}; {work}"

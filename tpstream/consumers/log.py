@@ -4,6 +4,7 @@ from time import monotonic
 from ..budget import seconds
 from ..events import Event
 from ..system.log import logger
+from ..values.wording import forecast
 
 
 class Log:
@@ -23,6 +24,8 @@ class Log:
         fields = {name: getattr(event, name) for name in ("objective", "bound", "gap", "steps", "active", "elapsed")}
         fields |= {name: round(fields[name], 4) for name in ("gap", "elapsed") if fields[name]}
         fields |= {} if event.compiling is None else {"compiling": round(event.compiling, 2)}
+        if event.remaining and event.event in ("progress", "finished"):
+            fields |= {"remaining": round(event.remaining, 1), "forecast": forecast(event.remaining)}
         extras = {"started": ("resumed",), "checkpoint": ("checkpoint",), "finished": ("status", "stop")}
         fields |= {name: getattr(event, name) for name in extras.get(event.event, ())}
         logger(self._json).info(event.event, **fields)

@@ -33,6 +33,8 @@ class Coordinator:
         self._allowed: dict[int, int] = {}
         self._records: list[Step] = []
         self._loan_size, self._losses, self._waiting = _LEAST_NODES, 0, False
+        #: As many as the pool had at the last loan.
+        self.workers = 0
 
     def advance(self, step_limit: float, record: bool, headroom: int) -> bool:
         """Like `Engine.advance`, until a pause. It returns sooner to deliver steps, or to have memory checked."""
@@ -63,7 +65,7 @@ class Coordinator:
         engine, tally, workers = self._engine, self._engine.tally, self._pool.size()
         if not workers and not self._waiting:
             logger().warning("the cluster has no workers: waiting for one to join")
-        self._waiting = not workers
+        self.workers, self._waiting = workers, not workers
         spare = step_limit - tally.steps - sum(self._allowed.values()) if step_limit < inf else 2**62
         wanted = int(min(_LOANS_PER_WORKER * workers - len(engine.lent), spare))
         if wanted <= 0 or not tally.active or not self._pool.ready():

@@ -39,6 +39,7 @@ class Run:
         self.problem = problem.for_all_optima() if options.all_optima else problem
         self.options, self.limits = options, Limits(options.budget or Budget(), options.workers > 1)
         self.report = Report(self.limits.memory, problem)
+        self.report.forecast.workers = options.workers
         self.pending = Backlog()
         self.schedule = SaveSchedule(options.interval(), self.limits.budget.time is not None)
         self._engine: Engine | None = None
@@ -118,6 +119,7 @@ class Run:
 
             self._coordinator = coordinate(engine, options.workers, options.cluster, limits.memory, limits.time_to_wait)
         self._engine = engine
+        self._update_forecast(engine)
 
     def _compile(self) -> None:
         with suppress(Abandoned):
@@ -160,9 +162,16 @@ class Run:
                 self._slice(engine, record)
             finally:
                 self.pending.extend((self._coordinator or engine).take_steps())
+        self._update_forecast(engine)
         self.report.catch_up(engine)
         if not self.stop_reason():
             self.save_if_due()
+
+    def _update_forecast(self, engine: Engine) -> None:
+        forecast = self.report.forecast
+        if self._coordinator and self._coordinator.workers:
+            forecast.workers = self._coordinator.workers
+        forecast.observe(engine, self.limits.time_to_wait())
 
     def _slice(self, engine: Engine, record: bool) -> None:
         memory, step_limit = self.limits.memory, self.limits.step_limit
@@ -209,6 +218,7 @@ class Run:
                 self.pending.extend(self._coordinator.take_steps())
             if engine:
                 self._take_offers(engine)
+                self._update_forecast(engine)
                 report.catch_up(engine)
                 if saver and saver.wants_last_save(stop):
                     saver.save(engine)

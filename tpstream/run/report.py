@@ -14,6 +14,7 @@ from ..problem import BaseProblem, Value
 from ..system.clock import COMPILING, now
 from ..system.log import logger
 from ..system.memory import Memory
+from .forecast import Forecast
 from .solutions import FamilyProblem
 
 PROGRESS_INTERVAL = 0.5
@@ -23,7 +24,7 @@ _MOST_HISTORY = 2000
 
 class Report:
     def __init__(self, memory: Memory, problem: BaseProblem) -> None:
-        self.result = Result()
+        self.result, self.forecast = Result(), Forecast()
         self.events: deque[Event] = deque()
         self.history: list[list[Any]] = []
         self.resumed = False
@@ -31,7 +32,7 @@ class Report:
         self.row_maker = problem.row_maker() if isinstance(problem, FamilyProblem) else None
         self._reading = getattr(problem, "reading", None) if isinstance(problem, FamilyProblem) else None
         self._bound: Value = -inf
-        self._done = self._next_survey = 0.0
+        self._next_survey = 0.0
         #: By the wall clock, which goes on while kernels are compiled.
         self.next_progress = monotonic() + PROGRESS_INTERVAL
 
@@ -42,7 +43,7 @@ class Report:
     def refresh(self, engine: Engine, exact: bool) -> None:
         if exact or now() >= self._next_survey:
             began = now()
-            self._bound, self._done = engine.standing()
+            self._bound = engine.standing()[0]
             self._next_survey = now() + _RUN_TO_SURVEY_RATIO * (now() - began)
         incumbents, best = engine.incumbents, engine.best
         if NEAR_TIES in incumbents.notes and NEAR_TIES not in self.result.notes:
@@ -76,7 +77,10 @@ class Report:
         known |= {"memory": self._memory.resident(), "memory_limit": self._memory.limit}
         known["compiling"] = COMPILING.done if COMPILING.under_way else None
         known["reading"] = self._reading if kind == "started" else None
-        event = Event(**known | changes, event=kind, sense=self._sense, done=self._done, resumed=self.resumed)
+        known |= changes | {"remaining": (remaining := self.forecast.remaining)}
+        if remaining is not None:
+            known["done"] = known["elapsed"] / (known["elapsed"] + remaining) if remaining else 1.0
+        event = Event(**known, event=kind, sense=self._sense, resumed=self.resumed)
         return with_rows(event, self.row_maker)
 
     def announce(self, kind: EventKind, **changes: Any) -> None:

@@ -85,6 +85,8 @@ class Saver:
             engine.note(identity.CHANGED_CODE)
         self._saved = self._report.result, _progress(engine)
         self._report.history = extras.history
+        with contents.reading(self._store.name):
+            self._report.forecast.restore(extras.forecast, extras.history, engine)
         self._pending.extend(extras.undelivered)
         self._schedule.note(now() - began, _items(engine), memory.resident())
 
@@ -115,11 +117,11 @@ class Saver:
         began, store, report, self._schedule.requested = now(), self._store, self._report, False
         report.refresh(engine, exact=True)
         report.record(report.result)
-        extras = contents.Extras(self._instance, report.history, list(self._pending))
-        opening = {"opening": True} if isinstance(engine, Opening) else {}
+        extras = contents.Extras(self._instance, report.history, list(self._pending), report.forecast.items())
+        more = {"remaining": report.forecast.remaining} | ({"opening": True} if isinstance(engine, Opening) else {})
         try:
             with store.replacing() as file:
-                contents.write(file, self._identity | opening, report.result, engine, extras)
+                contents.write(file, self._identity | more, report.result, engine, extras)
         except OSError as error:
             self._failure = str(error.strerror or error)
             if not os.path.isfile(store.path):

@@ -39,6 +39,8 @@ class Extras:
     #: Rows of elapsed seconds, steps, objective, bound, and whether the run was resumed there.
     history: list[list[Any]] = field(default_factory=list)
     undelivered: list[Step] = field(default_factory=list)
+    #: What the forecast has seen so far.
+    forecast: list[Any] = field(default_factory=list)
 
 
 def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engine, extras: Extras) -> None:
@@ -55,6 +57,7 @@ def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engi
         "head": [identity | {"result": shown, "counters": counters}],
         "inst": extras.instance,
         "hist": extras.history,
+        "cast": extras.forecast,
         "work": ([name, attrgetter(name)(engine.workspace)] for name in engine.problem.saved_workspace),
         "sols": (solution.x for solution in incumbents.optima.values()),
         "domi": engine.entries(),
@@ -139,6 +142,8 @@ def restore(path: str | os.PathLike[str], engine: Engine, between_frames: Callab
                 _restore_counters(engine, header)
             elif kind == "hist":
                 extras.history += items
+            elif kind == "cast":
+                extras.forecast += items
             elif kind == "work":
                 workspace |= dict(items)
             elif kind == "sols":

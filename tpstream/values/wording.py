@@ -33,6 +33,17 @@ def duration(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds < 100 else f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
 
+def forecast(remaining: float | None) -> str:
+    """The seconds left, as roughly as they are known. Empty if they are not, or if the search is over."""
+    if not remaining:
+        return ""
+    for unit, length, limit in ("s", 1, 55), ("min", 60, 55), ("h", 3600, 35):
+        if remaining < limit * length:
+            return f"about {max(float(f'{remaining / length:.1g}'), 1):.0f} {unit} left"
+    days = remaining / 86_400
+    return f"{'days' if days < 60 else 'months' if days < 730 else 'years'}, at this rate"
+
+
 def printable(text: object) -> str:
     """A name from a file must not steer the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text))

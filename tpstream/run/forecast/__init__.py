@@ -1,0 +1,89 @@
+"""The time that a search still needs. It only watches the active set, and runs none of the problem's code."""
+
+from math import inf
+from time import thread_time
+from typing import Any
+
+import numpy as np
+
+from ...engine.base import Engine
+from ...engine.incumbents import float_below
+from ...engine.plain.engine import PlainEngine
+from ...system.clock import now
+from .census import Census, summarised, thinned
+from .estimates import Outlook, seconds_left
+
+_RUN_TO_CENSUS_RATIO = 150
+#: Censuses are this part of the run apart, within these seconds.
+_INTERVAL, _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 0.03, 0.02, 5.0
+#: So young a search tells more of its start than of its tree.
+_LEAST_SECONDS = 0.4
+
+
+class Forecast:
+    def __init__(self) -> None:
+        #: Seconds, or None while there is no basis.
+        self.remaining: float | None = None
+        #: It changes as a cluster grows and shrinks.
+        self.workers = 1
+        self._censuses: list[Census] = []
+        #: The search's time so far, summed over its workers, so that a resume may bring more of them.
+        self._seconds = 0.0
+        self._seen_at: float | None = None
+        self._next_census = self._cost = 0.0
+
+    def observe(self, engine: Engine, time_left: float) -> None:
+        """Between slices. It takes a census if one is due, and there is time for it."""
+        moment = now()
+        self._seconds += 0 if self._seen_at is None else self.workers * (moment - self._seen_at)
+        self._seen_at = moment
+        if engine.outcome():
+            self.remaining = 0.0
+        # A lone node says nothing: the root of a tour or an integer program takes many steps of another kind.
+        elif engine.active > 1 and self._seconds and moment >= self._next_census and time_left > 4 * self._cost:
+            began = thread_time()
+            self._take_census(engine)
+            self._cost = thread_time() - began
+            interval = min(max(_INTERVAL * self._seconds / self.workers, _SHORTEST_INTERVAL), _LONGEST_INTERVAL)
+            self._next_census = now() + max(interval, _RUN_TO_CENSUS_RATIO * self._cost)
+
+    def _take_census(self, engine: Engine) -> None:
+        bounds, shares = _sample(engine)
+        if len(bounds):
+            known = Census(self._seconds, int(engine.tally.steps), -inf)
+            self._censuses = [*thinned(self._censuses), summarised(known, bounds, shares, engine.active)]
+            left = seconds_left(self._censuses, _outlook(engine)) if self._seconds >= _LEAST_SECONDS else None
+            self.remaining = None if left is None else left / self.workers
+
+    def items(self) -> list[Any]:
+        """For a snapshot."""
+        return [self._seconds, *map(list, self._censuses)]
+
+    def restore(self, items: list[Any], history: list[list[Any]], engine: Engine) -> None:
+        """A snapshot of format 1 has no items, but its history tells when the bound rose."""
+        if items:
+            self._seconds, self._censuses = float(items[0]), [Census(*fields) for fields in items[1:]]
+            return
+        for elapsed, steps, _, bound, _ in history:
+            self._seconds = elapsed * self.workers
+            if steps and elapsed and bound is not None:
+                cost = engine.incumbents.sign * float_below(bound) * engine.incumbents.scale
+                self._censuses = [*thinned(self._censuses), Census(self._seconds, steps, cost)]
+
+
+def _sample(engine: Engine) -> tuple[Any, Any]:
+    items = list(engine.nodes()) if engine.active < 50_000 else []
+    if isinstance(engine, PlainEngine) or not items:
+        return np.array([float_below(item[3]) for item in items]), np.array([item[4] for item in items])
+    from ...engine.compiled.layout import PACKED
+
+    heads = np.concatenate([np.frombuffer(item[0], PACKED) for item in items])
+    return heads["bound"], heads["share"].astype(float)
+
+
+def _outlook(engine: Engine) -> Outlook:
+    limit, ties = engine.incumbents.threshold()
+    goal = float_below(limit + 1 if ties and isinstance(limit, int) else limit)
+    if (gap_bound := engine.incumbents.gap_bound()) > -inf:
+        goal = min(goal, gap_bound)
+    return Outlook(goal, engine.rules.select == "depth", engine.uses_dominance)
