@@ -44,7 +44,7 @@ def test_the_exported_names():
 def test_fields_and_methods():
     assert [field.name for field in fields(tpstream.Result)] == RESULT.split()
     assert {field.name for field in fields(tpstream.Event)} == {
-        *f"{RESULT} event sense memory memory_limit done resumed reading compiling".split()
+        *f"{RESULT} event sense memory memory_limit remaining done resumed reading compiling".split()
     }
     assert " ".join(tpstream.Step._fields) == "index node parent depth bound children eliminated active objective"
     assert callable(tpstream.Result.rows)

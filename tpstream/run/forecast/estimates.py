@@ -142,7 +142,7 @@ def by_weight(censuses: Sequence[Census], outlook: Outlook, share: Callable[[Cen
 
 
 def _earlier(censuses: Sequence[Census], lookback: float) -> Census | None:
-    """The last whole census from when the run was so many times younger, or else the first. None if it is too recent."""
+    """The last whole census from when the run was so many times younger, or else the first, unless too recent."""
     now, whole = censuses[-1].seconds, [census for census in censuses if census.sizes]
     before = next((census for census in reversed(whole) if census.seconds <= now / lookback), whole[0])
     return before if now - before.seconds >= min(_LEAST_SPAN * now, _AMPLE_SECONDS) else None
