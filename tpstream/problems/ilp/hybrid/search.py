@@ -125,7 +125,9 @@ class Hybrid(LpTree):
             _LONG_TRY if len(self.model.integers) <= _FEW_INTEGERS else _SHORT_TRY
         ):
             return [state, *found]
+        # After HiGHS, the tree starts afresh from its root.
         workspace.latest = workspace.dive = None
+        workspace.pseudocosts[:] = 0
         return [HighsPhase(dual_bound=state.dual_bound), *found]
 
     def _relax(self, state: HighsPhase, workspace: Workspace) -> list[Any]:

@@ -17,6 +17,7 @@ _STATUSES = np.array([HighsBasisStatus.kLower, HighsBasisStatus.kBasic, HighsBas
 _AT_LOWER, BASIC, _AT_UPPER = range(3)
 _DEVEX = 1  # exact steepest-edge weights would have to be computed anew from every stored basis
 _USUAL_TOLERANCE, _FINEST_TOLERANCE = 1e-7, 1e-10
+_AGREEMENT = 1e-5
 #: About 40 ms of simplex iterations, each counted as the rows and columns plus a share of the coefficients.
 _WORK = 3_000_000
 #: What the set-up of a solve counts as, in iterations.
@@ -43,7 +44,7 @@ class Outcome(NamedTuple):
     verdict: Verdict
     #: It is proved, whatever the verdict.
     dual_bound: float = -inf
-    #: HiGHS's objective. It may guide the search, but not prune it.
+    #: HiGHS's objective, unless the dual bound agrees with it. It may guide the search, but not prune it.
     estimate: float = -inf
     x: Floats = _NONE
     reduced_costs: Floats = _NONE
@@ -97,7 +98,9 @@ class Relaxation:
 
     def solve(self, box: Floats, limit: float, iterations: int) -> Outcome:
         """Go on from the present basis."""
-        return self.judge(self._run(box, limit + 1e-6 * (1 + abs(limit)), iterations), box, limit, self.prover.bound)
+        outcome = self.judge(self._run(box, limit + 1e-6 * (1 + abs(limit)), iterations), box, limit, self.prover.bound)
+        agree = abs(outcome.estimate - outcome.dual_bound) < _AGREEMENT
+        return outcome._replace(estimate=outcome.dual_bound) if agree else outcome
 
     def solve_finely(self, box: Floats, basis: bytes, limit: float, iterations: int) -> Outcome:
         """Solve again, to the end and under HiGHS's finest tolerances."""
