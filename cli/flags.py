@@ -8,6 +8,7 @@ from typing import Annotated, Any, get_args
 
 from typer import Option
 
+from tpstream.problem import Selection
 from tpstream.problems import METHODS, ObjectiveName
 
 _ALL_METHODS = sorted({method for methods in METHODS.values() for method in methods})
@@ -102,9 +103,7 @@ class Running:
     ] = "stop"
     select: Annotated[
         str | None,
-        _option(
-            "Search", "--select", "RULE", "depth, breadth, best or cyclic.", ["depth", "breadth", "best", "cyclic"]
-        ),
+        _option("Search", "--select", "RULE", "auto, depth, breadth, best or cyclic.", list(get_args(Selection))),
     ] = None
     without: Annotated[
         list[str] | None,

@@ -19,7 +19,7 @@ from tpstream.problems import make_problem, open_input, read_source
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = Path(os.environ.get("TPSTREAM_INSTANCES", ROOT.parent / "shared/instances"))
-RULES = ("depth", "breadth", "best", "cyclic")
+RULES = ("depth", "breadth", "best", "cyclic", "auto")
 COMMAND = [sys.executable, "-m", "tpstream_cli"]
 
 needs_instances = pytest.mark.skipif(not INSTANCES.is_dir(), reason="set TPSTREAM_INSTANCES to the public instances")

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Generic, Literal, NamedTuple, NoReturn, Protoc
 
 Value = int | float | Fraction
 Sense = Literal["min", "max"]
-Selection = Literal["depth", "breadth", "best", "cyclic"]
+Selection = Literal["depth", "breadth", "best", "cyclic", "auto"]
 State = TypeVar("State")
 
 
@@ -58,7 +58,7 @@ class BaseProblem(ABC):  # noqa: B024
     """What plain and compiled problems have in common. All of it is optional."""
 
     sense: Sense = "min"
-    default_select: ClassVar[Selection] = "depth"
+    default_select: ClassVar[Selection] = "auto"
     #: Raise this when the meaning of a state changes, so that older snapshots are refused.
     state_layout: ClassVar[int] = 1
     #: Attributes of the workspace that influence later steps, and so belong in the snapshot. The name of

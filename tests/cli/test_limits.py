@@ -54,7 +54,7 @@ def test_time_covers_a_file_that_never_ends():
     [("-v 4000000", 4), ("-d 6000000", 1), ("-d 1000000", 4), ("-v 1500000", 64), ("-s 500000; ulimit -v 4000000", 8)],
 )
 def test_a_limited_address_space_is_enough_for_a_small_search(limits, workers):
-    words = *COMMAND, "solve", toy("CompiledBinary"), "12", "--workers", str(workers), "--json", "--all"
+    words = *COMMAND, "solve", toy("compiled"), "1", "24", "--workers", str(workers), "--json", "--all"
     done = subprocess.run(["sh", "-c", f'ulimit {limits}; exec "$@"', "sh", *words], capture_output=True, timeout=200)
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["status"] == "optimal"

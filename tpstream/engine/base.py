@@ -1,41 +1,29 @@
 """What both engines share: the incumbents, the heuristic's schedule, and the terminating conditions."""
 
+import copy
 import hashlib
+import weakref
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import replace
 from math import inf
-from typing import Any, NamedTuple, NoReturn, Protocol
+from typing import Any, NamedTuple, NoReturn, Protocol, Self
 
 from ..errors import Abandoned
 from ..events import Step
-from ..problem import BaseProblem, Solution, Value, defines
-from .incumbents import Candidate, Incumbents, number
+from ..problem import BaseProblem, Selection, Solution, Value, defines
+from .auto import Auto
+from .auto.allowance import Allowance
+from .auto.beam import Beam
+from .incumbents import Candidate, Incumbents, Threshold, number
 from .rules import Rules
+from .tally import NEVER
 
 #: Places in `Engine.signal`, which another thread sets. PAUSE ends a slice after this step; ABORT drops the step.
 PAUSE, ABORT = 0, 1
 #: The longest slice whose steps are recorded.
 MOST_RECORDS = 8192
 NO_PARENT = -1
-
-
-@dataclass(slots=True)
-class Tally:
-    steps: int = 0
-    #: The next node's number.
-    generated: int = 0
-    active: int = 0
-    outside_gap: int = 0
-    #: Eliminations that no step has reported yet.
-    eliminated: int = 0
-    #: The depth that cyclic selection tries next.
-    cursor: int = 0
-    deepest: int = 0
-    #: Memory is short: finish each selected node's subtree first, and add nothing to the dominance table.
-    diving: bool = False
-    #: The nodes being admitted are a loan, and pass the dominance test.
-    borrowing: bool = False
 
 
 class Steps(Protocol):
@@ -57,8 +45,10 @@ class Engine(ABC):
 
     #: A `Tally`, or a structure with its fields.
     tally: Any
-    #: What an active node takes; for Python states, a guess.
-    node_bytes = 1000
+    #: What an active node and a dominance entry take; for Python states, a guess.
+    node_bytes, entry_bytes = 1000, 320
+    #: What `auto` allows for nodes, and at first for dominance entries too, so that a short run stays under 300 MB.
+    modest_bytes: int
 
     def __init__(self, problem: BaseProblem, rules: Rules) -> None:
         self.problem, self.rules = problem, rules
@@ -74,6 +64,14 @@ class Engine(ABC):
         self.improvements: list[tuple[Solution, int, int]] = []
         #: Nodes that workers hold. They count as active, and are in every snapshot, until they come back.
         self.lent: dict[int, Batch] = {}
+        self.auto: Auto | None = None
+        #: Of a fork: the engine that it works for, and the bound from which it drops nodes.
+        self._main: Engine | None = None
+        self.ceiling: Value = inf
+
+    @abstractmethod
+    def _open(self) -> None:
+        """Make the tally, and an empty active set."""
 
     @abstractmethod
     def start(self) -> None:
@@ -118,9 +116,49 @@ class Engine(ABC):
     def clear(self) -> None:
         """Forget the active set and the dominance table."""
 
+    @abstractmethod
+    def forget_closed(self) -> None:
+        """Forget the dominance entries that have no active node."""
+
+    @abstractmethod
+    def reorder(self, cyclic: bool) -> None:
+        """Under `auto`: order the active set for cyclic or best-first selection, after the nodes of a dive."""
+
+    @abstractmethod
+    def new_beam(self, allowance: Allowance) -> Beam: ...
+
     @property
     @abstractmethod
     def table_size(self) -> int: ...
+
+    def footprint(self) -> int:
+        """The bytes of the node that is next."""
+        return self.node_bytes
+
+    def _open_with_rule(self) -> None:
+        self._open()
+        if self.rules.select == "auto":
+            self.auto = Auto(weakref.proxy(self))  # a cycle would keep the nodes until the collector comes
+
+    def fork(self, select: Selection) -> Self:
+        """Another tree of the same problem, which shares the workspace and the incumbents."""
+        fork = copy.copy(self)
+        fork.rules = replace(self.rules, select=select, gap=0.0)
+        fork._main, fork.auto, fork.lent = weakref.proxy(self), None, {}
+        fork._open()
+        return fork
+
+    def only_dive(self) -> None:
+        """For a worker, which leaves the heuristic and the side searches of `auto` to the coordinator."""
+        self.next_portion = inf
+        if self.auto:
+            self.auto, self.tally.last_work, self.tally.dive_from = None, NEVER, 0
+            self.reorder(cyclic=False)
+
+    def threshold(self, near_ties: bool = False) -> Threshold:
+        threshold = self.incumbents.threshold()
+        threshold = self.incumbents.with_near_ties(threshold) if near_ties else threshold
+        return Threshold(self.ceiling, False) if inf > self.ceiling <= threshold.limit else threshold
 
     @property
     def active(self) -> int:
@@ -132,12 +170,14 @@ class Engine(ABC):
     def standing(self) -> tuple[Value, float]:
         """A bound on the optimum's cost, and an estimate of the share of the tree that is done."""
         least, share = self.survey()
-        bound = min(least, self.incumbents.cost, self.incumbents.cutoff, self._bound_elsewhere())
+        bound = min(self._bound_with(least), self.incumbents.cost, self.incumbents.cutoff)
         left = share + sum(batch.share for batch in self.lent.values()) if self.active else 0
         return bound, min(max(1 - left, 0.0), 1.0)
 
-    def _bound_elsewhere(self) -> Value:
-        return min([inf, *(batch.bound for batch in self.lent.values()), *self.incumbents.undecided().values()])
+    def _bound_with(self, least: Value) -> Value:
+        """Of all that is still open, given that of the nodes in this engine."""
+        least = max(min([least, *(batch.bound for batch in self.lent.values())]), self.incumbents.proved)
+        return min([least, *self.incumbents.undecided().values()])
 
     def outcome(self) -> str | None:
         """The terminating condition that holds, if any."""
@@ -146,24 +186,37 @@ class Engine(ABC):
             return "complete"
         if incumbents.target is not None and incumbents.cost <= incumbents.target:
             return "target"
-        if self.rules.gap and incumbents.best is not None and not self.tally.outside_gap:
-            return "gap" if self._bound_elsewhere() >= incumbents.gap_bound() else None
+        if self.rules.gap and incumbents.best is not None and (incumbents.proved > -inf or not self.tally.outside_gap):
+            return (
+                "gap" if self._bound_with(-inf if self.tally.outside_gap else inf) >= incumbents.gap_bound() else None
+            )
         return None
 
     def advance(self, steps: int, record: bool, headroom: int) -> bool:
         """Take at most so many steps, with the heuristic's portions that fall due. False if out of memory."""
         last = self.tally.steps + steps
         while self.tally.steps < last and not any(self.signal) and not self.outcome():
-            if self.tally.steps >= self.next_portion:
+            if not self.steps_to_portion():
                 self.improve()
-            elif not self.expand_until(int(min(last, self.next_portion)), record, headroom):
+            elif self.auto and self.auto.due:
+                if not self.auto.take_turn(headroom):
+                    return False
+            elif not self.expand_until(min(last, self.tally.steps + self.steps_to_portion()), record, headroom):
                 return False
         return True
+
+    @property
+    def all_steps(self) -> int:
+        """The heuristic's clock, which counts the expansions in rounds too."""
+        return int(self.tally.steps) + (self.auto.rounds.steps if self.auto and self.auto.rounds else 0)
+
+    def steps_to_portion(self) -> int:
+        return NEVER // 2 if self.next_portion == inf else max(int(self.next_portion) - self.all_steps, 0)
 
     def improve(self) -> None:
         found = self.problem.improve(self)
         fruitless = 0 if found is not None and self.offer(found, self.root_bound) else self.fruitless + 1
-        self.next_portion = self.tally.steps + self.problem.improve_interval(self.portions + 1, fruitless)
+        self.next_portion = self.all_steps + self.problem.improve_interval(self.portions + 1, fruitless)
         self.portions, self.fruitless = self.portions + 1, fruitless
 
     def offer(self, solution: Solution, bound: Value = -inf) -> bool:
@@ -172,14 +225,23 @@ class Engine(ABC):
 
     def update(self, candidates: Iterable[Candidate], guarantee: Value) -> bool:
         """Steps 3 (ii) and 4 for the nodes that were active already. Returns whether the incumbent's value improved."""
+        if self._main:
+            return self._main.update(candidates, guarantee)
         incumbents = self.incumbents
         better = any([incumbents.accept(candidate) for candidate in candidates])  # noqa: C419  (all must be offered)
         if better or guarantee < incumbents.guarantee:
             incumbents.guarantee = min(guarantee, incumbents.guarantee)
             self.sweep()
+            if self.auto and self.auto.rounds:
+                self.auto.rounds.sweep()
         if better and incumbents.best is not None:
             self.improvements.append((incumbents.best, self.tally.steps, self.active))
         return better
+
+    def prove(self, bound: Value) -> None:
+        """A round has seen every wanted solution below this."""
+        self.incumbents.proved = max(self.incumbents.proved, bound)
+        self.sweep()
 
     # The rest is the problem's Context.
 
@@ -189,14 +251,17 @@ class Engine(ABC):
 
     @property
     def cutoff(self) -> Value:
-        return self.incumbents.sign * self.incumbents.threshold().limit
+        return self.incumbents.sign * self.threshold().limit
 
     @property
     def seed(self) -> int:
-        return int.from_bytes(hashlib.sha256(f"{self.rules.seed}/{self.portions}".encode()).digest()[:8]) >> 1
+        return (
+            int.from_bytes(hashlib.sha256(f"{self.rules.seed}/{(self._main or self).portions}".encode()).digest()[:8])
+            >> 1
+        )
 
     def wants(self, bound: Value) -> bool:
-        return self.incumbents.threshold().admits(self.incumbents.sign * bound)
+        return self.threshold().admits(self.incumbents.sign * bound)
 
     def stopping(self) -> bool:
         return bool(self.signal[ABORT])

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from math import inf, isclose, nextafter
 from numbers import Real
 from typing import Any, NamedTuple
@@ -52,6 +53,8 @@ class Incumbents:
         self.cutoff = inf if rules.cutoff is None else self._cost_of(rules.cutoff)
         self.target = None if rules.target is None else self._cost_of(rules.target)
         self.guarantee: Value = inf
+        #: Every wanted solution of a lower cost has been found, whatever the bounds of the active nodes say.
+        self.proved: Value = -inf
         #: The result's notes, each with the least bound of the subproblems that were left undecided for it, if any.
         self.notes: dict[str, Value | None] = {}
 
@@ -77,7 +80,7 @@ class Incumbents:
     def threshold(self) -> Threshold:
         ceiling = min(self.cutoff, self.guarantee)
         limit = inf if "bound" in self.rules.without else min(self.cost, ceiling)
-        if self.cost == -inf:
+        if self.cost == -inf or (self.proved > -inf and not self.wants(self.proved)):
             return Threshold(-inf, False)
         if limit == inf:
             return Threshold(inf, "infeasibility" in self.rules.without)
@@ -107,17 +110,11 @@ class Incumbents:
 
     def gap_bound(self) -> float:
         """The bound from which a node lies in the terminating set T of the gap."""
-        if not self.rules.gap or self.cost in (inf, -inf):
-            return -inf
-        return -float_below(Fraction(str(self.rules.gap)) * abs(Fraction(self.cost)) - Fraction(self.cost))
+        return _gap_bound(self.cost, self.rules.gap) if self.rules.gap and self.cost not in (inf, -inf) else -inf
 
     def vet(self, solution: Solution, bound: Value = -inf) -> Candidate | None:
         """Check a solution that the problem found within a node of this bound. None if it is not wanted."""
-        if not isinstance(solution, Solution):
-            raise ProblemError(f"a solution must be tpstream.Solution(value, x) or None, not {solution!r:.80}")
-        value = solution.value
-        if type(value) is not int:
-            value = number(value, "a solution's value")
+        value = value_of(solution)
         cost = self.sign * value
         if self.rules.all_optima:
             self.notice_near_tie(cost, self.cost)
@@ -166,6 +163,17 @@ class Incumbents:
         if self.rules.all_optima and candidate.cost == self.cost:
             self.optima.setdefault(candidate.identity, candidate.solution)
         return better
+
+
+@lru_cache(1)
+def _gap_bound(cost: Value, gap: float) -> float:
+    return -float_below(Fraction(str(gap)) * abs(Fraction(cost)) - Fraction(cost))
+
+
+def value_of(solution: Solution) -> Value:
+    if not isinstance(solution, Solution):
+        raise ProblemError(f"a solution must be tpstream.Solution(value, x) or None, not {solution!r:.80}")
+    return solution.value if type(solution.value) is int else number(solution.value, "a solution's value")
 
 
 def number(value: Any, what: str) -> Value:

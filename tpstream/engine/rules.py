@@ -8,7 +8,7 @@ from ..budget import require_finite
 from ..errors import InputError, unknown
 from ..problem import Value
 
-SELECTIONS = ("depth", "breadth", "best", "cyclic")
+SELECTIONS = ("depth", "breadth", "best", "cyclic", "auto")
 TESTS = ("bound", "dominance", "infeasibility")
 Select = str | Callable[[Any], Any]
 
@@ -23,6 +23,8 @@ class Rules:
     gap: float = 0.0
     target: Value | None = None
     seed: int = 0
+    #: The memory budget, if one was given. `auto` sizes its allowance by it.
+    memory: int | None = None
 
     def __post_init__(self) -> None:
         if not callable(self.select) and self.select not in SELECTIONS:

@@ -51,10 +51,13 @@ class Coordinator:
                     self._records += engine.take_steps()
                 continue
             self._lend(step_limit, record)
-            if (due := engine.next_portion) <= tally.steps:
+            overdue, turn_due = engine.all_steps - engine.next_portion, engine.auto and engine.auto.due
+            if overdue >= 0:
                 engine.improve()
-                engine.next_portion -= tally.steps - due  # steps return in batches; keep the heuristic's rate
-            self._collect(0 if due <= tally.steps else _WAIT_SECONDS)
+                engine.next_portion -= overdue  # steps return in batches; keep the heuristic's rate
+            elif engine.auto and turn_due and not engine.auto.take_turn(headroom):
+                return False
+            self._collect(0 if overdue >= 0 or turn_due else _WAIT_SECONDS)
         return True
 
     def take_steps(self) -> list[Step]:

@@ -25,7 +25,8 @@ class Worker:
         self.engine = make_engine(setup.problem, setup.rules, int(min(mappable, _ADDRESS_SPACE)))
         self._decoder, self._keeps_table = Decoder(type(setup.problem).__module__), keeps_table
         restore_workspace(self.engine, *self._decoder.values(setup.workspace))
-        self.engine.next_portion, self.engine.tally.generated = inf, _FIRST_NUMBER
+        self.engine.only_dive()
+        self.engine.tally.generated = _FIRST_NUMBER
         self._slice_steps = 1
 
     def serve(self, message: bytes, least_cost: Callable[[], Value] = lambda: inf) -> bytes:

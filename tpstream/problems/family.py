@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from ..events import Row
-from ..problem import Value
+from ..problem import Selection, Value
 from ..reading.source import Source
 from ..snapshot.identity import SelfContained
 
@@ -95,6 +95,7 @@ class BuiltIn(SelfContained, Generic[Instance]):
     instance: Instance
     #: The family's own `evaluate`, which every incumbent must pass.
     verifier: ClassVar[Callable[[Any, Any], Value]]
+    default_select: ClassVar[Selection] = "depth"
 
     @property
     def value_scale(self) -> int:

@@ -199,7 +199,8 @@ class Run:
             self._at_memory_limit(engine)
 
     def _at_memory_limit(self, engine: Engine) -> None:
-        if self.options.on_memory == "dive" and not engine.tally.diving:
+        # The allowance of `auto` is only counted, so it may prove too generous.
+        if (self.options.on_memory == "dive" or engine.auto) and not engine.tally.diving:
             engine.tally.diving = True
             logger().warning("near the memory limit: going on depth-first", limit=amount(self.limits.memory.limit))
         else:

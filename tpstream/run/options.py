@@ -84,4 +84,5 @@ class Options:
             gap=float(budget.gap or 0),
             target=budget.target,
             seed=saved.get("seed", 0) if self.seed is None else self.seed,
+            memory=None if budget.memory is None else int(budget.memory),
         )

@@ -157,8 +157,8 @@ class Saver:
 
 def _progress(engine: Engine) -> object:
     """It differs after any work that a resumed run would have to do again."""
-    return engine.tally.steps, engine.portions, engine.incumbents.cost, len(engine.incumbents.optima)
+    return engine.all_steps, engine.portions, engine.incumbents.cost, len(engine.incumbents.optima)
 
 
 def _items(engine: Engine) -> int:
-    return engine.active + engine.table_size + len(engine.incumbents.optima)
+    return engine.active + engine.table_size + len(engine.incumbents.optima) + (engine.auto.size if engine.auto else 0)

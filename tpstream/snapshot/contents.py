@@ -27,6 +27,7 @@ _CHECK_WHOLE_BELOW = 256 << 20
 #: By their names in the header.
 _COUNTERS = {name: name for name in ("steps", "generated", "cursor", "deepest")} | {"carried": "eliminated"}
 _SCHEDULE = ("portions", "fruitless", "next_portion")
+_SINCE_FORMAT_1: dict[str, Any] = {"notes": {}, "root_bound": -inf, "proved": -inf, "auto": None, "side_steps": 0}
 _SHOWN = [f.name for f in fields(Result) if f.name not in ("solutions", "checkpoint")]
 
 
@@ -51,6 +52,10 @@ def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engi
         "value": engine.best and engine.best.value,
         "guarantee": incumbents.guarantee,
         "notes": incumbents.notes,
+        "root_bound": engine.root_bound,
+        "proved": incumbents.proved,
+        "auto": engine.auto and engine.auto.counters(),
+        "side_steps": engine.all_steps - engine.tally.steps,
     }
     shown = {name: getattr(result, name) for name in _SHOWN}
     sections: dict[str, Iterable[Any]] = {
@@ -62,6 +67,7 @@ def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engi
         "sols": (solution.x for solution in incumbents.optima.values()),
         "domi": engine.entries(),
         "node": chain(engine.nodes(), *(batch.items for batch in engine.lent.values())),
+        "side": engine.auto.items() if engine.auto else (),
         "step": map(list, extras.undelivered),
     }
     counts: Counter[str] = Counter()
@@ -153,6 +159,8 @@ def restore(path: str | os.PathLike[str], engine: Engine, between_frames: Callab
                 engine.admit_entries(items)
             elif kind == "node":
                 nodes += engine.admit(items)
+            elif kind == "side" and engine.auto:
+                engine.auto.admit(items)
             elif kind == "step":
                 extras.undelivered += (Step(*step) for step in items)
             elif kind == LAST and list(items) != [{"frames": counts, "nodes": nodes}]:
@@ -172,7 +180,7 @@ def _offer(engine: Engine, value: Any, x: Any) -> None:
 
 
 def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:
-    counters = header["counters"]
+    counters = _SINCE_FORMAT_1 | header["counters"]
     for name in (*_COUNTERS, *_SCHEDULE):
         never = name == "next_portion" and counters[name] == inf
         if not never and not (type(counters[name]) is int and 0 <= counters[name] < 2**62):
@@ -181,12 +189,18 @@ def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:
     if not counters["deepest"] <= counters["generated"] or counters["cursor"] > counters["deepest"] + 1:
         raise ValueError("its depths are out of range")
     engine.update([], counters["guarantee"])
-    engine.incumbents.add_notes(counters.get("notes", {}))  # format 1 has none
+    engine.incumbents.add_notes(counters["notes"])
+    engine.root_bound = counters["root_bound"]
+    if engine.auto and counters["auto"]:
+        engine.auto.restore(counters["auto"])
+    else:
+        engine.next_portion = max(engine.next_portion - counters["side_steps"], 0)
     if counters["value"] is not None:
         try:
             _offer(engine, counters["value"], header["result"]["solution"])
         except RuntimeError as error:
             raise ValueError(error) from error
+    engine.prove(counters["proved"])
 
 
 def restore_workspace(engine: Engine, saved: dict[str, Any]) -> None:

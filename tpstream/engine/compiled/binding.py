@@ -19,6 +19,7 @@ from ...kernels.interpreter import as_python
 from ...kernels.jit import JIT_DISABLED, is_built_in, jitted
 from ...kernels.processes import Job, compiling_meanwhile
 from .layout import Array
+from .pointers import Pointer
 
 
 @bare
@@ -93,6 +94,7 @@ class Kernels:
         }
         self._bound: dict[Any, tuple[Any, ...]] = {}
         self._entries: dict[Any, Callable[..., Any]] = {}
+        self._pointers: dict[Any, Pointer] = {}
 
     def __getitem__(self, name: str) -> Any:
         return self._kernels[name]
@@ -114,7 +116,9 @@ class Kernels:
     def bind(self, function: Any, fixed: tuple[Any, ...], *samples: Any) -> Callable[..., Any]:
         """One of the engine's kernels, for further arguments like `samples`, without numba's slow dispatch."""
         self._bound[function], entries = (*fixed, *samples), self._entries
-        return lambda *more: entries[function](*fixed, *more)
+        pointers = self._pointers
+        passed = cache(lambda: [pointers[value] if is_jitted(value) else value for value in fixed])
+        return lambda *more: entries[function](*passed(), *more)
 
     def compile(self, memory: int = 0) -> None:
         """All that a run can call. Other processes help, if they fit in `memory` bytes."""
@@ -135,6 +139,7 @@ class Kernels:
             if function not in entries:
                 entries[function] = function.compile(self._types(function, signatures))
         self._entries.update(entries)
+        self._pointers.update({self[name]: Pointer(self[name].overloads[self._arguments[name]]) for name in _KERNELS})
 
     def _job(self, name: str) -> Job:
         """A built-in kernel is given its return type, so that the loop that calls it need not wait to learn that."""

@@ -1,5 +1,6 @@
 """The Python side of the compiled engine: it owns the arrays, and takes the solutions that the loop finds."""
 
+import weakref
 from collections.abc import Iterable, Iterator
 from math import inf, isnan
 from typing import Any
@@ -7,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...compiled import CompiledProblem
-from ...errors import ProblemError
+from ...errors import Abandoned, ProblemError
 from ...problem import BaseProblem, Value
+from ..auto.allowance import Allowance
 from ..base import ABORT, MOST_RECORDS, NO_PARENT, Batch, Engine, Steps
 from ..incumbents import Candidate, Threshold
-from ..rules import SELECTIONS, Rules
+from ..rules import Rules
+from ..tally import NEVER
 from . import dominance, frontier, loop, steps
 from .adapter import solution_of, whole, worst_kept
+from .beam import CompiledBeam
 from .binding import Kernels, root_of
 from .layout import (
     CHILD,
@@ -25,6 +29,7 @@ from .layout import (
     NONE,
     PACKED,
     RECORD,
+    RULES,
     Array,
     Children,
     Pool,
@@ -41,6 +46,7 @@ _LEAST_RESERVED = 1 << 20
 class CompiledEngine(Engine):
     problem: CompiledProblem
     tally: Tally
+    modest_bytes = 32 << 20
 
     def __init__(self, problem: BaseProblem, rules: Rules, memory: int) -> None:
         assert isinstance(problem, CompiledProblem)
@@ -48,8 +54,15 @@ class CompiledEngine(Engine):
         self.workspace = problem.watching(self.workspace, np.frombuffer(self.signal, "u1")[ABORT:])
         self._root = root_of(problem)
         self._kernels = Kernels(problem, self.workspace, self._root, rules.select if callable(rules.select) else None)
+        self._memory = memory
+        self._open_with_rule()
+
+    def _open(self) -> None:
+        problem, rules = self.problem, self.rules
         self.tally = Tally(
-            rule=SELECTIONS.index(rules.select) if isinstance(rules.select, str) else KEY,
+            rule=RULES[rules.select] if isinstance(rules.select, str) else KEY,
+            last_work=NEVER,
+            dive_from=NEVER,
             sign=self.incumbents.sign,
             keep_ties=rules.all_optima,
             layered=self.forgets_layers,
@@ -61,9 +74,10 @@ class CompiledEngine(Engine):
             low_heap=FIRST_HEAP,
             high_heap=FIRST_HEAP,
         )
-        self._reserve(memory)
+        self._reserve(self._memory // 4 if self._main else self._memory)
         self._bind()
-        self._kernels.compile(memory)
+        if not self._main:
+            self._kernels.compile(self._memory)
         self._forget()
         self.sweep()
 
@@ -81,15 +95,16 @@ class CompiledEngine(Engine):
         if min(key_words, resources, self.problem.max_children) < 1:
             raise ProblemError("max_children and both parts of dominance_shape must be at least 1")
         self.node_bytes = NODE.itemsize + 12 + row
-        self._entry_bytes = ENTRY.itemsize + 20 + 8 * (key_words + resources)
+        self.entry_bytes = ENTRY.itemsize + 20 + 8 * (key_words + resources)
+        memory //= 1 + self.uses_dominance
         self._slots = slots = min(memory // self.node_bytes + 2, 2**31 - 2)
-        self._entries = entries = min(memory // self._entry_bytes + 2, 2**31 - 2) if self.uses_dominance else 2
+        self._entries = entries = min(memory // self.entry_bytes + 2, 2**31 - 2) if self.uses_dominance else 2
         pool = Pool(
             reserve((slots + 1,), NODE),
             reserve((slots + 1,), "f8"),
             reserve((slots + 1,), "f4"),
             reserve((slots + 1, row), "u1"),
-            reserve((HEAPS,), "i4"),
+            reserve((HEAPS if self.rules.select in ("cyclic", "auto") else FIRST_HEAP + 1,), "i4"),
         )
         table = Table(
             reserve((entries + 2,), "i4"),
@@ -141,6 +156,50 @@ class CompiledEngine(Engine):
         self._rebuild()
         self._forget()
 
+    def forget_closed(self) -> None:
+        nodes = Batch(list(self.nodes()), self.tally.active, *self.survey())
+        self.lent[-1] = nodes  # so that an error on the way loses none
+        self.clear()
+        self.admit(nodes.items)
+        del self.lent[-1]
+
+    def reorder(self, cyclic: bool) -> None:
+        self.tally.rule = RULES["cyclic" if cyclic else "best"]
+        self._rebuild()
+
+    def new_beam(self, allowance: Allowance) -> CompiledBeam:
+        return CompiledBeam(weakref.proxy(self), allowance)
+
+    def offspring(self, bounds: Array, states: Array) -> tuple[Array, Array, int, int | None]:
+        """For a fork under breadth-first selection: branch these nodes, with no dominance test.
+
+        Returns the children that survive with their states, how many were generated, and, if a better solution cut
+        the work short, the number of its parent.
+        """
+        tally, nodes = self.tally, np.zeros(len(bounds), PACKED)
+        nodes["number"], nodes["bound"] = np.arange(len(nodes)), bounds
+        self.clear()
+        self.sweep()
+        tally.has_dominance, tally.steps, tally.recorded, tally.generated = False, 0, 0, len(nodes)
+        self.admit([self._item(nodes, np.ascontiguousarray(states))])
+        cost, last = self.incumbents.cost, tally.active
+        while tally.steps < last and self.incumbents.cost == cost:
+            if self.signal[ABORT]:
+                raise Abandoned
+            if not self.expand_until(last, True, self._memory):
+                raise MemoryError
+        children, states = self._packed(1, tally.slots)
+        order = np.flatnonzero(children["depth"])
+        order = order[np.argsort(children["number"][order])]
+        cut = int(self._records[tally.steps - 1]["node"]) if self.incumbents.cost < cost else None
+        return children[order], states[order], tally.generated - len(nodes), cut
+
+    def classify(self, states: Array) -> Children:
+        """For such a fork: the dominance keys and resources of these states."""
+        children, self.tally.has_dominance = self._new_children(states), self.uses_dominance
+        self._screen(children, states.view(self._root.dtype))
+        return children
+
     def start(self) -> None:
         kernels, root, sign = self._kernels, self._root, self.incumbents.sign
         bound = sign * float(kernels.call("bound", root)) if self.problem.bound else -inf
@@ -162,7 +221,7 @@ class CompiledEngine(Engine):
 
     def expand_until(self, last: int, record: bool, headroom: int) -> bool:
         tally = self.tally
-        more = max(headroom, 0) // (self.node_bytes + self.uses_dominance * self._entry_bytes)
+        more = max(headroom, 0) // (self.node_bytes + self.uses_dominance * self.entry_bytes)
         tally.slot_limit = min(tally.slots + more, self._slots)
         tally.entry_limit = min(max(tally.entries, tally.fronts) + more, self._entries)
         tally.last_step, tally.recording = last, record
@@ -195,12 +254,12 @@ class CompiledEngine(Engine):
 
     def sweep(self) -> None:
         tally, incumbents = self.tally, self.incumbents
-        tally.threshold = worst_kept(*incumbents.with_near_ties(incumbents.threshold()))
-        tally.gap_bound = incumbents.gap_bound()
+        tally.threshold = worst_kept(*(threshold := self.threshold(near_ties=True)))
+        tally.gap_bound = incumbents.gap_bound() if self.rules.gap else -inf
         tally.objective, tally.guarantee = incumbents.cost, incumbents.guarantee
         best = min(incumbents.cost, incumbents.cutoff)
         tally.wanted = worst_kept(*incumbents.with_near_ties(Threshold(best, incumbents.wants(best))))
-        if incumbents.cost == -inf:  # unbounded: nothing survives, not even a bound of -inf
+        if threshold.limit == -inf:  # nothing survives, not even a bound of -inf
             self._pool.bounds[1 : tally.slots + 1][~np.isnan(self._pool.bounds[1 : tally.slots + 1])] = inf
             self._children.facts["bound"] = inf
         self._sweep()
@@ -255,7 +314,7 @@ class CompiledEngine(Engine):
             raise MemoryError
 
     def entries(self) -> Iterator[Any]:
-        most = max(1, _CHUNK_BYTES // self._entry_bytes)
+        most = max(1, _CHUNK_BYTES // self.entry_bytes)
         for first in range(1, self.tally.entries + 1, most):
             rows = np.empty((most, 1 + sum(self.problem.dominance_shape)), "i8")
             yield rows[: self._pack_entries(first, rows)].astype("<i8", copy=False).tobytes()

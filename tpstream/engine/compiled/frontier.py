@@ -12,9 +12,12 @@ from .layout import BREADTH, CYCLIC, DIVE_HEAP, FIRST_HEAP, HEAPS, NONE, Array, 
 
 
 @inline
-def _meld(nodes: Array, first: int, second: int) -> int:
+def _meld(nodes: Array, first: int, second: int, heap: int) -> int:
     one, other = nodes[first], nodes[second]
-    if one.rank < other.rank or (one.rank == other.rank and one.number > other.number):
+    sooner = one.rank < other.rank or (one.rank == other.rank and one.number > other.number)
+    if heap == DIVE_HEAP and one.depth != other.depth:
+        sooner = one.depth > other.depth
+    if sooner:
         other.sibling, one.child = one.child, second
         return first
     one.sibling, other.child = other.child, first
@@ -31,12 +34,12 @@ def pop(tally: Any, pool: Pool, heap: int) -> None:
         rest = NONE
         if partner != NONE:
             rest = nodes[partner].sibling
-            pair = _meld(nodes, pair, partner)
+            pair = _meld(nodes, pair, partner, heap)
         nodes[pair].sibling, pairs = pairs, pair
     root = NONE
     while pairs != NONE:
         pair, pairs = pairs, nodes[pairs].sibling
-        root = pair if root == NONE else _meld(nodes, root, pair)
+        root = pair if root == NONE else _meld(nodes, root, pair, heap)
     pool.heaps[heap] = root
     nodes[top].sibling, tally.free = tally.free, top
     if top == tally.newest:
@@ -49,6 +52,8 @@ def push(tally: Any, pool: Pool, slot: int, diving: bool) -> None:
     node.child = NONE
     if diving:
         heap, node.rank = DIVE_HEAP, -inf
+    elif node.number >= tally.dive_from:
+        heap = DIVE_HEAP
     else:
         heap = min(FIRST_HEAP + node.depth, HEAPS - 1) if tally.rule == CYCLIC else FIRST_HEAP
         tally.low_heap, tally.high_heap = min(tally.low_heap, heap), max(tally.high_heap, heap)
@@ -57,7 +62,7 @@ def push(tally: Any, pool: Pool, slot: int, diving: bool) -> None:
             if newest != NONE and nodes[newest].rank < node.rank:
                 node.sibling, nodes[newest].child = nodes[newest].child, slot
                 return
-    pool.heaps[heap] = slot if pool.heaps[heap] == NONE else _meld(nodes, pool.heaps[heap], slot)
+    pool.heaps[heap] = slot if pool.heaps[heap] == NONE else _meld(nodes, pool.heaps[heap], slot, heap)
 
 
 @bare

@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .. import base
+from .. import tally
 
 Array = NDArray[Any]
 
 #: Slots, fronts and entries are numbered from 1, so that untouched memory reads as "none".
 NONE = 0
 DEPTH, BREADTH, BEST, CYCLIC, KEY = range(5)
-#: The heap of nodes that go before all others; the rule's own heaps follow it.
+RULES = {"depth": DEPTH, "breadth": BREADTH, "best": BEST, "cyclic": CYCLIC, "auto": BEST}
+#: The heap of a dive, whose deepest node goes before all others; the rule's own heaps follow it.
 DIVE_HEAP, FIRST_HEAP, HEAPS = 0, 1, 1 << 24
 
 NODE = np.dtype(
@@ -34,7 +35,7 @@ PACKED = np.dtype([("number", "<i8"), ("parent", "<i8"), ("depth", "<i8"), ("bou
 
 
 _WHOLE = (
-    *(field.name for field in fields(base.Tally)),
+    *(field.name for field in fields(tally.Tally)),
     # The pool: slots ever used and allowed, the free list, eliminated nodes still in a heap, the heaps in use.
     *("slots", "slot_limit", "free", "dead", "low_heap", "high_heap", "newest"),
     # The dominance table, likewise. `buckets` grows one at a time; `span` is the power of two below it.

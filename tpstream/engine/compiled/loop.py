@@ -118,7 +118,8 @@ def _update_is_due(tally: Any) -> bool:
 def _terminate(tally: Any, signal: Array) -> bool:
     """Whether T may hold, or the slice is over."""
     within_gap = tally.gap_bound > -inf and not tally.outside_gap
-    return bool(tally.steps >= tally.last_step or signal[PAUSE] or not tally.active or within_gap)
+    turn_over = tally.steps >= tally.last_step or tally.steps + tally.generated >= tally.last_work
+    return bool(turn_over or signal[PAUSE] or not tally.active or within_gap)
 
 
 @bare

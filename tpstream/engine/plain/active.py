@@ -5,20 +5,21 @@ from operator import attrgetter
 from typing import Any
 
 from ...problem import Value
-from ..base import Tally
 from ..incumbents import Incumbents, Threshold
+from ..rules import Select
+from ..tally import NEVER, Tally
 from .children import Child
 from .dominance import Entry, Table
 from .frontier import Frontier, Node
 
 _new = tuple.__new__  # skips the named tuple's own constructor, which is Python
+_bound = attrgetter("bound")
 
 
 class ActiveSet:
-    def __init__(self, tally: Tally, incumbents: Incumbents) -> None:
-        rules = incumbents.rules
-        self._tally, self._select, self._incumbents = tally, rules.select, incumbents
-        self.frontier, self.table = Frontier(rules.select == "cyclic"), Table(rules.all_optima)
+    def __init__(self, tally: Tally, incumbents: Incumbents, select: Select) -> None:
+        self._tally, self._select, self._incumbents = tally, select, incumbents
+        self.frontier, self.table = Frontier(select == "cyclic"), Table(incumbents.rules.all_optima)
         self._gap_bound: Value = -inf
         self._worst: Value = -inf  # no active node's bound is above this, which often spares a sweep
         tally.active = tally.outside_gap = 0
@@ -26,7 +27,8 @@ class ActiveSet:
     def add(self, children: list[Child], first: int, parent: int, depth: int, share: float) -> int:
         """Activate the children that pass the dominance test, numbered from `first`. Returns how many did."""
         tally, select, added = self._tally, self._select, 0
-        push = self.frontier.stack.append if select == "depth" or tally.diving else self.frontier.push
+        stack, dives = self.frontier.stack, first >= tally.dive_from
+        push = stack.append if dives or select == "depth" or tally.diving else self.frontier.push
         for place, bound, rank, dominance, state in children:
             number, entry = first + place, None
             if dominance and (entry := self._enter(number, bound, *dominance)) is None and not tally.borrowing:
@@ -40,7 +42,22 @@ class ActiveSet:
                 self._worst = bound
             if bound < self._gap_bound:
                 tally.outside_gap += 1
+        if dives and added > 1:
+            stack[-added:] = sorted(stack[-added:], key=_bound, reverse=True)
         return added
+
+    def sort_stack(self) -> None:
+        """Put admitted nodes where `add` would have: the deepest on top, and in a dive the best of those."""
+        dives = self._tally.dive_from < NEVER
+        self.frontier.stack.sort(
+            key=lambda node: (-node.depth, node.bound, node.age) if dives else node.age, reverse=True
+        )
+
+    def reorder(self, cyclic: bool) -> None:
+        frontier = Frontier(cyclic)
+        for node in self.frontier:
+            frontier.stack.append(node) if -node.age >= self._tally.dive_from else frontier.push(node)
+        self.frontier = frontier
 
     def _enter(self, number: int, bound: Value, key: Any, cost: Value, others: tuple[Value, ...]) -> Entry | None:
         """The dominance test. None if the node fails it."""
@@ -92,7 +109,7 @@ class ActiveSet:
 
         if not threshold.admits(self._worst):
             self.frontier.retain(survives)
-            self._worst = max(map(attrgetter("bound"), self.frontier), default=-inf)
+            self._worst = max(map(_bound, self.frontier), default=-inf)
         if gap_bound != self._gap_bound:
             self._gap_bound = gap_bound
             self._tally.outside_gap = sum(node.bound < gap_bound for node in self.frontier)

@@ -56,6 +56,12 @@ class Table:
         self.size += 1 - len(beaten)
         return beaten
 
+    def forget_closed(self) -> None:
+        for place, shard in self._shards.items():
+            fronts = ((key, [entry for entry in front if entry.bound is not None]) for key, front in shard.items())
+            self._shards[place] = {key: front for key, front in fronts if front}
+        self.size = sum(len(front) for shard in self._shards.values() for front in shard.values())
+
     def __iter__(self) -> Iterator[tuple[Any, Entry]]:
         return ((key, entry) for shard in self._shards.values() for key, front in shard.items() for entry in front)
 

@@ -1,32 +1,43 @@
 """Section 3 of the paper, for any Python state."""
 
+import weakref
 from collections.abc import Iterable, Iterator
 from math import inf
-from operator import attrgetter
 from typing import Any
 
 from ...events import Step
 from ...problem import Problem, Value, defines
-from ..base import NO_PARENT, PAUSE, Batch, Engine, Tally
+from ..auto.allowance import Allowance
+from ..base import NO_PARENT, PAUSE, Batch, Engine
 from ..incumbents import Candidate, number
 from ..rules import Rules
+from ..tally import Tally
 from .active import ActiveSet
+from .beam import PlainBeam
 from .children import BOUND, Child, Children, Evaluator
 from .dominance import Entry
+from .footprint import footprint
 from .frontier import Node
+
+#: A node without its state.
+_NODE_BYTES = 220
 
 
 class PlainEngine(Engine):
     problem: Problem[Any]
     tally: Tally
+    modest_bytes = 96 << 20
 
     def __init__(self, problem: Problem[Any], rules: Rules) -> None:
         super().__init__(problem, rules)
+        self._expands = defines(problem, "expand")
+        self._open_with_rule()
+
+    def _open(self) -> None:
         self.tally = Tally()
         self._records: list[Step] = []
-        self._expands = defines(problem, "expand")
-        self._evaluator = Evaluator(problem, self.incumbents, self.uses_dominance)
-        if not problem.saved_workspace:  # once a step has changed the saved workspace, it must go through
+        self._evaluator = Evaluator(self.problem, self.incumbents, self.uses_dominance)
+        if not self.problem.saved_workspace:  # once a step has changed the saved workspace, it must go through
             self._evaluator.signal = self.signal
         self.clear()
 
@@ -55,8 +66,7 @@ class PlainEngine(Engine):
 
     def _branch(self, node: Node) -> Children:
         """Step 3 (i): BR gives its children, with their bounds g and solutions u."""
-        states = self.problem.expand(node.state, self) if self._expands else self.problem.branch(node.state)
-        return self._evaluator.evaluate(states, node.bound)
+        return self._evaluator.evaluate(self.children_of(node.state), node.bound)
 
     def _update(self, children: list[Child], candidates: list[Candidate], guarantee: Value) -> list[Child]:
         """Step 3 (ii): better solutions become the incumbents. Returns the children that can still beat them."""
@@ -76,11 +86,14 @@ class PlainEngine(Engine):
             tally.eliminated += count - added
 
     def _terminate(self, last: int, updated: bool) -> bool:
-        """Step 5: whether T holds, or the slice is over."""
+        """Step 5: whether T may hold, or the slice is over."""
         tally = self.tally
-        if tally.steps >= last or self.signal[PAUSE] or not tally.active:
+        if updated or not tally.active or (self.rules.gap and self.best and not tally.outside_gap):
             return True
-        return bool((updated or (self.rules.gap and not tally.outside_gap)) and self.outcome())
+        return bool(tally.steps >= last or self.signal[PAUSE] or tally.steps + tally.generated >= tally.last_work)
+
+    def children_of(self, state: Any) -> Iterable[Any]:
+        return self.problem.expand(state, self) if self._expands else self.problem.branch(state)
 
     def start(self) -> None:
         evaluator = Evaluator(self.problem, self.incumbents, self.uses_dominance)  # one that no stop interrupts
@@ -90,12 +103,24 @@ class PlainEngine(Engine):
         self.tally.generated, self.tally.eliminated = 1, 0
 
     def clear(self) -> None:
-        self._active = ActiveSet(self.tally, self.incumbents)
+        self._active = ActiveSet(self.tally, self.incumbents, self.rules.select)
         self.sweep()
 
     def sweep(self) -> None:
-        self._evaluator.threshold = self.incumbents.with_near_ties(self.incumbents.threshold())
-        self._active.sweep(self._evaluator.threshold, self.incumbents.gap_bound())
+        self._evaluator.threshold = self.threshold(near_ties=True)
+        self._active.sweep(self._evaluator.threshold, self.incumbents.gap_bound() if self.rules.gap else -inf)
+
+    def forget_closed(self) -> None:
+        self._active.table.forget_closed()
+
+    def reorder(self, cyclic: bool) -> None:
+        self._active.reorder(cyclic)
+
+    def new_beam(self, allowance: Allowance) -> PlainBeam:
+        return PlainBeam(weakref.proxy(self), allowance)
+
+    def footprint(self) -> int:
+        return _NODE_BYTES + (footprint(self._select().state) if self.tally.active else 0)
 
     def _record(self, node: Node, count: int) -> None:
         tally, shown = self.tally, self.incumbents.shown
@@ -128,7 +153,7 @@ class PlainEngine(Engine):
             if self._evaluator.threshold.admits(bound):
                 self._active.add([child], name, parent, depth, share)
             count += 1
-        self._active.frontier.stack.sort(key=attrgetter("age"), reverse=True)
+        self._active.sort_stack()
         return count
 
     def entries(self) -> Iterator[Any]:

@@ -25,6 +25,7 @@ class Workspace(NamedTuple):
 
 class Bidirectional(BuiltIn[FlowShop], CompiledProblem):
     family, method, verifier = "flowshop", "bidirectional", makespan
+    default_select = "auto"
     saved_workspace = ("greedy.orders", "greedy.marks")
     branch = staticmethod(branching.branch)
     bound = staticmethod(branching.bound)

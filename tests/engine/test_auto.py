@@ -1,0 +1,270 @@
+"""The rule `auto`, with allowances so small that tiny problems go through all of its phases."""
+
+import random
+from dataclasses import dataclass
+from functools import cache
+from math import inf, nan
+
+import numpy as np
+import pytest
+from support import assert_resumes_exactly, walk
+from toys import KINDS
+
+import tpstream
+from tpstream import Budget, Solution, solve
+from tpstream.engine import auto, make_engine
+from tpstream.engine.auto import allowance, rounds
+from tpstream.engine.auto.beam import later_decisions
+from tpstream.engine.compiled import beam as compiled_beam
+from tpstream.engine.compiled.engine import CompiledEngine
+from tpstream.engine.plain.engine import PlainEngine
+from tpstream.engine.rules import Rules
+
+DONE, CLOCK, COST, ORDER = range(4)
+
+
+@pytest.fixture
+def tiny(monkeypatch):
+    for owner, name, value in [
+        (PlainEngine, "modest_bytes", 12_000),
+        (CompiledEngine, "modest_bytes", 2_500),
+        (compiled_beam.CompiledBeam, "least_width", 2),
+        (compiled_beam, "_BATCH_WORK", 2),
+        (allowance, "_FEWEST_NODES", 8),
+        (auto, "_WORK_ALONE", 30),
+        (auto, "_SHORTEST_TURN", 8),
+        (auto, "_ROUNDS_NEAR", 3.0),
+        (rounds, "_NEGLIGIBLE_WORK", 2),
+        (rounds, "_OVERSHOOT", 8),
+    ]:
+        monkeypatch.setattr(owner, name, value)
+
+
+@dataclass(frozen=True)
+class Jobs:
+    """Total weighted tardiness, or its negation. The order is a number in base 16."""
+
+    jobs: tuple
+    sense: str = "min"
+    unit: float = 1
+
+    @classmethod
+    def random(cls, seed, size):
+        draw = random.Random(seed)
+        jobs = tuple((draw.randint(1, 9), draw.randint(1, 5), draw.randint(0, 3 * size)) for _ in range(size))
+        return cls(jobs, draw.choice(["min", "max"]), draw.choice([1, 1, 0.25]))
+
+    @property
+    def scale(self):
+        return self.unit if self.sense == "min" else -self.unit
+
+    def optimum(self):
+        """With the number of optimal orders, by the recursion over subsets."""
+
+        @cache
+        def best(left):
+            end, options = sum(self.jobs[job][0] for job in left), []
+            for last in left:
+                cost, ways = best(left - {last})
+                options.append((cost + self.jobs[last][1] * max(end - self.jobs[last][2], 0), ways))
+            least = min(options, default=(0,))[0]
+            return least, sum(ways for cost, ways in options if cost == least) or 1
+
+        cost, ways = best(frozenset(range(len(self.jobs))))
+        return self.scale * cost, ways
+
+
+class Plain(Jobs, tpstream.Problem):
+    def root(self):
+        return 0, 0, 0, 0
+
+    def branch(self, state):
+        done, clock, cost, order = state
+        for job, (time, weight, due) in enumerate(self.jobs):
+            if not done >> job & 1:
+                yield done | 1 << job, clock + time, cost + weight * max(clock + time - due, 0), 16 * order + job
+
+    def bound(self, state):
+        return self.scale * state[COST]
+
+    def dominance(self, state):
+        return state[DONE], (state[COST],)
+
+    def solution(self, state):
+        return Solution(self.bound(state), state[ORDER]) if state[DONE] + 1 == 1 << len(self.jobs) else None
+
+
+class Compiled(Jobs, tpstream.CompiledProblem):
+    max_children = 15
+
+    def workspace(self):
+        return np.array(self.jobs), float(self.scale)
+
+    def root(self):
+        return np.zeros(4, np.int64)
+
+    def decode(self, state):
+        return int(state[ORDER])
+
+    @staticmethod
+    def branch(data, state, cutoff, children):
+        count = 0
+        for job in range(len(data[0])):
+            clock = state[CLOCK] + data[0][job, 0]
+            cost = state[COST] + data[0][job, 1] * max(clock - data[0][job, 2], 0)
+            if not state[DONE] >> job & 1 and cost <= cutoff / data[1]:
+                children[count, DONE], children[count, CLOCK] = state[DONE] | 1 << job, clock
+                children[count, COST], children[count, ORDER] = cost, 16 * state[ORDER] + job
+                count += 1
+        return count
+
+    @staticmethod
+    def bound(data, state):
+        return data[1] * state[COST]
+
+    @staticmethod
+    def dominance(data, state, key, resources):
+        key[0], resources[0] = state[DONE], state[COST]
+        return True
+
+    @staticmethod
+    def value(data, state):
+        return data[1] * state[COST] if state[DONE] + 1 == 1 << len(data[0]) else nan
+
+
+def engine_of(problem, **rules):
+    engine = make_engine(problem, Rules(select="auto", **rules), 1 << 26)
+    engine.start()
+    return engine
+
+
+@pytest.mark.parametrize("kind", [Plain, Compiled])
+@pytest.mark.parametrize("every", [False, True])
+def test_bounds_and_answers_agree_with_the_recursion(tiny, kind, every, monkeypatch):
+    seen = set()
+    for seed in range(18):
+        monkeypatch.setattr(rounds.Rounds, "ahead", seed % 2)  # whether the last round or the tree is to finish
+        problem = kind.random(seed, 5 + seed % 3)
+        (optimum, ways), off = problem.optimum(), frozenset(["dominance"] * (seed % 3 == 0))
+        engine, bound = engine_of(problem, all_optima=every, without=off), -inf
+        while not engine.outcome():
+            engine.advance(3, False, 1 << 26)
+            bound, before = engine.standing()[0], bound
+            assert before <= bound <= engine.incumbents.sign * optimum
+            seen |= {"dive"} if engine.tally.dive_from <= engine.tally.generated else set()
+            seen |= {"round"} if engine.incumbents.proved > engine.survey()[0] else set()
+        seen |= {"closed by a round"} if engine.incumbents.proved >= engine.incumbents.cost else set()
+        assert engine.best.value == optimum
+        assert len(engine.incumbents.optima) == ways * every
+    assert seen == {"dive", "round", "closed by a round"}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_knapsacks_with_guarantees_and_cutoffs_agree_with_brute_force(tiny, kind):
+    for seed in range(16):
+        problem = kind.random(seed, 12, [5, 60][seed % 2])
+        optimum, optima = problem.brute_force()
+        assert set(solve(problem, all_optima=True, without=["dominance"] * (seed % 3 == 0)).solutions) == optima
+        assert solve(problem, cutoff=optimum + problem.sign).status == "infeasible"
+
+
+@pytest.mark.parametrize("kind", [Plain, Compiled])
+def test_it_resumes_exactly_in_every_phase(tiny, kind, tmp_path):
+    for seed in range(4):
+        steps = assert_resumes_exactly(kind.random(seed, 10), tmp_path, seed, 400, cuts=8, all_optima=seed == 3)
+        assert len(steps) > 100
+
+
+@pytest.mark.parametrize("kind", [Plain, Compiled])
+def test_stops_within_the_side_searches_change_nothing(tiny, kind):
+    """Each run is stopped from inside, at a seeded call of the engine's own, wherever that is."""
+    problem, draw = kind.random(5, 7), random.Random(0)
+    expected, take_turn, runs = solve(problem), auto.Auto.take_turn, 0
+    with pytest.MonkeyPatch.context() as patch:
+
+        def sometimes_stop(self, headroom):
+            if draw.random() < 0.05:
+                search.stop()
+            return take_turn(self, headroom)
+
+        patch.setattr(auto.Auto, "take_turn", sometimes_stop)
+        while True:
+            search, runs = tpstream.Search(problem, checkpoint="run.tps"), runs + 1
+            if (result := tpstream.search.drain(search)).status == "optimal":
+                break
+    assert runs > 5
+    assert (result.steps, result.solution) == (expected.steps, expected.solution)
+
+
+@pytest.mark.parametrize("kind", [Plain, Compiled])
+def test_the_rule_may_change_in_a_round(tiny, kind):
+    problem = kind.random(2, 10)
+    for rule in "auto", "depth", "auto", "cyclic":
+        solve(problem, checkpoint="run.tps", select=rule, budget=Budget(steps=40))
+    assert solve(problem, checkpoint="run.tps", select="auto").objective == problem.optimum()[0]
+
+
+@pytest.mark.parametrize("kind", [Plain, Compiled])
+def test_workers_find_the_same_optima(tiny, kind):
+    problem = kind.random(7, 9)
+    result = solve(problem, workers=2, all_optima=True)
+    assert (result.status, result.objective, len(result.solutions)) == ("optimal", *problem.optimum())
+
+
+@pytest.mark.parametrize("kind", [Plain, Compiled])
+def test_the_active_set_keeps_to_an_allowance_that_a_memory_budget_raises(tiny, kind):
+    def most_active(**budget):
+        steps, _ = walk(kind.random(1, 15), without=["dominance"], budget=Budget(steps=1500, **budget))
+        return max(step.active for step in steps)
+
+    assert most_active() < 15 * 15 < 2000 < most_active(memory="4GB")
+
+
+def test_a_resumed_run_keeps_its_allowance(tiny):
+    problem, options = Plain.random(1, 15), {"without": ["dominance"], "checkpoint": "run.tps"}
+    solve(problem, budget=Budget(steps=1, memory="4GB"), **options)
+    assert solve(problem, budget=Budget(steps=1500), **options).active > 2000
+
+
+def test_the_bound_still_rises_when_the_allowance_is_full(tiny):
+    problem = Plain(tuple((time, weight, 0) for time, weight, _ in Plain.random(3, 9).jobs))
+    bounds = [solve(problem, without=["dominance"], budget=Budget(steps=steps)).bound for steps in (30, 300, 1500)]
+    assert bounds[0] < bounds[1] < bounds[2]
+    assert solve(problem, select="depth", budget=Budget(steps=1500), without=["dominance"]).bound < bounds[2]
+
+
+@pytest.mark.parametrize("kind", [Plain, Compiled])
+def test_beams_find_what_the_tree_alone_does_not(kind, monkeypatch):
+    monkeypatch.setattr(auto, "_WORK_ALONE", 30)
+    monkeypatch.setattr(compiled_beam, "_BATCH_WORK", 2)
+    problem, budget = kind(kind.random(4, 13).jobs), Budget(steps=2000)
+    aided = solve(problem, budget=budget).objective
+    monkeypatch.setattr(auto.Auto, "_beam_share", lambda self: 0)
+    assert aided <= 1.02 * problem.optimum()[0] < (solve(problem, budget=budget).objective or inf)
+
+
+def test_decisions_are_the_members_that_change_once():
+    assert later_decisions([0b0000, 0b1001, 0b0011, 0b1111]) == [0b0111, 0b0110, 0b0100, 0]
+    assert later_decisions([frozenset("ab"), frozenset("b"), frozenset()]) == [{"a", "b"}, {"b"}, set()]
+    assert later_decisions(list(range(9))) == []  # a counter is no set
+
+
+def test_a_graph_with_cycles_and_no_solution_is_searched_to_its_end(tiny):
+    @dataclass(frozen=True)
+    class Maze(tpstream.Problem):
+        def root(self):
+            return 1
+
+        def branch(self, state):
+            return (2 * state % 211, (state + 7) % 211, 3 * state % 211)
+
+        def bound(self, state):
+            return 0
+
+        def dominance(self, state):
+            return state, (0,)
+
+        def solution(self, state):
+            return None
+
+    assert solve(Maze(), budget=Budget(steps=100_000)).status == "infeasible"
