@@ -110,6 +110,7 @@ RUNNING = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:Assigning a code object")  # by numba 0.61 on Python 3.13
 @pytest.mark.parametrize("fault", [*COMPILING, *RUNNING, "zero"])
 def test_a_fault_in_compiled_code_is_named(fault):
     zero = "return float(", "return float(0 / (state[DEPTH] - 2) + ", "bound", "0 / (", "divisor"

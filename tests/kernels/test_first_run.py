@@ -5,7 +5,7 @@ import os
 import signal
 import subprocess
 import sys
-from itertools import pairwise
+from itertools import count, pairwise
 from pathlib import Path
 
 import numba
@@ -17,6 +17,7 @@ from support import problem_from, timeless, walk
 
 import tpstream
 from tpstream.engine.compiled.binding import Kernels
+from tpstream.errors import Abandoned
 from tpstream.kernels import bitset, cache
 from tpstream.kernels.processes import Job, compiling_meanwhile
 from tpstream.problems import METHODS, family_named
@@ -124,3 +125,12 @@ def test_the_first_tour_with_windows_finds_a_planted_one(seed):
     problem = problem_from("tsptw", "\n".join(" ".join(map(str, row)) for row in [[12], *times, *windows]))
     first = problem.solution_before_compiling()
     assert family_named("tsptw").evaluate(problem.instance, first.x) == first.value
+
+
+def test_compiling_in_this_process_can_be_abandoned_and_taken_up_again(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    double, asked = tpstream.kernel(lambda number: 2 * number), count()
+    with pytest.raises(Abandoned), COMPILING.until(lambda: next(asked) > 5):
+        double(4)
+    assert not COMPILING.under_way
+    assert double(4) == 8

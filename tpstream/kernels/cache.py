@@ -30,7 +30,7 @@ from numba.core.serialize import NumbaPickler
 
 from .dependencies import Dependencies
 
-#: Past this, the files that have gone unused for longest are removed. All the built-in kernels take a twentieth of it.
+#: Past this, the files that have gone unused for longest are removed. One family takes about 8 MB.
 MOST_BYTES = 1 << 30
 _DAY = 24 * 3600
 _SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT", "USING_SVML", "DEBUG_NRT")

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from math import isnan
 from numbers import Real
-from types import CodeType, FrameType
+from types import FrameType
 from typing import Any
 
 import numpy as np
@@ -98,8 +98,6 @@ def compile_error(name: str, kernel: Any, error: Exception) -> ProblemError:
     places = [(one or other, int(line or other_line)) for one, line, other, other_line in found]
     if undefined := re.search(r"name '(\w+)' is not defined", text):  # numba gives no line for this
         places = [*_uses(undefined[1], kernel), *places]
-    if "yield in a closure" in text:  # and for this, an older version may give the wrong one
-        places[:0] = [(code.co_filename, code.co_firstlineno) for code in _codes(kernel) if code.co_name == "<genexpr>"]
     own = (place for place in places if place[1] and not is_installed(os.path.abspath(place[0])))
     said = [line.strip() for line in text.splitlines() if line.strip() and not line.startswith("Failed in ")]
     cause = " ".join(said[:2]).replace(">>> ", "") if said[1:] and said[1].startswith(">>>") else "".join(said[:1])
@@ -111,12 +109,8 @@ def compile_error(name: str, kernel: Any, error: Exception) -> ProblemError:
     return ProblemError(_lines(cause, next(own, _first_line(kernel)), cure, _DEBUGGING))
 
 
-def _codes(kernel: Any) -> Iterator[CodeType]:
-    return (part for reached in Dependencies(kernel).kernels for part in nested(_code(reached)))
-
-
 def _uses(name: str, kernel: Any) -> Iterator[Place]:
-    for code in _codes(kernel):
+    for code in (part for reached in Dependencies(kernel).kernels for part in nested(_code(reached))):
         for step in dis.get_instructions(code):
             if step.opname == "LOAD_GLOBAL" and step.argval == name and step.positions:
                 yield code.co_filename, step.positions.lineno or 0
