@@ -19,7 +19,7 @@ from tpstream.engine import make_engine
 from tpstream.engine.rules import Rules
 from tpstream.run import forecast
 from tpstream.run.forecast.census import Census, summarised, thinned
-from tpstream.run.forecast.estimates import Outlook, by_bound, by_drain, seconds_left
+from tpstream.run.forecast.estimates import Kind, by_bound, by_drain, seconds_left
 from tpstream.values import wording
 
 SECONDS_PER_STEP = 0.002
@@ -148,26 +148,38 @@ def test_more_workers_after_a_resume_shorten_it(monkeypatch):
     assert watched.observe() == pytest.approx(alone / 4, rel=0.3)
 
 
-def census_of(seconds, steps, bounds):
+def census_of(seconds, steps, bounds, goal):
     bounds = np.array(bounds, float)
-    return summarised(Census(seconds, steps, -inf), bounds, np.full(len(bounds), 0.01), len(bounds))
+    return summarised(Census(seconds, steps, -inf, goal), bounds, np.full(len(bounds), 0.01), len(bounds))
 
 
 def test_the_bound_of_a_dynamic_program_is_extrapolated_as_a_power():
-    censuses = [Census(0.1, 1, 0), *(Census(bound**2, bound, bound) for bound in range(1, 11))]
-    assert by_bound(censuses, Outlook(30, False, True)) == pytest.approx(30**2 - 10**2)
+    censuses = [Census(0.1, 1, 0), *(Census(bound**2, bound, bound, 30) for bound in range(1, 11))]
+    assert by_bound(censuses, Kind(depth_first=False, dominance=True)) == pytest.approx(30**2 - 10**2)
 
 
 def test_equal_subtrees_drain_at_their_rate():
-    censuses = [census_of(10, 0, [5] * 1000), census_of(20, 50_000, [5] * 900)]
-    assert by_drain(censuses, Outlook(8, False, False)) == pytest.approx(90)
+    censuses = [census_of(10, 0, [5] * 1000, 8), census_of(20, 50_000, [5] * 900, 8)]
+    assert by_drain(censuses) == pytest.approx(90)
+
+
+@pytest.mark.parametrize(("unit", "closes"), [(1, True), (100, False)])
+def test_better_solutions_close_only_a_gap_of_few_values(unit, closes):
+    censuses = [census_of(2**n, 2**n, [0, 1] * 50, unit * (40 - 10 * n)) for n in range(4)]
+    left = seconds_left(censuses, Kind(depth_first=False, dominance=False))
+    assert left == (pytest.approx(8, rel=0.1) if closes else None)
+
+
+def test_a_bound_that_stalls_far_from_the_goal_pushes_the_end_away():
+    risen = [Census(1 + bound / 10, bound, bound, 20) for bound in range(10)]
+    assert by_bound([*risen, Census(100, 10**6, 9, 20)], Kind(depth_first=False, dominance=False)) > 10_000
 
 
 def test_a_range_that_a_better_solution_removes_is_no_progress():
     stack = np.full(20, 100.0)
     before = summarised(Census(1, 100, -inf), np.append(stack, 110), np.append(np.full(20, 0.025), 0.5), 21)
-    after = summarised(Census(10, 1000, -inf), stack, np.full(20, 0.025 - 1e-12), 20)
-    assert seconds_left([before, after], Outlook(105, True, False)) > 1000
+    after = summarised(Census(10, 1000, -inf, 105), stack, np.full(20, 0.025 - 1e-12), 20)
+    assert seconds_left([before, after], Kind(depth_first=True, dominance=False)) > 1000
 
 
 def test_any_censuses_give_a_finite_forecast_or_none():
@@ -179,8 +191,9 @@ def test_any_censuses_give_a_finite_forecast_or_none():
             seconds, steps = seconds * chance.choice([1, 1.01, 2, 100]), steps + chance.choice([0, 1, 10**9])
             bounds = np.array(chance.choices(values[chance.randrange(len(values)) :], k=chance.randint(1, 9)))
             shares = np.array(chance.choices([0, 1e-300, 0.1], k=len(bounds)), float)
-            censuses = [*thinned(censuses), summarised(Census(seconds, steps, -inf), bounds, shares, len(bounds))]
-            left = seconds_left(censuses, Outlook(chance.choice(values), chance.random() < 0.5, chance.random() < 0.5))
+            known = Census(seconds, steps, -inf, chance.choice(values))
+            censuses = [*thinned(censuses), summarised(known, bounds, shares, len(bounds))]
+            left = seconds_left(censuses, Kind(chance.random() < 0.5, chance.random() < 0.5))
             assert left is None or (isfinite(left) and left > 0)
             forecasts += left is not None
     assert forecasts > 300
@@ -274,7 +287,7 @@ def test_each_view_says_it_if_it_is_known(capsys, kind, remaining):
 
 
 def test_the_stop_message_and_inspect_say_it():
-    words = ROOT / "tests/toys.py:Binary", "--select", "depth", "--checkpoint", "run.tps"
-    stopped = command("solve", *words, "--time", "1.5s", "--quiet").stdout
+    words = ROOT / "tests/toys.py:Binary", 60, 0.001, "--select", "depth", "--checkpoint", "run.tps"
+    stopped = command("solve", *words, "--steps", 1500, "--quiet").stdout
     (line,) = (line for line in stopped.splitlines() if line.startswith("Forecast: "))
     assert line in command("inspect", "run.tps").stdout

@@ -4,7 +4,7 @@ import copy
 import hashlib
 import weakref
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from math import inf
 from typing import Any, NamedTuple, NoReturn, Protocol, Self
@@ -92,6 +92,10 @@ class Engine(ABC):
     @abstractmethod
     def survey(self) -> tuple[Value, float]:
         """The least bound among active nodes, and the share of the tree that they stand for."""
+
+    @abstractmethod
+    def sample(self) -> tuple[Sequence[float], Sequence[float]]:
+        """The bounds and shares of the active nodes, lent ones included. Of very many, it takes every nth."""
 
     @abstractmethod
     def nodes(self) -> Iterator[Any]:

@@ -41,6 +41,7 @@ from .records import Records
 
 _CHUNK_BYTES = 1 << 19
 _LEAST_RESERVED = 1 << 20
+_MOST_SAMPLED = 250_000
 
 
 class CompiledEngine(Engine):
@@ -271,6 +272,14 @@ class CompiledEngine(Engine):
     def survey(self) -> tuple[Value, float]:
         least, share = self._survey()
         return whole(least), share
+
+    def sample(self) -> tuple[Any, Any]:
+        nth = 1 + self.tally.slots // _MOST_SAMPLED
+        slots = slice(1, self.tally.slots + 1, nth)
+        lent = [np.frombuffer(heads, PACKED)[::nth] for batch in self.lent.values() for heads, _ in batch.items]
+        bounds = np.concatenate([self._pool.bounds[slots], *(heads["bound"] for heads in lent)])
+        shares = np.concatenate([self._pool.shares[slots], *(heads["share"] for heads in lent)])
+        return bounds[~np.isnan(bounds)], shares[~np.isnan(bounds)]
 
     def _packed(self, first: int, most: int) -> tuple[Array, Array]:
         packed, states = np.empty(most, PACKED), np.empty((most, self._root.nbytes), "u1")

@@ -9,7 +9,7 @@ from ...events import Step
 from ...problem import Problem, Value, defines
 from ..auto.allowance import Allowance
 from ..base import NO_PARENT, PAUSE, Batch, Engine
-from ..incumbents import Candidate, number
+from ..incumbents import Candidate, float_below, number
 from ..rules import Rules
 from ..tally import Tally
 from .active import ActiveSet
@@ -21,6 +21,8 @@ from .frontier import Node
 
 #: A node without its state.
 _NODE_BYTES = 220
+
+_MOST_SAMPLED = 80_000
 
 
 class PlainEngine(Engine):
@@ -139,6 +141,13 @@ class PlainEngine(Engine):
     def survey(self) -> tuple[Value, float]:
         frontier = self._active.frontier
         return min((node.bound for node in frontier), default=inf), sum(node.share for node in frontier)
+
+    def sample(self) -> tuple[list[float], list[float]]:
+        nth = 1 + self.active // _MOST_SAMPLED
+        nodes = list(self._active.frontier.every(nth))
+        lent = [item for batch in self.lent.values() for item in batch.items][::nth]
+        bounds = [node.bound for node in nodes] + [bound for _, _, _, bound, _, _ in lent]
+        return list(map(float_below, bounds)), [node.share for node in nodes] + [share for *_, share, _ in lent]
 
     def nodes(self) -> Iterator[Any]:
         return map(_item, self._active.frontier)

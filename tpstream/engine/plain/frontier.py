@@ -81,5 +81,8 @@ class Frontier:
                 if nodes is not self.stack:
                     heapify(nodes)
 
+    def every(self, nth: int) -> Iterator[Node]:
+        return filter(Node.alive, chain.from_iterable(nodes[::nth] for nodes in (self.stack, *self._heaps)))
+
     def __iter__(self) -> Iterator[Node]:
         return filter(Node.alive, chain(self.stack, *self._heaps))

@@ -4,14 +4,11 @@ from math import inf
 from time import thread_time
 from typing import Any
 
-import numpy as np
-
 from ...engine.base import Engine
 from ...engine.incumbents import float_below
-from ...engine.plain.engine import PlainEngine
 from ...system.clock import now
 from .census import Census, summarised, thinned
-from .estimates import Outlook, seconds_left
+from .estimates import Kind, seconds_left
 
 _RUN_TO_CENSUS_RATIO = 150
 #: Censuses are this part of the run apart, within these seconds.
@@ -48,11 +45,12 @@ class Forecast:
             self._next_census = now() + max(interval, _RUN_TO_CENSUS_RATIO * self._cost)
 
     def _take_census(self, engine: Engine) -> None:
-        bounds, shares = _sample(engine)
+        bounds, shares = engine.sample()
         if len(bounds):
-            known = Census(self._seconds, int(engine.tally.steps), -inf)
+            known = Census(self._seconds, int(engine.tally.steps), float_below(engine.incumbents.proved), _goal(engine))
             self._censuses = [*thinned(self._censuses), summarised(known, bounds, shares, engine.active)]
-            left = seconds_left(self._censuses, _outlook(engine)) if self._seconds >= _LEAST_SECONDS else None
+            kind = Kind(engine.rules.select == "depth", engine.uses_dominance)
+            left = seconds_left(self._censuses, kind) if self._seconds >= _LEAST_SECONDS else None
             self.remaining = None if left is None else left / self.workers
 
     def items(self) -> list[Any]:
@@ -71,19 +69,7 @@ class Forecast:
                 self._censuses = [*thinned(self._censuses), Census(self._seconds, steps, cost)]
 
 
-def _sample(engine: Engine) -> tuple[Any, Any]:
-    items = list(engine.nodes()) if engine.active < 50_000 else []
-    if isinstance(engine, PlainEngine) or not items:
-        return np.array([float_below(item[3]) for item in items]), np.array([item[4] for item in items])
-    from ...engine.compiled.layout import PACKED
-
-    heads = np.concatenate([np.frombuffer(item[0], PACKED) for item in items])
-    return heads["bound"], heads["share"].astype(float)
-
-
-def _outlook(engine: Engine) -> Outlook:
-    limit, ties = engine.incumbents.threshold()
-    goal = float_below(limit + 1 if ties and isinstance(limit, int) else limit)
-    if (gap_bound := engine.incumbents.gap_bound()) > -inf:
-        goal = min(goal, gap_bound)
-    return Outlook(goal, engine.rules.select == "depth", engine.uses_dominance)
+def _goal(engine: Engine) -> float:
+    """The least bound of a node that need not be searched."""
+    (limit, ties), gap_bound = engine.incumbents.threshold(), engine.incumbents.gap_bound()
+    return gap_bound if gap_bound > -inf else float_below(limit + 1 if ties and isinstance(limit, int) else limit)

@@ -5,7 +5,6 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 #: A cost this large counts as infinite, so that no sum overflows.
 HUGE = 1e100
@@ -22,6 +21,8 @@ class Census(NamedTuple):
     seconds: float
     steps: int
     bound: float
+    #: The search ends when its bound reaches this.
+    goal: float = inf
     #: Of each group of nodes, the mean bound and the size.
     bounds: Sequence[float] = ()
     sizes: Sequence[float] = ()
@@ -37,8 +38,9 @@ class Census(NamedTuple):
         return sum(self.sizes)
 
 
-def summarised(known: Census, bounds: NDArray[np.float64], shares: NDArray[np.float64], active: int) -> Census:
+def summarised(known: Census, sampled: Sequence[float], weights: Sequence[float], active: int) -> Census:
     """Complete a census from the bounds and shares of a sample of the active nodes."""
+    bounds, shares = np.asarray(sampled, float), np.asarray(weights, float)
     scale, ordered = active / len(bounds), np.sort(bounds)
     starts = _GROUP_STARTS[: np.searchsorted(_GROUP_STARTS, len(bounds))]
     sizes, level = np.diff(starts, append=len(bounds)), bounds == ordered[0]
