@@ -197,7 +197,7 @@ def _as_good(pairs: list[tuple[Outcome, Outcome]]) -> str:
 
 
 def flexible(setup: Setup) -> None:
-    warm_up("jobshop")
+    warm_up("jobshop", "general")
     sides = (f"{side}, {column}" for side in ("ours", "CP-SAT") for column in ("at 10 s", "value", "bound", "s"))
     table(f"Flexible job shop: {LIMIT} s each", "instance", "published", *sides, "speed-up")
     pairs, excess = [], []
@@ -221,7 +221,7 @@ def flexible(setup: Setup) -> None:
 
 
 def generated(setup: Setup) -> None:
-    warm_up("jobshop")
+    warm_up("jobshop", "general")
     sides = (f"{side}, {column}" for side in ("ours", "CP-SAT") for column in ("value", "bound", "first schedule, s"))
     table(f"Weighted tardiness with setups and downtime: {SHORT_LIMIT} s each", "jobs x machines", "choices", *sides)
     pairs = []
@@ -237,7 +237,7 @@ def generated(setup: Setup) -> None:
 
 def largest(setup: Setup) -> None:
     """The whole command, with reading and saving."""
-    warm_up("jobshop")
+    warm_up("jobshop", "general")
     table(
         "10,000 operations with setups and downtime: --time 10s", "first schedule, s", "first value", "value", "s", "MB"
     )

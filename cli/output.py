@@ -82,5 +82,5 @@ def write_plot(checkpoint: str, path: str) -> None:
 
 
 def _inert(cell: Any) -> Any:
-    """A spreadsheet must not run a name as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[-=+@]|[\t\r]", cell) else cell
+    """A spreadsheet must not run a name as a formula. A time such as -1:30 stays as it is, for programs to read."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"(?!-\d+(:\d\d)+\Z)(\s*[-=+@]|[\t\r])", cell) else cell

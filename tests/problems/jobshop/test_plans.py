@@ -64,7 +64,7 @@ def warnings_of(text, **options):
         (DATED, {"objective": "tardiness"}, 1),
         (DATED.replace(" 12:00", ""), {"objective": "lateness"}, -11),
         (DATED.replace("8:00", "8:00Z").replace("12:00", "12:00+01:00"), {"objective": "tardiness"}, 2),
-        (DATED, {"downtime": "machine,start,end,every\npaint,12:00,08:00,24h"}, 26),
+        (DATED, {"downtime": "machine,start,end,every\npaint,12:00,08:00,daily"}, 26),
         (DATED, {"downtime": "machine,start,end,every\nsaw,2027-02-22,2027-02-22,7d"}, 21),
         ("job,machine,duration,release\na,saw,1:30,0:45", {}, 135),
         ("job,machine,duration,release\na,saw,1:30,1", {"unit": "h"}, 2.5),
@@ -98,6 +98,7 @@ def test_optima_worked_out_on_paper(text, options, optimum):
         (TWO, {"downtime": "machine,start,end,every\nsaw,0,24,7"}, "line 2: .*never work"),
         (TWO, {"downtime": "machine,start,end,every\nsaw,8,24,24h"}, "line 2: .*--unit h"),
         (TWO, {"downtime": "machine,start,end,every\nsaw,0,1,1000003\nsaw,0,1,7"}, "periods that divide each other"),
+        ("1 1\n0 1e12", {"downtime": "start,end,every\n0,1,2", "pause": True}, "comes too often"),
         ("2 2 1.5\n1 2 1 9 2\n1 1 1 3", {}, "line 2: expected a time"),
         ("1 2 1.5\n1 1 3 9", {}, "line 2: a machine is 3"),
     ],
@@ -117,6 +118,7 @@ def test_refusals(text, options, message):
         (TWO, {"downtime": "machine,start,end\nsawe,1,2"}, "no machine 'sawe'"),
         (TWO, {"pause": True}, "no effect without --downtime"),
         ("2 2\n1 1 1 9\n1 1 2 8", {}, "--layout fjs"),
+        ("1 3\n1 1 2 5", {}, "--layout benchmark"),
     ],
 )
 def test_warnings(text, options, warning):

@@ -13,6 +13,7 @@ from ..family import Answer
 from ..shops.layouts import MOST_JOBS, MOST_MACHINES
 
 MOST_OPERATIONS, MOST_ALTERNATIVES, MOST_ON_A_MACHINE = 50_000, 200_000, 2_000
+_MOST_PAUSES = 10_000_000
 OBJECTIVES = ("makespan", "tardiness", "lateness", "late-jobs", "flow-time")
 #: In place of a due date or a deadline.
 NEVER = 2**60
@@ -114,6 +115,10 @@ class JobShop:
             _require(sound and ((least <= rows[:, 0]) & (rows[:, 0] < len(self.machine_names))).all(), "rules are bad")
         _, starts, ends, periods = self.downtime.T
         _require(((starts < ends) & ((periods == 0) | (ends - starts < periods))).all(), "downtime is out of range")
+        pauses = int(self.times.sum()) // periods.min(where=periods > 0, initial=NEVER)
+        _require(
+            not self.pause or pauses <= _MOST_PAUSES, "downtime comes too often for its durations; check the units"
+        )
         places = self.operation_of * len(self.machine_names) + self.machines
         _require(len(np.unique(places)) == len(places), "operation lists a machine twice")
         dated = (self.releases != 0) | (np.minimum(self.dues, self.deadlines) != NEVER)

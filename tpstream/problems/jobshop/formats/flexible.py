@@ -24,8 +24,14 @@ def is_flexible(source: Source) -> bool:
     head, *lines = source.lines
     with suppress(InputError):
         plan = read_flexible(replace(source, account=Account()))
-        if len(head.words) == 3 or any(len(line.words) != 2 * len(plan.machine_names) for line in lines):
-            return any(job.operations for job in plan.jobs)
+        lengths, has_work = {len(line.words) for line in lines}, any(job.operations for job in plan.jobs)
+        if len(head.words) == 3 or any(length % 2 for length in lengths) or not has_work:
+            return has_work
+        if lengths != {2 * len(plan.machine_names)}:
+            source.warn(
+                None, "it is read as a flexible job shop; for pairs of machine and time, give --layout benchmark"
+            )
+            return True
         source.warn(None, "it is read as pairs of machine and time; if it is a flexible job shop, give --layout fjs")
     return len(head.words) == 3 and not head.words[2].isdecimal()  # a damaged one, with its mean count of machines
 

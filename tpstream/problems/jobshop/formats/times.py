@@ -14,6 +14,7 @@ from ....reading.table import Table
 from ....reading.units import SECONDS, clock_minutes, seconds_in, unit_name
 
 DAY = SECONDS["d"]
+_PERIODS = {"day": DAY, "daily": DAY, "week": 7 * DAY, "weekly": 7 * DAY}
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d)(?:[T ] ?(\d\d?:[\d:.]{2,15})(?: ?(Z|[-+]\d\d:?\d\d))?)?", re.ASCII)
 _OTHER_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b", re.ASCII)
 _WITH_UNIT = re.compile(r"([-+\d.,' ]{0,60}\d) ?([A-Za-z]{1,7})\.?", re.ASCII)
@@ -25,6 +26,8 @@ def is_date(cell: str) -> bool:
 
 
 def _split_unit(cell: str) -> tuple[str, int]:
+    if cell.lower() in _PERIODS:
+        return "1", _PERIODS[cell.lower()]
     measure = _WITH_UNIT.fullmatch(cell)
     return (measure[1], SECONDS[measure[2].lower()]) if measure and measure[2].lower() in SECONDS else (cell, 0)
 
@@ -37,13 +40,13 @@ class Times:
         self._source = source
         #: The seconds in a unit, or 0. A bare number has it only if the user has named it.
         self.unit = self._named_unit = 0 if given is None else SECONDS[str(given).lower()]
-        #: Whether durations are written like 1:30, and the date of time 0.
+        #: Whether times are written like 1:30, and the date of time 0.
         self.clock = False
         self.origin: datetime | None = None
 
     def take_unit(self, table: Table, durations: Sequence[int]) -> None:
         """From the columns of durations: the least unit in their headings, or else in their cells."""
-        headed = {seconds_in(table.header.cell(column)) or 0 for column in durations} - {0}
+        headed = {_unit_of(table.header.cell(column)) for column in durations} - {0}
         cells = [cell for column in durations for cell in table.cells(column) if not cell.isdecimal()]
         if self.unit and headed and self.unit not in headed:
             cause = f"{table.called(durations[0])} is in {unit_name(min(headed))}"
@@ -65,7 +68,7 @@ class Times:
         else:
             word, unit = (cell, 0) if cell.isdecimal() else _split_unit(cell)
             bare = row if word == cell else Row(row.line, [""] * column + [word])
-            value, unit = table.number(bare, column, what, signed=signed), unit or _unit_of(table, column)
+            value, unit = table.number(bare, column, what, signed=signed), unit or _unit_of(table.header.cell(column))
         unit = unit or self._named_unit
         if unit == self.unit or not value:
             return value
@@ -81,6 +84,7 @@ class Times:
         for row in rows:
             date = self._date(table, row, releases, ends=False)
             self.origin = min(self.origin or date, date)
+        self.clock |= not self.origin and any(":" in cell for cell in table.cells(releases))
         if self.origin:
             self._source.note(f"time 0 is {self.origin.isoformat(' ').removesuffix(':00')}")
 
@@ -121,8 +125,6 @@ class Times:
         return date
 
 
-def _unit_of(table: Table, column: int) -> int:
-    return _heading_unit(table.header.cell(column)) or 0
-
-
-_heading_unit = lru_cache(seconds_in)
+@lru_cache
+def _unit_of(heading: str) -> int:
+    return seconds_in(heading) or 0

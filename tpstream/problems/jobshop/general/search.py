@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from math import ceil
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -15,17 +16,20 @@ from ..instance import NEVER, JobShop
 from ..routes import Array
 from ..verify import evaluate
 from ..verify.causes import causes
+from .bounds import root_bound
 from .heuristic import restarts
 from .heuristic.construction import first_schedule
 from .heuristic.walk import CHOSEN, LATE, UNKNOWN
 from .model import MAXIMUM, Tables, tables_of
 from .tree import branching, choices
 from .tree.edges import new_vectors
-from .tree.layout import KIND, SOLVED, START, WINDOWS, root_of, tree_of
+from .tree.layout import KIND, ROOT, SOLVED, START, WINDOWS, root_of, tree_of
 from .tree.loads import prices_of
 
 #: The effort of one portion of local search: for each operation, and at most. A unit takes a few nanoseconds.
 _EFFORT, _MOST_EFFORT = 15_000, 4_000_000
+#: In a very large shop a portion still outweighs the check of its schedule.
+_CHECKING_EFFORT = 600
 #: Roughly how much of that effort takes as long as a step does, for each alternative.
 _STEP_EFFORT = 120
 #: Past so many alternatives no proof is in reach and nodes are large, so the tree gets ever fewer steps.
@@ -68,17 +72,15 @@ class General(BuiltIn[JobShop], CompiledProblem):
             choices.is_sound(tree.choices) and destructive.is_sound(tree.sizing) and restarts.is_sound(workspace.search)
         )
 
-    def root(self) -> Array:
-        """Its bound is the value if no job ever waits."""
+    @cached_property
+    def _root(self) -> Array:
         model = self._tables.model
-        jobs, firsts = model.jobs, model.operations[model.jobs["first"]]
-        lateness = jobs["release"] + firsts["shortest"] + firsts["work"] - jobs["due"]
-        if not len(jobs):
-            root = root_of(self._tables, 0)
-            root[KIND] = SOLVED
-            return root
-        costs = jobs["weight"] * (lateness > 0 if self.instance.objective == "late-jobs" else np.maximum(lateness, 0))
-        return root_of(self._tables, int(lateness.max() if model.kind == MAXIMUM else costs.sum()))
+        root = root_of(self._tables, root_bound(model) if len(model.jobs) else 0)
+        root[KIND] = ROOT if len(model.jobs) else SOLVED
+        return root
+
+    def root(self) -> Array:
+        return self._root.copy()
 
     def decode(self, state: Array) -> Answer:
         starts = state[WINDOWS + START :: 3][: len(self.instance.times)]
@@ -97,13 +99,16 @@ class General(BuiltIn[JobShop], CompiledProblem):
     def _schedule_of(self, answer: Answer) -> Array:
         shop = self.instance
         starts = [start for job in answer["starts"] for start in job]
-        assigned = np.array([str(machine) for job in answer["assigned"] for machine in job], object)
-        (chosen,) = np.nonzero(np.array(shop.machine_names, object)[shop.machines] == assigned[shop.operation_of])
+        chosen = np.arange(len(shop.times))
+        if len(starts) < len(chosen):
+            assigned = np.array([str(machine) for job in answer["assigned"] for machine in job], object)
+            chosen = chosen[np.array(shop.machine_names, object)[shop.machines] == assigned[shop.operation_of]]
         return np.array([np.lexsort((shop.times[chosen] > 0, starts)), chosen])
 
     @property
     def _effort(self) -> int:
-        return min(_EFFORT * len(self.instance.choices), _MOST_EFFORT)
+        operations = len(self.instance.choices)
+        return max(min(_EFFORT * operations, _MOST_EFFORT), _CHECKING_EFFORT * operations)
 
     def improve(self, context: Context) -> Solution | None:
         search, best = context.workspace.search, context.best
@@ -112,7 +117,7 @@ class General(BuiltIn[JobShop], CompiledProblem):
             return None
         restarts.work(search, context.seed, self._effort)
         if best and best.value < progress[restarts.BEST]:
-            restarts.adopt(search, self._schedule_of(best.x), int(best.value))
+            restarts.adopt(search, self._schedule_of(best.x), ceil(best.value))
         if (value := int(progress[restarts.BEST])) >= LATE:
             for cause in causes(self.instance) if is_first else ():
                 context.note(cause)
@@ -129,7 +134,7 @@ class General(BuiltIn[JobShop], CompiledProblem):
             steps = [int((count + 200) ** 0.5 * 2 * _LARGE / alternatives) for count in (portions - 1, portions)]
             return steps[1] - steps[0] + (portions == 1)
         patience = (alternatives / 100) ** 3 * (1 if self._tables.model.kind == MAXIMUM else 30)
-        share = min(0.1 + fruitless / (1 + patience), 3)
+        share = min(0.1 + fruitless / (1 + patience), 1.5)
         return max(int(share * self._effort / (_STEP_EFFORT * (alternatives + 1))), 1)
 
     def for_all_optima(self) -> NoReturn:

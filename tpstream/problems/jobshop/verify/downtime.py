@@ -19,6 +19,9 @@ class Downtime:
         #: From this time on, each cycle is like the last.
         self._settled, self._cycle = max([0, *(row[1] for row in rows)]), lcm(*(row[2] for row in self._repeated))
 
+        #: The last stretch that was seen to be free.
+        self._free: tuple[Any, Any] = 0, -1
+
     def after(self, time: Any) -> Iterator[tuple[int, int]]:
         """The start and end of each downtime that ends after this time, in order of start."""
 
@@ -33,9 +36,12 @@ class Downtime:
 
     def end_of(self, start: Any, duration: int, pause: bool) -> Any:
         """When an operation that starts then is over, or None if downtime forbids it."""
+        if self._free[0] <= start and start + duration <= self._free[1]:
+            return start + duration
         now, left, worked_until = start, duration, start
         for down, up in self.after(start):
             if now + left <= down:
+                self._free = now, down
                 break
             if not pause or down <= start or now > max(worked_until, self._settled) + self._cycle:
                 return None

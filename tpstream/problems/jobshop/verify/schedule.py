@@ -96,8 +96,8 @@ class Schedule:
     def _check_downtime(self) -> None:
         shop = self.shop
         downtime = {machine: Downtime(shop, machine) for machine in set(shop.downtime[:, 0].tolist())}
-        for operation, machine in enumerate(self.machines if downtime else ()):
-            if machine in downtime:
+        for operation in self.in_order() if downtime else ():
+            if (machine := self.machines[operation]) in downtime:
                 self.ends[operation] = downtime[machine].end_of(
                     self.starts[operation], self.times[operation], shop.pause
                 )

@@ -19,15 +19,19 @@ SAVED = ("walk.current", "walk.best", "walk.marks", "rule.genes", "best", "progr
 #: `progress`: the value of `best`, the runs so far, the effort spent in this one, and for the pool how often it was
 #: emptied and the runs since one beat all its members.
 BEST, _RUNS, _SPENT, _RESTARTS, _IDLE = range(5)
-_MEMBERS, _MOST_DOUBLINGS, _MOST_IDLE = 12, 6, 100
+_MEMBERS, _MOST_DOUBLINGS, _MOST_IDLE = 8, 6, 100
 #: A run of tabu search ends after so many fruitless moves for each operation. This doubles when the pool is emptied.
 _PATIENCE = 4
+#: Runs take turns in how much they shun a slower machine.
+_THRIFTS = (0.0, 0.4, 3.0)
 #: Schedules are alike if their start times differ on average by this share of the makespan.
 _ALIKE = 0.005
 #: The effort of the first run of annealing for each operation, its growth, and the runs over which it grows.
 _FIRST_RUN, _GROWTH, _GROWING_RUNS = 20_000, 1.5, 16
 #: Temperatures, as shares of a typical time and weight: for a fresh start, for the best schedule, and at the end.
 _HOT, _WARM, _COLD = 1.0, 0.4, 0.03
+#: The best temperature differs between shops, so runs take turns with these factors.
+_HEATS = (1.0, 2.0, 0.5)
 #: The share of a fresh run that goes to the dispatching rule.
 _OPENING = 0.33
 
@@ -74,7 +78,7 @@ def kernels(search: Search) -> list[tuple[Any, ...]]:
     if not len(search.values):
         return [(annealing.anneal, own, search.journal, random, units, 0, 0.0, 0.0), *shared]
     return [
-        (tabu.search, own, *search.memory, random, 0, 0, 0, True),
+        (tabu.search, own, *search.memory, random, 0, 0, 0, 0.0, True),
         *shared,
         (dispatching.dispatch, own, search.rule),
     ]
@@ -119,7 +123,8 @@ def _tabu(search: Search, random: Generator, effort: int) -> tuple[int, bool]:
         return spent, False
     model, patience = own.model, _PATIENCE * count << int(progress[_RESTARTS])
     tenure, any_place = 3 + len(model.jobs) // len(model.machines), len(model.changeovers) > 1
-    left = tabu.search(own, *search.memory, random, effort, patience, tenure, any_place)
+    thrift = _THRIFTS[progress[_RUNS] % len(_THRIFTS)]
+    left = tabu.search(own, *search.memory, random, effort, patience, tenure, thrift, any_place)
     return effort - left, bool(own.marks[STALE] >= patience)
 
 
@@ -133,7 +138,7 @@ def _anneal(search: Search, random: Generator, effort: int) -> tuple[int, bool]:
         own.current[:] = own.best
         return effort, False
     effort, units = max(min(effort, length - spent), 1), search.units
-    hot = _WARM if runs % 2 else _HOT
+    hot = (_WARM if runs % 2 else _HOT) * _HEATS[runs // 2 % len(_HEATS)]
     cooling = ((done - opening) / (length - opening) for done in (spent, spent + effort))
     temperatures = (units[0] * units[1] * (_COLD + (hot - _COLD) * max(1 - share, 0) ** 2) for share in cooling)
     annealing.anneal(own, search.journal, random, units, effort, *temperatures)

@@ -18,8 +18,11 @@ from .walk import CHOSEN, CYCLE, ORDER, STALE, UNKNOWN, VALUE, Walk, gap_between
 _SLOTS = 1 << 14
 #: An operation passes no more than so many in its block.
 _FARTHEST = 40
-#: The best move so far, how many tie with it, and the count of moves made. `passed` is 0 for a change of machine.
-_PICK = record(**dict.fromkeys(("value", "ties", "operation", "alternative", "before", "side", "passed", "now"), "i8"))
+#: The best move so far, how many tie with it, and the count of moves made. `passed` is 0 for a change of machine,
+#: whose value rises by `thrift` times the work that it adds.
+_PICK = record(
+    **dict.fromkeys(("value", "ties", "operation", "alternative", "before", "side", "passed", "now"), "i8"), thrift="f8"
+)
 
 
 def new_memory() -> tuple[Array, Array]:
@@ -120,7 +123,8 @@ def _try_machines(walk: Walk, banned: Array, pick: Any, random: Generator, mover
     left_behind = ends[before] + gap_between(walk, before, after) + tails[after]
     for alternative in range(operation.first, operation.end):
         own, ring = model.alternatives[alternative], machine_node(model, alternative)
-        if alternative == walk.current[CHOSEN, mover] or max(ready + own.time + rest, left_behind) > pick.value:
+        extra = signed(pick.thrift * (own.time - nodes[mover].time))
+        if alternative == walk.current[CHOSEN, mover] or max(ready + own.time + rest, left_behind) + extra > pick.value:
             continue
         before, after, ban = ring, walk.on_machine[TAIL, ring], banned[_slot(len(nodes), alternative)]
         while after != ring and ends[after] <= ready:
@@ -128,7 +132,7 @@ def _try_machines(walk: Walk, banned: Array, pick: Any, random: Generator, mover
         while True:
             start = max(ready, ends[before] + setup_between(model.changeovers, nodes[before].row, own))
             tail = max(rest, setup_between(model.changeovers, own.row, nodes[after]) + tails[after])
-            if _wins(walk, pick, random, max(start + own.time + tail, left_behind), ban):
+            if _wins(walk, pick, random, max(start + own.time + tail, left_behind) + extra, ban):
                 pick.operation, pick.alternative, pick.before, pick.passed = mover, alternative, before, 0
             if after == ring or tails[after] <= rest:
                 break
@@ -173,12 +177,20 @@ def _ban_return(walk: Walk, banned: Array, pick: Any, until: int) -> None:
 
 @bare
 def search(
-    walk: Walk, banned: Array, picks: Array, random: Generator, effort: int, patience: int, tenure: int, any_place: bool
+    walk: Walk,
+    banned: Array,
+    picks: Array,
+    random: Generator,
+    effort: int,
+    patience: int,
+    tenure: int,
+    thrift: float,
+    any_place: bool,
 ) -> int:
     """Move until the effort is spent, or `patience` moves have found nothing. Returns the effort that is left."""
     pick, first, last = picks[0], signed(0), len(walk.path) - 1
     load(walk, walk.longest[HEAD, :0])
-    banned[:], pick.now = 0, 0
+    banned[:], pick.now, pick.thrift = 0, 0, thrift
     while effort > 0 and walk.marks[STALE] < patience:
         _update_paths(walk, first, last)
         value, length = _critical_path(walk, random)
