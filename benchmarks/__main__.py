@@ -8,7 +8,7 @@ from pathlib import Path
 from .common import Setup
 
 NAMES = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])]
-NAMES = [name for name in NAMES if name not in ("__main__", "common")]
+NAMES = [name for name in NAMES if name not in ("__main__", "common", "models")]
 
 
 def main() -> None:
