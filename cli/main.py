@@ -1,10 +1,8 @@
 """The entry point: errors become one line and an exit status."""
 
 import atexit
-import gc
 import os
 import sys
-import time
 import traceback
 from contextlib import suppress
 from pathlib import Path
@@ -20,7 +18,6 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses its threads, which cost time and memory
     from .commands import app
 
-    gc.callbacks.append(_GarbagePauses())
     status = 0
     try:
         app(prog_name="tpstream")
@@ -46,15 +43,3 @@ def _describe(error: Exception) -> str:
     frame = next((frame for frame in reversed(frames) if not frame.filename.startswith(ours)), frames[-1])
     place = f"{frame.filename}, line {frame.lineno}, in {frame.name}"
     return f"{type(error).__name__}: {error} ({place}; TPSTREAM_DEBUG=1 shows the calls)"
-
-
-class _GarbagePauses:
-    """Exempts what survived a slow collection from later ones, which would otherwise stop the run for seconds."""
-
-    began = 0.0
-
-    def __call__(self, phase: str, _: object) -> None:
-        if phase == "start":
-            self.began = time.monotonic()
-        elif time.monotonic() - self.began > 0.03:
-            gc.freeze()

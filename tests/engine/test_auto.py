@@ -149,10 +149,10 @@ def test_bounds_and_answers_agree_with_the_recursion(tiny, kind, every, monkeypa
         engine, bound = engine_of(problem, all_optima=every, without=off), -inf
         while not engine.outcome():
             engine.advance(3, False, 1 << 26)
-            bound, before = engine.standing()[0], bound
+            bound, before = engine.bound(), bound
             assert before <= bound <= engine.incumbents.sign * optimum
             seen |= {"dive"} if engine.tally.dive_from <= engine.tally.generated else set()
-            seen |= {"round"} if engine.incumbents.proved > engine.survey()[0] else set()
+            seen |= {"round"} if engine.incumbents.proved > engine.least_bound() else set()
         seen |= {"closed by a round"} if engine.incumbents.proved >= engine.incumbents.cost else set()
         assert engine.best.value == optimum
         assert len(engine.incumbents.optima) == ways * every
@@ -237,6 +237,8 @@ def test_the_bound_still_rises_when_the_allowance_is_full(tiny):
 def test_beams_find_what_the_tree_alone_does_not(kind, monkeypatch):
     monkeypatch.setattr(auto, "_WORK_ALONE", 30)
     monkeypatch.setattr(compiled_beam, "_BATCH_WORK", 2)
+    monkeypatch.setattr(compiled_beam, "_CHILD_WORK", 1)
+    monkeypatch.setattr(compiled_beam.CompiledBeam, "least_width", 4)
     problem, budget = kind(kind.random(4, 13).jobs), Budget(steps=2000)
     aided = solve(problem, budget=budget).objective
     monkeypatch.setattr(auto.Auto, "_beam_share", lambda self: 0)

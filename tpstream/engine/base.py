@@ -37,7 +37,6 @@ class Batch(NamedTuple):
     items: list[Any]
     size: int
     bound: Value
-    share: float
 
 
 class Engine(ABC):
@@ -90,8 +89,8 @@ class Engine(ABC):
         """Apply the incumbents' threshold and gap to the active set."""
 
     @abstractmethod
-    def survey(self) -> tuple[Value, float]:
-        """The least bound among active nodes, and the share of the tree that they stand for."""
+    def least_bound(self) -> Value:
+        """Among the nodes that are here."""
 
     @abstractmethod
     def sample(self) -> tuple[Sequence[float], Sequence[float]]:
@@ -135,6 +134,10 @@ class Engine(ABC):
     @abstractmethod
     def table_size(self) -> int: ...
 
+    def shed(self) -> Iterator[None] | None:
+        """Frees the nodes a few at a time, after the last step. None if freeing them at once is quick."""
+        return None
+
     def footprint(self) -> int:
         """The bytes of the node that is next."""
         return self.node_bytes
@@ -171,12 +174,9 @@ class Engine(ABC):
     def nodes_in(self, size: int) -> int:
         return max(size // self.node_bytes, 1)
 
-    def standing(self) -> tuple[Value, float]:
-        """A bound on the optimum's cost, and an estimate of the share of the tree that is done."""
-        least, share = self.survey()
-        bound = min(self._bound_with(least), self.incumbents.cost, self.incumbents.cutoff)
-        left = share + sum(batch.share for batch in self.lent.values()) if self.active else 0
-        return bound, min(max(1 - left, 0.0), 1.0)
+    def bound(self) -> Value:
+        """On the optimum's cost."""
+        return min(self._bound_with(self.least_bound()), self.incumbents.cost, self.incumbents.cutoff)
 
     def _bound_with(self, least: Value) -> Value:
         """Of all that is still open, given that of the nodes in this engine."""

@@ -19,6 +19,7 @@ from ..problem import BaseProblem, Solution
 from ..snapshot.schedule import SaveSchedule
 from ..snapshot.store import Store
 from ..system.clock import COMPILING
+from ..system.garbage import Collector
 from ..system.log import logger
 from ..system.memory import amount
 from ..values.codec import encode
@@ -69,13 +70,14 @@ class Run:
 
     def pause(self) -> None:
         """End the current slice after this step, or sooner if the run must stop."""
-        if self._engine:
+        if engine := self._engine:
             self.limits.halt_if_exceeded()
-            self._engine.signal[:] = True, self.limits.halted is not None
+            engine.signal[:] = True, self.limits.halted is not None
 
     def open(self) -> None:
         """If there is a solution to show and kernels to compile, they are left to the first turn."""
         options, limits, report = self.options, self.limits, self.report
+        self._collector = Collector()
         if options.checkpoint is not None:
             self._saver = Saver(Store(options.checkpoint), self.schedule, limits, report, self.pending)
         self._rules = self._saver.open(self.problem, options) if self._saver else options.rules(self.problem, {})
@@ -208,7 +210,8 @@ class Run:
 
     def save_if_due(self) -> None:
         if self._engine:
-            self.limits.set_aside(self._saver.save_if_due(self._engine) if self._saver else 0.0)
+            saving = self._saver.save_if_due(self._engine) if self._saver else 0.0
+            self.limits.set_aside(saving + self.report.survey_seconds(self._engine))
 
     def close(self, stop: Stop) -> None:
         engine, saver, report = self._engine or self._opening, self._saver, self.report
@@ -226,5 +229,7 @@ class Run:
                 else:
                     report.refresh(engine, exact=True)
         finally:
+            self._engine = self._coordinator = None
             if saver:
                 saver.close(engine)
+            self._collector.close(engine.shed() if engine else None)

@@ -31,9 +31,9 @@ class Limits:
     def allow_least_search(self) -> None:
         self._deadline = max(self._deadline, now() + min(_LEAST_SEARCH_SECONDS, float(self.budget.time or 0)))
 
-    def set_aside(self, save_seconds: float) -> None:
-        """Keep time for the last save, and for the system to take back the process's memory."""
-        self._closing_seconds = save_seconds + self.memory.resident() * _EXIT_SECONDS_PER_BYTE
+    def set_aside(self, seconds: float) -> None:
+        """Keep time for the final bound and the last save, and for the system to take back the process's memory."""
+        self._closing_seconds = seconds + self.memory.resident() * _EXIT_SECONDS_PER_BYTE
 
     def count_steps_from(self, index: int) -> None:
         self.step_limit = inf if self.budget.steps is None else index + self.budget.steps

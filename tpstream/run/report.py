@@ -19,6 +19,7 @@ from .solutions import FamilyProblem
 
 PROGRESS_INTERVAL = 0.5
 _RUN_TO_SURVEY_RATIO = 50  # a bound needs a pass over the active set; an older one is still valid
+_SURVEY_MARGIN, _FEW_NODES = 1.3, 10_000
 _MOST_HISTORY = 2000
 
 
@@ -32,7 +33,8 @@ class Report:
         self.row_maker = problem.row_maker() if isinstance(problem, FamilyProblem) else None
         self._reading = getattr(problem, "reading", None) if isinstance(problem, FamilyProblem) else None
         self._bound: Value = -inf
-        self._next_survey = 0.0
+        self._next_survey = self._seconds_per_node = 0.0
+        self._surveyed: object = None
         #: By the wall clock, which goes on while kernels are compiled.
         self.next_progress = monotonic() + PROGRESS_INTERVAL
 
@@ -42,9 +44,7 @@ class Report:
 
     def refresh(self, engine: Engine, exact: bool) -> None:
         if exact or now() >= self._next_survey:
-            began = now()
-            self._bound = engine.standing()[0]
-            self._next_survey = now() + _RUN_TO_SURVEY_RATIO * (now() - began)
+            self._survey(engine)
         incumbents, best = engine.incumbents, engine.best
         if NEAR_TIES in incumbents.notes and NEAR_TIES not in self.result.notes:
             logger().warning(NEAR_TIES)
@@ -61,6 +61,19 @@ class Report:
             if exact and engine.rules.all_optima
             else None,
         )
+
+    def _survey(self, engine: Engine) -> None:
+        state = id(engine), engine.all_steps, engine.active, engine.incumbents.cost, engine.incumbents.proved
+        if state != self._surveyed:
+            began = now()
+            self._bound, self._surveyed = engine.bound(), state
+            seconds = now() - began
+            self._next_survey = now() + _RUN_TO_SURVEY_RATIO * seconds
+            self._seconds_per_node = seconds / max(engine.active, _FEW_NODES)
+
+    def survey_seconds(self, engine: Engine) -> float:
+        """What the final bound should take."""
+        return _SURVEY_MARGIN * self._seconds_per_node * engine.active
 
     def _values(self, engine: Engine, cost: Value) -> dict[str, Any]:
         bound, shown, gap = min(self._bound, cost), engine.incumbents.shown, None

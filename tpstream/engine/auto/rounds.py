@@ -131,7 +131,7 @@ class Rounds:
     def _start_round(self) -> None:
         engine, progress = self._engine, self.progress
         if progress.origin == -inf:
-            progress.origin = engine.root_bound if engine.root_bound > -inf else engine.standing()[0]
+            progress.origin = engine.root_bound if engine.root_bound > -inf else engine.bound()
             if not abs(float_below(progress.origin)) < 1e300:  # there is nothing to rise from
                 progress.origin = -inf
                 return

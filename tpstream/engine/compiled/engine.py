@@ -141,7 +141,6 @@ class CompiledEngine(Engine):
         self._unpack = bind(steps.unpack, (tally, pool, table), children, packed)
         self._pack = bind(steps.pack, (tally, pool), 0, packed, pool.states)
         self._sweep = bind(frontier.sweep, (tally, pool))
-        self._survey = bind(frontier.survey, (tally, pool))
         self._rebuild = bind(frontier.rebuild, (tally, pool))
         self._forget = bind(dominance.forget, (tally, table))
         if self.uses_dominance:
@@ -158,7 +157,7 @@ class CompiledEngine(Engine):
         self._forget()
 
     def forget_closed(self) -> None:
-        nodes = Batch(list(self.nodes()), self.tally.active, *self.survey())
+        nodes = Batch(list(self.nodes()), self.tally.active, self.least_bound())
         self.lent[-1] = nodes  # so that an error on the way loses none
         self.clear()
         self.admit(nodes.items)
@@ -269,9 +268,8 @@ class CompiledEngine(Engine):
         count, self.tally.recorded = self.tally.recorded, 0
         return Records(self._records[:count], self.tally.steps, self.incumbents.shown) if count else ()
 
-    def survey(self) -> tuple[Value, float]:
-        least, share = self._survey()
-        return whole(least), share
+    def least_bound(self) -> Value:
+        return whole(float(np.fmin.reduce(self._pool.bounds[1 : self.tally.slots + 1], initial=inf)))
 
     def sample(self) -> tuple[Any, Any]:
         nth = 1 + self.tally.slots // _MOST_SAMPLED
@@ -338,8 +336,5 @@ class CompiledEngine(Engine):
         packed, states = self._packed(NONE, count)
         dealt = ((packed[first::batches], states[first::batches]) for first in range(min(batches, count)))
         return [
-            Batch(
-                [self._item(nodes, rows)], len(nodes), whole(float(nodes["bound"].min())), float(nodes["share"].sum())
-            )
-            for nodes, rows in dealt
+            Batch([self._item(nodes, rows)], len(nodes), whole(float(nodes["bound"].min()))) for nodes, rows in dealt
         ]

@@ -141,12 +141,3 @@ def rebuild(tally: Any, pool: Pool) -> None:
             pool.nodes[slot].sibling, tally.free = tally.free, slot
         else:
             push(tally, pool, slot, tally.diving != 0 and pool.nodes[slot].rank == -inf)
-
-
-@bare
-def survey(tally: Any, pool: Pool) -> tuple[float, float]:
-    least, share = inf, 0.0
-    for slot in range(1, tally.slots + 1):
-        if not isnan(pool.bounds[slot]):
-            least, share = min(least, pool.bounds[slot]), share + pool.shares[slot]
-    return least, share

@@ -56,6 +56,9 @@ class Table:
         self.size += 1 - len(beaten)
         return beaten
 
+    def parts(self) -> list[dict[Any, list[Entry]]]:
+        return list(self._shards.values())
+
     def forget_closed(self) -> None:
         for place, shard in self._shards.items():
             fronts = ((key, [entry for entry in front if entry.bound is not None]) for key, front in shard.items())

@@ -21,6 +21,7 @@ from .frontier import Node
 
 #: A node without its state.
 _NODE_BYTES = 220
+_FEW_ITEMS = 10_000
 
 _MOST_SAMPLED = 80_000
 
@@ -121,6 +122,18 @@ class PlainEngine(Engine):
     def new_beam(self, allowance: Allowance) -> PlainBeam:
         return PlainBeam(weakref.proxy(self), allowance)
 
+    def shed(self) -> Iterator[None] | None:
+        return self._shed() if self.tally.active + self.table_size > _FEW_ITEMS else None
+
+    def _shed(self) -> Iterator[None]:
+        for nodes in self._active.frontier.parts():
+            while nodes:
+                del nodes[-1000:]
+                yield
+        for shard in self._active.table.parts():
+            shard.clear()
+            yield
+
     def footprint(self) -> int:
         return _NODE_BYTES + (footprint(self._select().state) if self.tally.active else 0)
 
@@ -138,9 +151,8 @@ class PlainEngine(Engine):
     def table_size(self) -> int:
         return self._active.table.size
 
-    def survey(self) -> tuple[Value, float]:
-        frontier = self._active.frontier
-        return min((node.bound for node in frontier), default=inf), sum(node.share for node in frontier)
+    def least_bound(self) -> Value:
+        return min((node.bound for node in self._active.frontier), default=inf)
 
     def sample(self) -> tuple[list[float], list[float]]:
         nth = 1 + self.active // _MOST_SAMPLED
@@ -185,4 +197,4 @@ def _item(node: Node) -> list[Any]:
 
 
 def _batch(nodes: list[Node]) -> Batch:
-    return Batch(list(map(_item, nodes)), len(nodes), min(n.bound for n in nodes), sum(n.share for n in nodes))
+    return Batch(list(map(_item, nodes)), len(nodes), min(n.bound for n in nodes))

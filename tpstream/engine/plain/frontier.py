@@ -70,7 +70,7 @@ class Frontier:
             heappop(self._heaps[self._cyclic and node.depth])
 
     def retain(self, keep: Callable[[Node], bool]) -> None:
-        for nodes in self.stack, *self._heaps:
+        for nodes in self.parts():
             kept = 0
             for node in nodes:  # in place, since a copy could pass the memory limit
                 if node.alive() and keep(node):
@@ -81,8 +81,11 @@ class Frontier:
                 if nodes is not self.stack:
                     heapify(nodes)
 
+    def parts(self) -> list[list[Node]]:
+        return [self.stack, *self._heaps]
+
     def every(self, nth: int) -> Iterator[Node]:
-        return filter(Node.alive, chain.from_iterable(nodes[::nth] for nodes in (self.stack, *self._heaps)))
+        return filter(Node.alive, chain.from_iterable(nodes[::nth] for nodes in self.parts()))
 
     def __iter__(self) -> Iterator[Node]:
-        return filter(Node.alive, chain(self.stack, *self._heaps))
+        return filter(Node.alive, chain(*self.parts()))
