@@ -12,6 +12,7 @@ from tpstream.run.forecast import Forecast
 from tpstream.values.wording import forecast
 
 from .common import Setup, row, table
+from .models import open_stacks, tardiness
 
 SHORTEST, LONGEST, HOPELESS_SECONDS = 10, 300, 10
 FACTOR = 3
@@ -70,7 +71,7 @@ def files(setup: Setup, family: str, *names: str) -> Iterator[tuple[str, Any]]:
 
 
 def flowshop(setup: Setup) -> None:
-    calibrate("Flow shops", files(setup, "flowshop", "tfs017.txt", "tfs022.txt", "VFR20_20_1_Gap.txt"))
+    calibrate("Flow shops", files(setup, "flowshop", "VFR20_20_1_Gap.txt", "VFR20_20_2_Gap.txt", "tfs022.txt"))
 
 
 def random_shop(jobs: int, machines: int, seed: int) -> tuple[str, Any]:
@@ -82,7 +83,7 @@ def random_shop(jobs: int, machines: int, seed: int) -> tuple[str, Any]:
 
 
 def jobshop(setup: Setup) -> None:
-    calibrate("Job shops", (random_shop(17, 15, seed) for seed in range(100, 106)))
+    calibrate("Job shops", (random_shop(jobs, 15, seed) for jobs, seed in [(17, 105), (18, 100), (18, 101), (18, 104)]))
 
 
 def random_cities(count: int, seed: int) -> tuple[str, Any]:
@@ -92,7 +93,16 @@ def random_cities(count: int, seed: int) -> tuple[str, Any]:
 
 
 def tsp(setup: Setup) -> None:
-    calibrate("Tours", (random_cities(190, seed) for seed in range(100, 106)))
+    calibrate("Tours", (random_cities(count, seed) for count, seed in [(190, 105), (200, 103), (200, 104)]))
+
+
+def plain(setup: Setup) -> None:
+    samples = [(open_stacks, 50, 102), (tardiness, 28, 102), (open_stacks, 50, 103), (tardiness, 28, 100)]
+    named = (
+        (f"{model.__name__.rpartition('.')[2]} {size}, seed {seed}", model.Plain.sample(size, seed))
+        for model, size, seed in samples
+    )
+    calibrate("Plain problems", named)
 
 
 def hopeless(setup: Setup) -> None:
@@ -108,4 +118,4 @@ def hopeless(setup: Setup) -> None:
         row(name, 100 * done, forecast(events[-1][1].remaining) or None)
 
 
-PARTS = [flowshop, jobshop, tsp, hopeless]
+PARTS = [flowshop, jobshop, tsp, plain, hopeless]

@@ -19,7 +19,7 @@ from tpstream.engine import make_engine
 from tpstream.engine.rules import Rules
 from tpstream.run import forecast
 from tpstream.run.forecast.census import Census, summarised, thinned
-from tpstream.run.forecast.estimates import Kind, by_bound, by_drain, seconds_left
+from tpstream.run.forecast.estimates import SearchKind, by_bound, by_drain, seconds_left
 from tpstream.values import wording
 
 SECONDS_PER_STEP = 0.002
@@ -155,7 +155,7 @@ def census_of(seconds, steps, bounds, goal):
 
 def test_the_bound_of_a_dynamic_program_is_extrapolated_as_a_power():
     censuses = [Census(0.1, 1, 0), *(Census(bound**2, bound, bound, 30) for bound in range(1, 11))]
-    assert by_bound(censuses, Kind(depth_first=False, dominance=True)) == pytest.approx(30**2 - 10**2)
+    assert by_bound(censuses, SearchKind(depth_first=False, dominance=True)) == pytest.approx(30**2 - 10**2)
 
 
 def test_equal_subtrees_drain_at_their_rate():
@@ -166,20 +166,20 @@ def test_equal_subtrees_drain_at_their_rate():
 @pytest.mark.parametrize(("unit", "closes"), [(1, True), (100, False)])
 def test_better_solutions_close_only_a_gap_of_few_values(unit, closes):
     censuses = [census_of(2**n, 2**n, [0, 1] * 50, unit * (40 - 10 * n)) for n in range(4)]
-    left = seconds_left(censuses, Kind(depth_first=False, dominance=False))
+    left = seconds_left(censuses, SearchKind(depth_first=False, dominance=False))
     assert left == (pytest.approx(8, rel=0.1) if closes else None)
 
 
 def test_a_bound_that_stalls_far_from_the_goal_pushes_the_end_away():
     risen = [Census(1 + bound / 10, bound, bound, 20) for bound in range(10)]
-    assert by_bound([*risen, Census(100, 10**6, 9, 20)], Kind(depth_first=False, dominance=False)) > 10_000
+    assert by_bound([*risen, Census(100, 10**6, 9, 20)], SearchKind(depth_first=False, dominance=False)) > 10_000
 
 
 def test_a_range_that_a_better_solution_removes_is_no_progress():
     stack = np.full(20, 100.0)
     before = summarised(Census(1, 100, -inf), np.append(stack, 110), np.append(np.full(20, 0.025), 0.5), 21)
     after = summarised(Census(10, 1000, -inf, 105), stack, np.full(20, 0.025 - 1e-12), 20)
-    assert seconds_left([before, after], Kind(depth_first=True, dominance=False)) > 1000
+    assert seconds_left([before, after], SearchKind(depth_first=True, dominance=False)) > 1000
 
 
 def test_any_censuses_give_a_finite_forecast_or_none():
@@ -193,7 +193,7 @@ def test_any_censuses_give_a_finite_forecast_or_none():
             shares = np.array(chance.choices([0, 1e-300, 0.1], k=len(bounds)), float)
             known = Census(seconds, steps, -inf, chance.choice(values))
             censuses = [*thinned(censuses), summarised(known, bounds, shares, len(bounds))]
-            left = seconds_left(censuses, Kind(chance.random() < 0.5, chance.random() < 0.5))
+            left = seconds_left(censuses, SearchKind(chance.random() < 0.5, chance.random() < 0.5))
             assert left is None or (isfinite(left) and left > 0)
             forecasts += left is not None
     assert forecasts > 300
@@ -246,7 +246,7 @@ def test_the_history_of_format_1_tells_when_the_bound_rose(monkeypatch):
     history = []
     for _ in range(20):
         watched.engine.advance(100, False, 1 << 27)
-        history.append([watched.elapsed, watched.engine.tally.steps, None, watched.engine.standing()[0], False])
+        history.append([watched.elapsed, watched.engine.tally.steps, None, watched.engine.bound(), False])
     watched.forecast = forecast.Forecast()
     watched.forecast.restore([], history, watched.engine)
     assert watched.observe() > 0
@@ -288,6 +288,6 @@ def test_each_view_says_it_if_it_is_known(capsys, kind, remaining):
 
 def test_the_stop_message_and_inspect_say_it():
     words = ROOT / "tests/toys.py:Binary", 60, 0.001, "--select", "depth", "--checkpoint", "run.tps"
-    stopped = command("solve", *words, "--steps", 1500, "--quiet").stdout
+    stopped = command("solve", *words, "--steps", 2000, "--quiet").stdout
     (line,) = (line for line in stopped.splitlines() if line.startswith("Forecast: "))
     assert line in command("inspect", "run.tps").stdout

@@ -23,7 +23,7 @@ from .frontier import Node
 _NODE_BYTES = 220
 _FEW_ITEMS = 10_000
 
-_MOST_SAMPLED = 80_000
+_MOST_SAMPLED = 8000
 
 
 class PlainEngine(Engine):

@@ -8,13 +8,15 @@ from ...engine.base import Engine
 from ...engine.incumbents import float_below
 from ...system.clock import now
 from .census import Census, summarised, thinned
-from .estimates import Kind, seconds_left
+from .estimates import SearchKind, seconds_left
 
-_RUN_TO_CENSUS_RATIO = 150
+_RUN_TO_CENSUS_RATIO = 120
 #: Censuses are this part of the run apart, within these seconds.
 _INTERVAL, _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 0.03, 0.02, 5.0
 #: So young a search tells more of its start than of its tree.
-_LEAST_SECONDS = 0.4
+_LEAST_SECONDS = 0.7
+#: A forecast that loses its basis stands until the run is this many times older, so that the views do not flicker.
+_SHELF_LIFE = 1.25
 
 
 class Forecast:
@@ -27,7 +29,7 @@ class Forecast:
         #: The search's time so far, summed over its workers, so that a resume may bring more of them.
         self._seconds = 0.0
         self._seen_at: float | None = None
-        self._next_census = self._cost = 0.0
+        self._next_census = self._cost = self._valid_until = 0.0
 
     def observe(self, engine: Engine, time_left: float) -> None:
         """Between slices. It takes a census if one is due, and there is time for it."""
@@ -49,9 +51,12 @@ class Forecast:
         if len(bounds):
             known = Census(self._seconds, int(engine.tally.steps), float_below(engine.incumbents.proved), _goal(engine))
             self._censuses = [*thinned(self._censuses), summarised(known, bounds, shares, engine.active)]
-            kind = Kind(engine.rules.select == "depth", engine.uses_dominance)
+            kind = SearchKind(engine.rules.select == "depth", engine.uses_dominance)
             left = seconds_left(self._censuses, kind) if self._seconds >= _LEAST_SECONDS else None
-            self.remaining = None if left is None else left / self.workers
+            if left is not None:
+                self.remaining, self._valid_until = left / self.workers, self._seconds * _SHELF_LIFE
+            elif self._seconds > self._valid_until:
+                self.remaining = None
 
     def items(self) -> list[Any]:
         """For a snapshot."""

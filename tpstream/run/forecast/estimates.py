@@ -18,33 +18,42 @@ from .census import HUGE, Census
 _BOUND_LOOKBACK, _DRAIN_LOOKBACK, _INCUMBENT_LOOKBACK, _WEIGHT_LOOKBACKS = 2, 1.3, 8, (2, 16)
 #: Two censuses must lie this part of the run apart, or so many seconds.
 _LEAST_SPAN, _AMPLE_SECONDS = 0.1, 10.0
-#: Without dominance, time grows as a power of the bound's height over a point so many first gaps below the first bound.
-_ORIGIN_IN_GAPS = 1.0
-#: A bound that has stood still will stand for this part of that time again, until the run is so many times overdue.
-_STANDSTILL, _OVERDUE = 0.5, 2
-#: The logarithm of a subtree's size grows with this power of its root's slack. For the greatest slack, these are tried.
-_SLACK_POWER, _LOG_SIZES = 0.7, 1.04 ** np.arange(-40, 125)
-#: While the active set grows by this factor, the drain sees young subtrees only, and its sum is cut by that one.
-_GROWTH, _SATURATION = 1.05, 0.3
-#: The first subtrees take longest for their weight, the more so with dominance: time goes with this power of weight.
+#: A bound that has stood still is expected to stand for this part of that time again.
+_STANDSTILL = 0.5
+#: Once the run has taken so many times as long as the bound foretold, the bound is no basis.
+_OVERDUE = 2
+#: In a depth-first search, time grows at least as this power of the steps.
+_STEPS_POWER = 0.85
+#: The logarithm of a subtree's size grows with this power of its root's slack.
+_SLACK_POWER = 0.7
+#: That logarithm at the greatest slack: the values that are tried.
+_LOG_SIZES = 1.04 ** np.arange(-40, 125)
+#: The active set counts as growing from this factor between two censuses.
+_GROWTH = 1.05
+#: It then shows only the tops of subtrees, which branch more than the rest. So the drain is cut to this part.
+_SATURATION = 0.3
+#: The weight, in the drain of a shrinking active set, of the view that all subtrees are alike.
+_EQUAL_SIZES = 0.3
+#: Where the bound and the drain differ by more than this factor, the greater is not believed in full.
+_MOST_DISAGREEMENT = 30
+#: Time goes with this power of the closed weight. The first subtrees take longest, the more so with dominance.
 _WEIGHT_POWER, _WEIGHT_POWER_WITH_DOMINANCE = 0.4, 0.2
+#: The widest gap that better solutions are expected to close.
 _FEW_VALUES = 20
-#: The guess is that this many times the time so far is left.
+#: With no other knowledge, this many times the time so far is left.
 _GUESS = 0.7
-#: The part of the way that an estimate moves towards it, and the most by which that may shorten a hopeless run.
+#: The part of the way that an estimate moves towards that guess, and the greatest factor by which it falls.
 _PULL, _PULL_ON_WEIGHT = (0.2, 2.0), (0.6, 5.0)
 #: Limits on the time left, as a multiple of the time so far.
 _LEAST_RATIO, _MOST_RATIO = 0.01, 1e15
 
 
-class Kind(NamedTuple):
-    """Of search."""
-
+class SearchKind(NamedTuple):
     depth_first: bool
     dominance: bool
 
 
-def seconds_left(censuses: Sequence[Census], kind: Kind) -> float | None:
+def seconds_left(censuses: Sequence[Census], kind: SearchKind) -> float | None:
     """The geometric mean of the estimates that suit the search, pulled towards a guess that knows nothing."""
     latest, (pull, most_pull) = censuses[-1], _PULL
     on_one_level = not kind.dominance and latest.level_part >= (0.5 if kind.depth_first else 1)
@@ -53,12 +62,7 @@ def seconds_left(censuses: Sequence[Census], kind: Kind) -> float | None:
     elif kind.depth_first:  # the least bound is that of some node left behind, and says nothing
         estimates, (pull, most_pull) = [by_weight(censuses, kind, attrgetter("share"))], _PULL_ON_WEIGHT
     else:
-        estimates = [by_drain(censuses)]
-        # In the dives of `auto` the bound lags, and the drain is surer, unless dominance ties the subtrees together.
-        if estimates == [None] or kind.dominance or _growing(censuses):
-            estimates.append(by_bound(censuses, kind))
-        if (closing := by_incumbent(censuses, kind)) is not None:  # it ends the search, however large the tree
-            estimates = [min([closing, *(left for left in estimates if left is not None)])]
+        estimates = _best_first_estimates(censuses, kind)
     ratios = [min(max(left / latest.seconds, _LEAST_RATIO), _MOST_RATIO) for left in estimates if left is not None]
     if not ratios:
         return None
@@ -66,33 +70,49 @@ def seconds_left(censuses: Sequence[Census], kind: Kind) -> float | None:
     return latest.seconds * ratio / min(float((ratio / _GUESS) ** pull), most_pull)
 
 
-def by_bound(censuses: Sequence[Census], kind: Kind) -> float | None:
+def _best_first_estimates(censuses: Sequence[Census], kind: SearchKind) -> list[float | None]:
+    seconds, drain, bound = censuses[-1].seconds, by_drain(censuses), by_bound(censuses, kind)
+    if drain is not None and bound is not None:
+        # Within its first dive, `auto` drains almost nothing. A bound that foretells an early end then counts more.
+        drain = min(drain, _MOST_DISAGREEMENT * max(seconds, bound * bound / seconds))
+        # In later dives the bound lags, and the drain is surer, unless dominance ties the subtrees together.
+        bound = min(bound, _MOST_DISAGREEMENT * drain) if kind.dominance or _growing(censuses) else None
+    if (closing := by_incumbent(censuses, kind)) is not None:  # it ends the search, however large the tree
+        return [min(left for left in (closing, drain, bound) if left is not None)]
+    return [drain, bound]
+
+
+def by_bound(censuses: Sequence[Census], kind: SearchKind) -> float | None:
     """Extrapolate the times at which the bound rose to the goal.
 
-    Dominance merges subtrees, and time then grows as a power of the bound's rise. Otherwise it is nearly exponential.
+    Time grows as a power of the bound's height over an origin. Where dominance merges subtrees, that is the first
+    bound. Otherwise it lies a whole gap lower, which makes the growth nearly exponential.
     """
     first, latest, goal = censuses[0], censuses[-1], censuses[-1].goal
     if not -HUGE < first.bound < latest.bound < goal < HUGE:
         return None
-    origin = first.bound - (0 if kind.dominance else _ORIGIN_IN_GAPS * (goal - first.bound))
-    reached = {census.bound: census.seconds for census in reversed(censuses)}
-    lower = sorted(bound for bound in reached if origin < bound < latest.bound)
+    origin = first.bound - (0 if kind.dominance else goal - first.bound)
+    reached = {census.bound: census for census in reversed(censuses)}
+    lower = [reached[bound] for bound in sorted(reached) if origin < bound < latest.bound]
     if not lower:
         return None
-    rose_at = reached[latest.bound]
-    earlier = max((bound for bound in lower if reached[bound] <= rose_at / _BOUND_LOOKBACK), default=lower[0])
+    rise = reached[latest.bound]
+    earlier = next((each for each in reversed(lower) if each.seconds <= rise.seconds / _BOUND_LOOKBACK), lower[0])
 
-    def extrapolated(low: float, began: float, high: float, ended: float) -> float:
-        risen, to_rise = log((high - origin) / (low - origin)), log((goal - origin) / (high - origin))
-        return ended * exp(min(log(ended / began) * to_rise / risen, log(_MOST_RATIO))) if 0 < risen < HUGE else 0
+    def extrapolated(low: Census, high: Census) -> float:
+        growth = high.seconds / low.seconds
+        if kind.depth_first:  # a heuristic takes most of the early time, which hides how the tree grows
+            growth = max(growth, (high.steps / max(low.steps, 1)) ** _STEPS_POWER)
+        risen, to_rise = log((high.bound - origin) / (low.bound - origin)), log((goal - origin) / (high.bound - origin))
+        return high.seconds * exp(min(log(growth) * to_rise / risen, log(_MOST_RATIO))) if 0 < risen < HUGE else 0
 
-    total = extrapolated(earlier, reached[earlier], latest.bound, rose_at)
+    total = extrapolated(earlier, rise)
     # A rise that is late is news too: at best, one like the last comes now.
-    if (coming := 2 * latest.bound - lower[-1]) < goal:
-        total = max(total, extrapolated(latest.bound, rose_at, coming, latest.seconds))
+    if (coming := 2 * latest.bound - lower[-1].bound) < goal:
+        total = max(total, extrapolated(rise, latest._replace(bound=coming)))
     if total * _OVERDUE < latest.seconds:
         return None
-    return max(total - latest.seconds, _STANDSTILL * (latest.seconds - rose_at))
+    return max(total - latest.seconds, _STANDSTILL * (latest.seconds - rise.seconds))
 
 
 def by_drain(censuses: Sequence[Census]) -> float | None:
@@ -116,8 +136,12 @@ def by_drain(censuses: Sequence[Census]) -> float | None:
     fitting = np.flatnonzero(drained >= latest.steps - before.steps)
     if not len(fitting):
         return None
-    seconds = (latest.seconds - before.seconds) * float(left[fitting[0]] / drained[fitting[0]])
-    return seconds * _SATURATION if _growing(censuses) else seconds
+    spans = float(left[fitting[0]] / drained[fitting[0]])
+    if _growing(censuses):
+        spans *= _SATURATION
+    elif drained[0] > 0:  # slack may say less of a subtree than it seems to, so lean towards equal sizes
+        spans = spans ** (1 - _EQUAL_SIZES) * float(left[0] / drained[0]) ** _EQUAL_SIZES
+    return spans * (latest.seconds - before.seconds)
 
 
 def _growing(censuses: Sequence[Census]) -> bool:
@@ -125,7 +149,7 @@ def _growing(censuses: Sequence[Census]) -> bool:
     return before is None or censuses[-1].active > _GROWTH * before.active
 
 
-def by_incumbent(censuses: Sequence[Census], kind: Kind) -> float | None:
+def by_incumbent(censuses: Sequence[Census], kind: SearchKind) -> float | None:
     """When better solutions will meet the bound, at their rate for each doubling of the time.
 
     Only if they have halved the gap, and few whole values are left: a wider gap would be the bound's to close.
@@ -139,7 +163,7 @@ def by_incumbent(censuses: Sequence[Census], kind: Kind) -> float | None:
     return latest.seconds * (float((latest.seconds / before.seconds) ** (gap / gain)) - 1)
 
 
-def by_level_weight(censuses: Sequence[Census], kind: Kind) -> float | None:
+def by_level_weight(censuses: Sequence[Census], kind: SearchKind) -> float | None:
     """Where most nodes have one bound, as in a job shop's range of makespans: when that level will end.
 
     That is of use if it is the last level, or if the bound has never risen and nothing else is known.
@@ -150,7 +174,7 @@ def by_level_weight(censuses: Sequence[Census], kind: Kind) -> float | None:
     return by_weight([census for census in censuses if census.bound == latest.bound], kind, attrgetter("level_share"))
 
 
-def by_weight(censuses: Sequence[Census], kind: Kind, share: Callable[[Census], float]) -> float | None:
+def by_weight(censuses: Sequence[Census], kind: SearchKind, share: Callable[[Census], float]) -> float | None:
     """Extrapolate the fall of the tree's open weight, with siblings weighing alike, as in Knuth's estimate."""
     latest = censuses[-1]
     power = _WEIGHT_POWER_WITH_DOMINANCE if kind.dominance else _WEIGHT_POWER
