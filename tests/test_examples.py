@@ -4,6 +4,7 @@ import json
 import os
 import re
 import runpy
+import shutil
 import signal
 import socket
 import subprocess
@@ -48,6 +49,7 @@ def test_the_compiled_example():
 def test_the_code_on_a_page_runs(page):
     """A page's blocks run in order as one script. A comment after a `print` is what it prints."""
     Path("shop.txt").write_text(as_text(generate(20, 5, 873654221)))
+    shutil.copytree(EXAMPLES / "week", ".", dirs_exist_ok=True)
     script = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text(), re.DOTALL))
     Path("page.py").write_text(script)
     printed = subprocess.check_output([sys.executable, "page.py"], text=True).splitlines()

@@ -118,4 +118,4 @@ def test_a_frozen_snapshot_of_a_plain_problem_resumes_exactly():
     problem = Plain((3, 1, 2, 3, 2, 1, 3, 2, 1, 2), (2, 1, 2, 3, 1, 1, 2, 3, 2, 2), 9)
     assert tpstream.inspect("run.tps").solutions
     resumed = tpstream.solve(problem, checkpoint="run.tps", all_optima=True)
-    assert timeless(resumed) == timeless(tpstream.solve(problem, all_optima=True))
+    assert timeless(resumed) == timeless(tpstream.solve(problem, all_optima=True, select="depth"))

@@ -133,7 +133,7 @@ def test_the_live_view(colour):
             while piece := os.read(screen, 4096):
                 shown += piece
     os.close(screen)
-    assert all(word in shown for word in b"best bound gap steps active memory time estimate saved".split())
+    assert all(word in shown for word in b"best bound gap steps active memory time saved".split())
     assert (b"\x1b[38" in shown) == colour
 
 

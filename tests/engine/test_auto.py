@@ -1,13 +1,14 @@
 """The rule `auto`, with allowances so small that tiny problems go through all of its phases."""
 
 import random
+import shutil
 from dataclasses import dataclass
 from functools import cache
 from math import inf, nan
 
 import numpy as np
 import pytest
-from support import assert_resumes_exactly, walk
+from support import ROOT, assert_resumes_exactly, walk
 from toys import KINDS
 
 import tpstream
@@ -19,6 +20,7 @@ from tpstream.engine.compiled import beam as compiled_beam
 from tpstream.engine.compiled.engine import CompiledEngine
 from tpstream.engine.plain.engine import PlainEngine
 from tpstream.engine.rules import Rules
+from tpstream.snapshot.contents import browse
 
 DONE, CLOCK, COST, ORDER = range(4)
 
@@ -243,6 +245,15 @@ def test_beams_find_what_the_tree_alone_does_not(kind, monkeypatch):
     aided = solve(problem, budget=budget).objective
     monkeypatch.setattr(auto.Auto, "_beam_share", lambda self: 0)
     assert aided <= 1.02 * problem.optimum()[0] < (solve(problem, budget=budget).objective or inf)
+
+
+@pytest.mark.parametrize("kind", [Plain, Compiled])
+def test_a_frozen_snapshot_with_a_beam_and_a_round_resumes(kind):
+    shutil.copy(ROOT / f"checkpoints/v2/auto_{kind.__name__.lower()}.tps", "run.tps")
+    problem, (_, items) = kind.random(0, 10), browse("run.tps", "side")
+    assert {"pass", "node"} <= {part for _, part, _ in items["side"]}
+    result = solve(problem, checkpoint="run.tps", accept_changed_code=True)
+    assert (result.status, result.objective) == ("optimal", problem.optimum()[0])
 
 
 def test_decisions_are_the_members_that_change_once():

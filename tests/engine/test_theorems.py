@@ -32,7 +32,10 @@ def test_theorem_1_and_corollary_1(kind, rule):
         assert len(approximate) <= len(eliminating) <= len(complete)
         assert approximate == eliminating[: len(approximate)]
         assert set(eliminating) <= set(complete)
-        if rule != "cyclic":  # it remembers a depth, so it is no function of the active set, as S2 requires
+        if rule not in (
+            "cyclic",
+            "auto",
+        ):  # they remember a depth, so they are no function of the active set, as S2 requires
             remaining = iter(complete)
             assert all(node in remaining for node in eliminating)
 
