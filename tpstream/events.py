@@ -34,10 +34,10 @@ class Step(NamedTuple):
         return "step"
 
 
-class _WithRowMaker:
-    """A slot and not a field, so that `vars` and `asdict` of a result give its JSON fields and no more."""
+class _WithOrigin:
+    """Slots and not fields, so that `vars` and `asdict` of a result give its JSON fields and no more."""
 
-    __slots__ = ("_row_maker",)
+    __slots__ = ("_identity", "_row_maker")
 
     def __setstate__(self, state: Any) -> None:
         """The default would assign to the slot, which a frozen dataclass forbids."""
@@ -47,7 +47,7 @@ class _WithRowMaker:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Result(_WithRowMaker):
+class Result(_WithOrigin):
     """What is known (`status`), apart from why the run stopped (`stop`, None while it goes on)."""
 
     status: Status = "unknown"
@@ -98,9 +98,16 @@ class Result(_WithRowMaker):
 _AnyResult = TypeVar("_AnyResult", bound=Result)
 
 
-def with_rows(result: _AnyResult, make: RowMaker | None) -> _AnyResult:
+def with_origin(result: _AnyResult, make: RowMaker | None, identity: dict[str, Any] | None) -> _AnyResult:
+    """Attach what makes its rows, and what identifies the problem that it came from."""
     object.__setattr__(result, "_row_maker", make)
+    object.__setattr__(result, "_identity", identity)
     return result
+
+
+def identity_of(result: Result) -> dict[str, Any] | None:
+    """None for a result that was built or altered by hand."""
+    return getattr(result, "_identity", None)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -14,7 +14,7 @@ from .consumers import Consumer
 from .consumers.dispatcher import Dispatcher
 from .consumers.live_line import LiveLine
 from .errors import InputError
-from .events import Event, Result, Step, Stop, with_rows
+from .events import Event, Result, Step, Stop, with_origin
 from .problem import BaseProblem
 from .run.invocation import Run
 from .run.options import Keywords, Options
@@ -52,7 +52,8 @@ class Search:
     @property
     def result(self) -> Result:
         """The latest that is known; final once the block is left."""
-        return with_rows(self._run.report.result, self._run.report.row_maker)
+        report = self._run.report
+        return with_origin(report.result, report.row_maker, report.identity)
 
     def stop(self, reason: Literal["consumer", "signal"] = "consumer") -> None:
         """Ask the run to save and end, for the reason "consumer" or "signal". Safe in any thread or signal handler."""

@@ -4,7 +4,7 @@ import copy
 import json
 import pickle
 import threading
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 
 import numpy as np
 import pytest
@@ -17,6 +17,7 @@ from tpstream.search import drain
 
 SHOP = "job,Saw,Drill\nchair,3,4.5\ntable,2,5\nshelf,6,1\n"
 NOW = Budget(steps=0)
+SURCHARGE = 0
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,49 @@ def test_an_earlier_result_is_evaluated_on_the_new_data():
     assert solve(slower, incumbent=tpstream.Result()).objective == 48
     with pytest.raises(InputError, match=r"incumbent is refused.*job 3 is missing"):
         solve(problem_from("flowshop", f"{SHOP}bed,1,1\n"), incumbent=earlier)
-    with pytest.raises(InputError, match="must define evaluate"):
-        solve(Binary(3), incumbent=solve(Binary(2)))
+
+
+@dataclass(frozen=True)
+class Priced(Binary):
+    """It has no `evaluate`, and data that the default fingerprint leaves out."""
+
+    fee: int = field(default=0, compare=False)
+    value_scale = 100
+
+    def solution(self, state):
+        found = super().solution(state)
+        return found and Solution(found.value + self.fee + SURCHARGE, found.x)
+
+
+def test_a_result_of_the_same_problem_needs_no_evaluate():
+    events = []
+    earlier = solve(Priced(6), checkpoint="run.tps", consumers=[events.append])
+    assert earlier.objective == min(1 + leaf * 7919 % 1009 for leaf in range(64, 128)) / 100
+    for same in earlier, solve(Priced(6)), events[-1], tpstream.inspect("run.tps"), pickle.loads(pickle.dumps(earlier)):
+        search = Search(Priced(6), budget=NOW)
+        search.offer(same)
+        for result in drain(search), solve(Priced(6), incumbent=same, budget=NOW):
+            assert (result.objective, result.solution) == (earlier.objective, earlier.solution)
+    assert solve(Priced(6), incumbent=earlier, all_optima=True).solutions == [earlier.solution]
+
+
+def test_without_evaluate_a_result_of_other_data_or_code_is_refused(monkeypatch):
+    earlier = solve(Priced(3))
+    for problem, result, phrase in [
+        (Priced(4), earlier, "the data differ"),
+        (Priced(3, fee=5), earlier, "the data differ in fee"),
+        (Binary(3), earlier, "class is Priced"),
+        (Priced(3), replace(earlier, objective=0), "nothing shows"),
+        (Priced(3, fee=2**53), solve(Priced(3, fee=2**53)), "exact value"),
+    ]:
+        with pytest.raises(InputError, match=f"{phrase}.*must define evaluate"):
+            solve(problem, incumbent=result)
+        with pytest.raises(InputError, match=phrase):
+            Search(problem).offer(result)
+    monkeypatch.setitem(globals(), "SURCHARGE", 1)
+    with pytest.raises(InputError, match=r"code has changed.*SURCHARGE"):
+        solve(Priced(3), incumbent=earlier)
+    assert solve(Priced(3), incumbent=earlier, accept_changed_code=True, budget=NOW).objective == earlier.objective
 
 
 @pytest.mark.parametrize("workers", [1, 2])

@@ -4,7 +4,7 @@ import os
 from functools import partial
 from typing import Any
 
-from ..events import Result, Row, with_rows
+from ..events import Result, Row, with_origin
 from ..snapshot import contents
 from . import family_named
 from .family import solution_rows
@@ -25,7 +25,8 @@ def inspect(checkpoint: str | os.PathLike[str]) -> Result:
     header, items = contents.browse(checkpoint, "inst", "sols")
     solutions = items["sols"] if header["options"]["all_optima"] else None
     result = Result(**header["result"], solutions=solutions, checkpoint=os.fspath(checkpoint))
-    return with_rows(result, header["family"] and partial(_rows, header["family"], items["inst"]))
+    make_rows = header["family"] and partial(_rows, header["family"], items["inst"])
+    return with_origin(result, make_rows, header if "code" in header else None)
 
 
 def _rows(family_name: str, fields: list[Any], solution: Any) -> list[Row]:

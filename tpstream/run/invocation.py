@@ -6,6 +6,7 @@
 from collections import deque
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from math import inf
 from typing import TYPE_CHECKING, Any, cast
 
@@ -15,7 +16,8 @@ from ..engine import make_engine
 from ..engine.base import ABORT, MOST_RECORDS, PAUSE, Engine
 from ..errors import Abandoned, InputError, ProblemError
 from ..events import Result, Stop
-from ..problem import BaseProblem, Solution
+from ..problem import BaseProblem, Solution, defines
+from ..snapshot.identity import identify_problem
 from ..snapshot.schedule import SaveSchedule
 from ..snapshot.store import Store
 from ..system.clock import COMPILING
@@ -29,7 +31,7 @@ from .opening import Opening
 from .options import Options
 from .report import Report
 from .saver import PROBED_STEPS, Saver
-from .solutions import verified
+from .solutions import trusted, verified
 
 if TYPE_CHECKING:
     from ..parallel.coordinator import Coordinator
@@ -52,10 +54,22 @@ class Run:
 
     def offer(self, given: Any) -> None:
         """Whatever is wrong with it is raised here, to the caller, and so cannot end the run."""
-        solution = verified(self.problem, given)
+        solution = self._checked(given)
         if self.options.checkpoint is not None:
             encode(solution.x)
         self._offers.append(solution)
+
+    def _checked(self, given: Any) -> Solution:
+        if isinstance(given, Result) and given.solution is not None and not defines(self.problem, "evaluate"):
+            return trusted(self.problem, self._identity, given, self.options.accept_changed_code)
+        return verified(self.problem, given)
+
+    @cached_property
+    def _identity(self) -> dict[str, Any] | None:
+        """It vouches for the results of a problem that cannot evaluate them. A run without a checkpoint needs none."""
+        with suppress(Exception):
+            return None if defines(self.problem, "evaluate") else identify_problem(self.problem)
+        return None
 
     def _take_offers(self, engine: Engine) -> None:
         while self._offers and engine.active:
@@ -78,6 +92,7 @@ class Run:
         """If there is a solution to show and kernels to compile, they are left to the first turn."""
         options, limits, report = self.options, self.limits, self.report
         self._collector = Collector()
+        report.identity = self._identity
         if options.checkpoint is not None:
             self._saver = Saver(Store(options.checkpoint), self.schedule, limits, report, self.pending)
         self._rules = self._saver.open(self.problem, options) if self._saver else options.rules(self.problem, {})
@@ -132,8 +147,8 @@ class Run:
 
     def _offer_incumbent(self, engine: Engine, given: Solution | Result | None) -> None:
         try:
-            if isinstance(given, Result):  # its data may have changed since, so its value is not trusted
-                given = None if given.solution is None else verified(self.problem, given)
+            if isinstance(given, Result):  # its data may have changed since
+                given = None if given.solution is None else self._checked(given)
             if given is not None:
                 engine.offer(given)
         except (InputError, ProblemError) as error:

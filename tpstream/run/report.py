@@ -9,7 +9,7 @@ from typing import Any
 
 from ..engine.base import Engine
 from ..engine.incumbents import NEAR_TIES
-from ..events import Event, EventKind, Result, Status, with_rows
+from ..events import Event, EventKind, Result, Status, with_origin
 from ..problem import BaseProblem, Value
 from ..system.clock import COMPILING, now
 from ..system.log import logger
@@ -31,6 +31,7 @@ class Report:
         self.resumed = False
         self._memory, self._sense, self._began = memory, problem.sense, now()
         self.row_maker = problem.row_maker() if isinstance(problem, FamilyProblem) else None
+        self.identity: dict[str, Any] | None = None
         self._reading = getattr(problem, "reading", None) if isinstance(problem, FamilyProblem) else None
         self._bound: Value = -inf
         self._next_survey = self._seconds_per_node = 0.0
@@ -94,7 +95,7 @@ class Report:
         if remaining is not None:
             known["done"] = known["elapsed"] / (known["elapsed"] + remaining) if remaining else 1.0
         event = Event(**known, event=kind, sense=self._sense, resumed=self.resumed)
-        return with_rows(event, self.row_maker)
+        return with_origin(event, self.row_maker, self.identity)
 
     def announce(self, kind: EventKind, **changes: Any) -> None:
         event = self.event(kind, **changes)

@@ -2,14 +2,19 @@
 
 import json
 from copy import deepcopy
+from fractions import Fraction
 from math import isclose
 from typing import Any, Protocol, runtime_checkable
 
 from ..engine.incumbents import number
 from ..errors import InputError
-from ..events import Result, RowMaker
+from ..events import Result, RowMaker, identity_of
 from ..problem import BaseProblem, Solution, Value
+from ..snapshot.identity import changed_code, require_same_instance
 from ..values.jsonable import dumps
+
+#: Below this, no two integers give the same float when they are divided by the scale.
+_MOST_RECOVERED = 2**51
 
 
 @runtime_checkable
@@ -34,9 +39,7 @@ def verified(problem: BaseProblem, given: Any) -> Solution:
         raise InputError(f"the solution does not fit this instance: {error}") from None
     if value is None:
         # A value taken on trust could be "proved" optimal for an instance that it does not belong to.
-        other_way = "; only incumbent=Solution(value, x) is taken on trust" * isinstance(given, Result)
-        name = type(problem).__name__
-        raise InputError(f"{name} must define evaluate(x), so that the solution can be checked{other_way}")
+        raise InputError(_needs_evaluate(problem))
     value = number(value, "what evaluate returns")
     if isinstance(given, Solution) and given.value != value and not isclose(given.value, value, abs_tol=1e-9):
         raise InputError(f"the solution claims the value {given.value}, but evaluates to {value}")
@@ -44,3 +47,31 @@ def verified(problem: BaseProblem, given: Any) -> Solution:
         x = problem.normalise(x)  # which may improve it
         value = problem.evaluate(x)
     return Solution(value, x)
+
+
+def trusted(problem: BaseProblem, ours: dict[str, Any] | None, result: Result, accept_changed_code: bool) -> Solution:
+    """A copy of a result's solution for a problem that cannot evaluate it, if it came from the same data and code."""
+    try:
+        if ours is None or (theirs := identity_of(result)) is None:
+            raise InputError("nothing shows that it is for this instance")
+        require_same_instance(theirs, ours, problem)
+        if (names := changed_code(theirs, ours)) and not accept_changed_code:
+            cure = "If its value still holds, pass accept_changed_code=True"
+            raise InputError(f"the problem's code has changed since it was found ({names}). {cure}")
+        return Solution(_undivided(result.objective, problem.value_scale), deepcopy(result.solution))
+    except InputError as error:
+        raise InputError(f"{error}. To take any result, {_needs_evaluate(problem)}") from None
+
+
+def _undivided(objective: Value | None, scale: int) -> Value:
+    if objective is not None:
+        if scale == 1 or isinstance(objective, int):
+            return objective * scale
+        value = round(Fraction(objective) * scale)
+        if value / scale == objective and abs(value) < _MOST_RECOVERED:
+            return value
+    raise InputError("its objective does not give its exact value")
+
+
+def _needs_evaluate(problem: BaseProblem) -> str:
+    return f"{type(problem).__name__} must define evaluate(x), so that the solution can be checked"

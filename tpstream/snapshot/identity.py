@@ -34,9 +34,6 @@ def fingerprint(problem: BaseProblem, with_caches: bool = False) -> str:
 
 
 def identify(problem: BaseProblem, rules: Rules) -> dict[str, Any]:
-    family, method = (
-        (problem.family, problem.method) if isinstance(problem, SelfContained) else (None, type(problem).__name__)
-    )
     options = {
         "all_optima": rules.all_optima,
         "cutoff": rules.cutoff,
@@ -44,8 +41,15 @@ def identify(problem: BaseProblem, rules: Rules) -> dict[str, Any]:
         "without": sorted(rules.without),
         "seed": rules.seed,
     }
+    return identify_problem(problem) | {"options": options}
+
+
+def identify_problem(problem: BaseProblem) -> dict[str, Any]:
+    family, method = (
+        (problem.family, problem.method) if isinstance(problem, SelfContained) else (None, type(problem).__name__)
+    )
     kind = {"family": family, "method": method, "layout": problem.state_layout, "sense": problem.sense}
-    identity = kind | {"fingerprint": fingerprint(problem), "options": options}
+    identity: dict[str, Any] = kind | {"fingerprint": fingerprint(problem)}
     if not isinstance(problem, SelfContained):
         reach = Reach(problem)
         identity |= {"code": reach.code, "attributes": None if defines(problem, "fingerprint") else reach.data}
@@ -60,6 +64,13 @@ def instance_fields(problem: BaseProblem) -> list[Any]:
 
 def require_same(saved: dict[str, Any], ours: dict[str, Any], problem: BaseProblem) -> None:
     """Refuse a snapshot whose search would give another answer, and say what differs."""
+    require_same_instance(saved, ours, problem)
+    for name, label in ("all_optima", "all_optima (--all)"), ("cutoff", "cutoff"):
+        if saved["options"][name] != ours["options"][name]:
+            raise InputError(f"it was saved with {label} = {saved['options'][name]}, not {ours['options'][name]}")
+
+
+def require_same_instance(saved: dict[str, Any], ours: dict[str, Any], problem: BaseProblem) -> None:
     kinds = {"family": "family", "method": "method or class", "layout": "state layout version", "sense": "sense"}
     for name, label in kinds.items():
         if saved[name] != ours[name]:
@@ -67,24 +78,21 @@ def require_same(saved: dict[str, Any], ours: dict[str, Any], problem: BaseProbl
     if saved["fingerprint"] != ours["fingerprint"] and saved["fingerprint"] != fingerprint(problem, with_caches=True):
         raise InputError("it is for another instance: the data differ")
     # Other code may read other attributes.
-    if "code" in saved and (names := _differing(saved, ours, "attributes", missing=not _changed_code(saved, ours))):
+    if "code" in saved and (names := _differing(saved, ours, "attributes", missing=not changed_code(saved, ours))):
         raise InputError(
             f"it is for another instance: the data differ in {names}. If that is no part of the instance, "
             "give the problem a method fingerprint() that returns self, and only its compared fields will count"
         )
-    for name, label in ("all_optima", "all_optima (--all)"), ("cutoff", "cutoff"):
-        if saved["options"][name] != ours["options"][name]:
-            raise InputError(f"it was saved with {label} = {saved['options'][name]}, not {ours['options'][name]}")
 
 
-def _changed_code(saved: dict[str, Any], ours: dict[str, Any]) -> str:
+def changed_code(saved: dict[str, Any], ours: dict[str, Any]) -> str:
     """The names of the user's functions and constants that have changed. Format 1 does not say."""
     return _differing(saved, ours, "code", missing=True) if "code" in saved else ""
 
 
 def check_code(saved: dict[str, Any], ours: dict[str, Any], accept: bool) -> bool:
     """Whether the user's code has changed, which is refused unless the user accepts it."""
-    if (names := _changed_code(saved, ours)) and not accept:
+    if (names := changed_code(saved, ours)) and not accept:
         raise InputError(
             f"the problem's code has changed since it was saved ({names}), and what the old code pruned stays pruned. "
             "Start again with --fresh (fresh=True), or if the old code was right too, go on with "
