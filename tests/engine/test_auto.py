@@ -5,6 +5,7 @@ import shutil
 from dataclasses import dataclass
 from functools import cache
 from math import inf, nan
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -254,6 +255,48 @@ def test_a_frozen_snapshot_with_a_beam_and_a_round_resumes(kind):
     assert {"pass", "node"} <= {part for _, part, _ in items["side"]}
     result = solve(problem, checkpoint="run.tps", accept_changed_code=True)
     assert (result.status, result.objective) == ("optimal", problem.optimum()[0])
+
+
+def test_a_problem_that_skips_what_it_has_seen_gets_no_false_proof(tiny):
+    def unseen(seen, children):
+        for child in children:
+            if child[COST] < seen.get(child[DONE], inf):
+                seen[child[DONE]] = child[COST]
+                yield child
+
+    class InItsWorkspace(Plain):
+        def workspace(self):
+            return {}
+
+        def expand(self, state, context):
+            return unseen(context.workspace, self.branch(state))
+
+    class InAGlobal(Plain):
+        def branch(self, state):
+            return unseen(memo, super().branch(state))
+
+    for seed in range(6):
+        for kind in InItsWorkspace, InAGlobal:
+            memo, problem = {}, kind.random(seed, 8)
+            result = solve(problem)
+            assert (result.status, result.objective) == ("optimal", problem.optimum()[0])
+
+
+def test_kernels_that_receive_a_saved_array_get_no_side_searches():
+    class Space(NamedTuple):
+        jobs: np.ndarray
+        scale: float
+
+    class Learning(Compiled):
+        saved_workspace = ("jobs",)
+
+        def workspace(self):
+            return Space(*super().workspace())
+
+        def kernel_data(self, workspace):
+            return workspace.jobs if self.unit == 1 else workspace.jobs.copy(), workspace.scale
+
+    assert [bool(engine_of(Learning(((1, 2, 3),), unit=unit)).auto.rounds) for unit in (1, 2)] == [False, True]
 
 
 def test_decisions_are_the_members_that_change_once():

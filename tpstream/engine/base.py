@@ -130,6 +130,10 @@ class Engine(ABC):
     @abstractmethod
     def new_beam(self, allowance: Allowance) -> Beam: ...
 
+    @abstractmethod
+    def branching_has_memory(self) -> bool:
+        """Whether branching a copy of a node, or under a tighter cutoff, might change the children of other nodes."""
+
     @property
     @abstractmethod
     def table_size(self) -> int: ...
@@ -255,7 +259,7 @@ class Engine(ABC):
 
     @property
     def cutoff(self) -> Value:
-        return self.incumbents.sign * self.threshold().limit
+        return self.incumbents.sign * self.incumbents.threshold().limit
 
     @property
     def seed(self) -> int:
@@ -265,7 +269,7 @@ class Engine(ABC):
         )
 
     def wants(self, bound: Value) -> bool:
-        return self.threshold().admits(self.incumbents.sign * bound)
+        return self.incumbents.threshold().admits(self.incumbents.sign * bound)
 
     def stopping(self) -> bool:
         return bool(self.signal[ABORT])

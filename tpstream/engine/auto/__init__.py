@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from ...errors import Abandoned
 from ...problem import defines
 from ..tally import NEVER, work_of
 from .allowance import Allowance
@@ -32,6 +33,8 @@ class Progress:
     """With the side searches' own, all that a snapshot needs."""
 
     cyclic: bool
+    #: Whether the problem may branch a state again; None until a side search first needs to know.
+    repeatable: bool | None = None
     #: The tree's work when its turn began.
     turn_began: int = 0
     #: The fewest active nodes since the dives began, and the tree's work at that time.
@@ -49,8 +52,9 @@ class Auto:
         unaided = bounded and not defines(problem, "improve")
         self._engine, self.allowance = engine, Allowance(engine)
         self._progress = Progress(cyclic=unaided)
-        self.rounds = Rounds(engine, self.allowance) if bounded else None
-        self.beam = engine.new_beam(self.allowance) if unaided and not problem.saved_workspace else None
+        repeats = bounded and not engine.branching_has_memory()
+        self.rounds = Rounds(engine, self.allowance) if repeats else None
+        self.beam = engine.new_beam(self.allowance) if repeats and unaided else None
         engine.tally.last_work = 0
         engine.reorder(unaided)
 
@@ -62,8 +66,11 @@ class Auto:
     def take_turn(self, headroom: int) -> bool:
         """Do a little of a side search, or else start the tree's next turn. False if out of memory."""
         progress, beam, rounds = self._progress, self.beam, self.rounds
-        if self._engine.tally.diving:
-            self.beam = self.rounds = None  # memory is short, and the tree needs neither
+        if self._engine.tally.diving or progress.repeatable is False:
+            self.beam = self.rounds = None
+        elif progress.repeatable is None and max(progress.beam_credit, progress.rounds_credit) > 0:
+            progress.repeatable = self._root_branches_again()
+            return True
         elif beam and progress.beam_credit > 0:
             progress.beam_credit -= beam.advance()
             return True
@@ -74,12 +81,23 @@ class Auto:
         self._start_turn()
         return True
 
+    def _root_branches_again(self) -> bool:
+        """A `branch` that skips what it has seen before would end a round at once, and so prove a false bound."""
+        tree = self._engine.fork("depth")
+        for _ in range(2):  # in a resumed run, it has seen nothing yet
+            tree.clear()
+            tree.start()
+            first = tree.tally.steps
+            if tree.active and tree.expand_until(first + 1, False, NEVER) and tree.tally.steps == first:
+                raise Abandoned
+        return bool(tree.tally.generated > 1)
+
     def _keep_to_allowance(self) -> None:
         engine, tally, progress = self._engine, self._engine.tally, self._progress
         self.allowance.measure_nodes()
         self.allowance.purge_table(engine)
         limit, work = self.allowance.tree_nodes, work_of(tally)
-        if progress.cyclic and (work >= _WORK_ALONE or engine.active >= limit // 2):
+        if progress.cyclic and ((self.beam and work >= _WORK_ALONE) or engine.active >= limit // 2):
             progress.cyclic = False
             engine.reorder(cyclic=False)
         if engine.active >= limit:

@@ -7,6 +7,7 @@ Each round is to take a few times the work of the last, so that the earlier ones
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from math import exp, inf, log
 from typing import TYPE_CHECKING, Any
 
@@ -176,7 +177,8 @@ class Rounds:
         if self._running:
             yield "tally", [getattr(self._tree.tally, name) for name in _TALLY]
             yield from (("entry", item) for item in self._tree.entries())
-            yield from (("node", item) for item in self._tree.nodes())
+            held = chain(self._tree.nodes(), *(batch.items for batch in self._tree.lent.values()))
+            yield from (("node", item) for item in held)
 
     def admit(self, kind: str, value: Any) -> None:
         if kind == "progress":

@@ -3,6 +3,7 @@
 import weakref
 from collections.abc import Iterable, Iterator
 from math import inf, isnan
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -169,6 +170,15 @@ class CompiledEngine(Engine):
 
     def new_beam(self, allowance: Allowance) -> CompiledBeam:
         return CompiledBeam(weakref.proxy(self), allowance)
+
+    def branching_has_memory(self) -> bool:
+        reached = [self._kernels.data]
+        for part in reached:
+            reached += part if isinstance(part, tuple) else ()
+        saved = [attrgetter(name)(self.workspace) for name in self.problem.saved_workspace]
+        return any(
+            np.may_share_memory(one, other) for one in saved for other in reached if isinstance(other, np.ndarray)
+        )
 
     def offspring(self, bounds: Array, states: Array) -> tuple[Array, Array, int, int | None]:
         """For a fork under breadth-first selection: branch these nodes, with no dominance test.

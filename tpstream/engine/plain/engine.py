@@ -122,6 +122,9 @@ class PlainEngine(Engine):
     def new_beam(self, allowance: Allowance) -> PlainBeam:
         return PlainBeam(weakref.proxy(self), allowance)
 
+    def branching_has_memory(self) -> bool:
+        return self._expands and defines(self.problem, "workspace")
+
     def shed(self) -> Iterator[None] | None:
         return self._shed() if self.tally.active + self.table_size > _FEW_ITEMS else None
 
