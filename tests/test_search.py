@@ -157,3 +157,25 @@ def test_misuse_is_explained():
             Search(Binary(), **options)
     with pytest.raises(tpstream.InputError, match="instance of"):
         solve(Binary)
+
+
+def test_a_traceback_from_solve_shows_the_users_frames_alone(monkeypatch):
+    class Faulty(Binary):
+        def bound(self, state):
+            return state[2]
+
+    def frames(kind, problem, **keywords):
+        with pytest.raises(kind) as caught:
+            solve(problem, **keywords)
+        return [entry.name for entry in caught.traceback if entry.name != "solve"]
+
+    monkeypatch.delenv("TPSTREAM_DEBUG", raising=False)
+    assert frames(IndexError, Faulty()) == ["frames", "bound"]
+    assert frames(tpstream.InputError, Binary(), checkpoint=".") == ["frames"]
+    monkeypatch.setenv("TPSTREAM_DEBUG", "1")
+    assert "drain" in frames(IndexError, Faulty())
+
+
+def test_a_limit_given_as_a_keyword_is_pointed_to_the_budget():
+    with pytest.raises(TypeError, match=r"budget=tpstream.Budget\(time="):
+        solve(Binary(), time=1)

@@ -5,11 +5,13 @@ import time
 from collections.abc import AsyncGenerator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from dataclasses import fields
 from types import TracebackType
 from typing import Any, Literal, Self, Unpack
 
 import anyio
 
+from .budget import Budget
 from .consumers import Consumer
 from .consumers.dispatcher import Dispatcher
 from .consumers.live_line import LiveLine
@@ -19,6 +21,7 @@ from .problem import BaseProblem
 from .run.invocation import Run
 from .run.options import Keywords, Options
 from .run.report import PROGRESS_INTERVAL
+from .values.tracebacks import drop_library_frames
 
 _POLL_SECONDS, _POLLS_PER_SLICE, _POLLS_PER_WAIT = 0.04, 3, 5
 
@@ -39,6 +42,8 @@ class Search:
     ) -> None:
         if not isinstance(problem, BaseProblem):
             raise InputError(f"the problem must be an instance of a tpstream.Problem, not {problem!r:.80}")
+        if limits := [field.name for field in fields(Budget) if field.name in keywords]:
+            raise TypeError(f"{limits[0]} is a part of the budget: write budget=tpstream.Budget({limits[0]}=...)")
         options = Options(**keywords)
         options.rules(problem, {})
         self._run = Run(problem, options)
@@ -209,6 +214,9 @@ def solve(
     except KeyboardInterrupt as interrupt:
         interrupt.add_note(f"tpstream.last_result() gives {search.result!r}")
         raise interrupt.with_traceback(None) from None  # where the wait for the engine was cut off says nothing
+    except Exception as error:
+        drop_library_frames(error)
+        raise
     finally:
         _last_result = search.result
 
