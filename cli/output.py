@@ -1,9 +1,10 @@
-"""`--output`: JSON, CSV or the family's usual solution file."""
+"""`--output`: JSON, CSV, a workbook or the family's usual solution file."""
 
 import csv
 import io
 import os
 import re
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from tpstream.events import Result
 from tpstream.plotting import plot
 from tpstream.snapshot.frames import SIGNATURE
 from tpstream.values.jsonable import dumps
+from tpstream.values.wording import printable
 
 from .subject import Subject
 from .terminal import say
@@ -24,6 +26,8 @@ class Output:
         self._path, self._subject, self._suffix = Path(path), subject, Path(path).suffix.lower()
         if not subject.family and self._suffix != ".json":
             raise InputError(f"cannot write {path}: your own problem's result is written as .json")
+        if self._suffix == ".xlsx" and not find_spec("openpyxl"):
+            raise InputError(f"cannot write {path} without the extra xlsx: pip install '.[xlsx]', or name a .csv file")
         self.require_apart(path, taken)
         existed = os.path.lexists(path)
         try:
@@ -45,27 +49,44 @@ class Output:
     def write(self, result: Result) -> None:
         if self._suffix != ".json" and result.solution is None:
             return say(f"There is no solution to write to {self._path}.")
-        content = self._content(result)
-        # Spreadsheets need the byte-order mark to read other than ASCII.
-        encoding = "utf-8-sig" if self._suffix == ".csv" and not content.isascii() else "utf-8"
         try:
-            self._path.write_bytes(content.encode(encoding))
+            self._path.write_bytes(self._content(result))
         except OSError as error:
             raise InputError(f"cannot write {self._path}: {error.strerror}") from None
 
-    def _content(self, result: Result) -> str:
+    def _content(self, result: Result) -> bytes:
         family, instance = self._subject.family, self._subject.instance
         if not family or self._suffix == ".json":
-            return dumps(vars(result)) + "\n"
-        if self._suffix != ".csv":
-            return family.solution_file(instance, result.solution)
-        writer = csv.writer(text := io.StringIO())
+            return (dumps(vars(result)) + "\n").encode()
+        if self._suffix not in (".csv", ".xlsx"):
+            return family.solution_file(instance, result.solution).encode()
+        table: list[list[Any]] = []
         for place, solution in enumerate(result.solutions or [result.solution], 1):
             header, rows = family.sheet(instance, solution)
             if place == 1:
-                writer.writerow(["solution", *header] if result.solutions else header)
-            writer.writerows([place] * bool(result.solutions) + [_inert(cell) for cell in row] for row in rows)
-        return text.getvalue()
+                table.append(["solution"] * bool(result.solutions) + [*header])
+            table += ([place] * bool(result.solutions) + [*row] for row in rows)
+        return _as_csv(table) if self._suffix == ".csv" else _as_workbook(table)
+
+
+def _as_csv(table: list[list[Any]]) -> bytes:
+    csv.writer(text := io.StringIO()).writerows(map(_inert, row) for row in table)
+    # Spreadsheets need the byte-order mark to read other than ASCII.
+    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _as_workbook(table: list[list[Any]]) -> bytes:
+    from openpyxl import Workbook
+
+    book = Workbook()
+    for row_number, row in enumerate(table, 1):
+        for column, value in enumerate(row, 1):
+            is_text = isinstance(value, str)
+            cell = book.worksheets[0].cell(row_number, column, printable(value) if is_text else value)
+            if is_text:
+                cell.data_type = "s"  # else a name that begins with = would be a formula
+    book.save(content := io.BytesIO())
+    return content.getvalue()
 
 
 def write_plot(checkpoint: str, path: str) -> None:
