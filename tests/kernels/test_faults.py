@@ -124,6 +124,11 @@ def test_a_fault_in_python_is_named_alike(fault):
     assert_named(edited(old, new, jit=False), *expected)
 
 
+def test_a_nested_root_is_named():
+    with pytest.raises(tpstream.ProblemError, match=r"root\(\) must give one flat row of numbers, not \(0, 0, \(\)\)"):
+        tpstream.solve(edited("np.array([0, 0, *bitset.new(self.size)])", "0, 0, ()"))
+
+
 def test_an_exception_of_the_users_own_keeps_its_type_and_gains_its_line():
     with pytest.raises(KeyError, match="deep") as caught:
         tpstream.solve(edited("        return 2", "        if item > 1: raise KeyError('deep')\n        return 2"))

@@ -68,7 +68,11 @@ def runs_as_python(problem: CompiledProblem) -> bool:
 
 
 def root_of(problem: CompiledProblem) -> Array:
-    root = np.array(problem.root())
+    given = problem.root()
+    try:
+        root = np.array(given)
+    except ValueError:  # nested, as a plain problem's state often is
+        raise ProblemError(f"root() must give one flat row of numbers, not {given!r:.80}") from None
     if root.ndim != 1 or not len(root) or root.dtype.kind not in "iuf":
         raise ProblemError(f"root() must give a row of numbers, not an array of {root.dtype} with shape {root.shape}")
     return root
