@@ -1,6 +1,6 @@
 """How often HiGHS's MIP solver proves something false, within the trusted range and outside. From the folder `tests`:
 
-python -m problems.ilp.trusted_range 60000
+python -m problems.ilp.trusted_range 30000
 """
 
 import random

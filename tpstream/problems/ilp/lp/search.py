@@ -22,8 +22,8 @@ from .relaxation import Relaxation, Verdict, iteration_limit
 from .workspace import Workspace
 
 _UNDECIDED = (
-    "Part of the search is undecided: an LP is too ill-conditioned for floating point, and too large for exact "
-    "arithmetic. Try other units, smaller big-M constants, or bounds on the variables."
+    "Part of the search is undecided: floating point cannot settle an LP that is too large for exact arithmetic, or "
+    "cannot split an integer beyond 2^52. Try other units, smaller big-M constants, or bounds on the variables."
 )
 
 
