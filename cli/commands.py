@@ -1,5 +1,6 @@
 """The commands."""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
@@ -22,17 +23,13 @@ app = Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-What = Annotated[
-    str,
-    Argument(
-        metavar="FAMILY|FILE.py:NAME", help="A family, or your own problem.", autocompletion=lambda: list(METHODS)
-    ),
-]
+_family = partial(Argument, autocompletion=lambda: list(METHODS))
+What = Annotated[str, _family(metavar="FAMILY|FILE.py:NAME", help="A family, or your own problem.")]
 Words = Annotated[
     list[str] | None,
     Argument(metavar="[FILE|ARGUMENTS]", help="The family's file (- for standard input), or NAME's arguments."),
 ]
-FamilyName = Annotated[str, Argument(metavar="FAMILY", autocompletion=lambda: list(METHODS))]
+FamilyName = Annotated[str, _family(metavar="FAMILY")]
 File = Annotated[str, Argument(metavar="FILE", help="The instance, or - for standard input.")]
 Checkpoint = Annotated[str, Argument(metavar="CHECKPOINT", help="A saved run.")]
 AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
@@ -60,9 +57,9 @@ def solve(
 ) -> None:
     """Search for an optimum. The same command again goes on from the last save."""
     interrupts = Interrupts(running)
-    from . import solving
+    from .solving import Solving
 
-    raise Exit(solving.solve(what, words or [], reading, question, running, saving, interrupts))
+    raise Exit(Solving(running, interrupts).solve(what, words or [], reading, question, saving))
 
 
 @app.command(epilog="Example: tpstream resume checkpoints/shop-1f2e3d4c.tps --time 2h --workers 4")
@@ -76,9 +73,9 @@ def resume(
 ) -> None:
     """Go on from a checkpoint. It needs no instance file."""
     interrupts = Interrupts(running)
-    from . import solving
+    from .solving import Solving
 
-    raise Exit(solving.resume(checkpoint, problem, words or [], running, interrupts))
+    raise Exit(Solving(running, interrupts).resume(checkpoint, problem, words or []))
 
 
 @app.command(epilog="Example: tpstream inspect checkpoints/shop-1f2e3d4c.tps --json")
@@ -180,9 +177,7 @@ def plot(
 
 @app.command(name="compile", epilog="Example: tpstream compile flowshop jobshop")
 def compile_(
-    families: Annotated[
-        list[str] | None, Argument(metavar="[FAMILY]...", help="By default, all.", autocompletion=lambda: list(METHODS))
-    ] = None,
+    families: Annotated[list[str] | None, _family(metavar="[FAMILY]...", help="By default, all.")] = None,
 ) -> None:
     """Compile the built-in searches now, so that no later run waits for it."""
     import time

@@ -1,9 +1,10 @@
 """The options of the commands, and their help."""
+# ruff: noqa: RUF009  (the calls in the groups make dataclass fields)
 
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, fields
-from functools import wraps
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import partial, wraps
 from typing import Annotated, Any, get_args
 
 from typer import Option
@@ -12,148 +13,101 @@ from tpstream.problem import Selection
 from tpstream.problems import METHODS, ObjectiveName
 
 _ALL_METHODS = sorted({method for methods in METHODS.values() for method in methods})
-_OBJECTIVES = list(get_args(ObjectiveName))
+_OBJECTIVES = get_args(ObjectiveName)
 
 
-def _option(panel: str, name: str, metavar: str | None, text: str, choices: list[str] | None = None) -> Any:
-    complete = None if choices is None else lambda: choices
-    return Option(
-        *name.split(), metavar=metavar, help=text, rich_help_panel=panel, show_default=False, autocompletion=complete
-    )
+def _option(
+    panel: str, usage: str, text: str, choices: Sequence[str] = (), *, default: Any = None, short: str = ""
+) -> Any:
+    """A field of a group below. `usage` is the flag, followed by a placeholder if it takes a value."""
+    flag, _, metavar = usage.partition(" ")
+    shown: dict[str, Any] = {"metavar": metavar or None, "help": text, "rich_help_panel": panel, "show_default": False}
+    option = Option(flag, *short.split(), autocompletion=(lambda: list(choices)) if choices else None, **shown)
+    return field(default=default, metadata={"option": option})
+
+
+_input, _job_shop, _search, _budget, _saving, _output = (
+    partial(_option, panel) for panel in ("Input", "Job shop", "Search", "Budget", "Saving", "Output")
+)
 
 
 @dataclass(frozen=True)
 class Reading:
     """The keywords of `load`."""
 
-    instance: Annotated[
-        str | None, _option("Input", "--instance", "NAME|NUMBER", "Which of the file's instances; numbers start at 1.")
-    ] = None
-    capacity: Annotated[
-        str | None, _option("Input", "--capacity", "N", "The knapsack's capacity; needed for a CSV.")
-    ] = None
-    speed: Annotated[
-        str | None, _option("Input", "--speed", "N", "For tsptw's places: the distance travelled in an hour.")
-    ] = None
-    objective: Annotated[
-        str | None,
-        _option("Job shop", "--objective", "NAME", f"{', '.join(_OBJECTIVES)}; by default the first.", _OBJECTIVES),
-    ] = None
-    setups: Annotated[
-        str | None,
-        _option("Job shop", "--setups", "FILE", "Changeovers between families: from,to,time and perhaps machine."),
-    ] = None
-    downtime: Annotated[
-        str | None,
-        _option("Job shop", "--downtime", "FILE", "When machines stand still: machine,start,end and perhaps every."),
-    ] = None
-    pause: Annotated[
-        bool | None, _option("Job shop", "--pause", None, "Let an operation stop for downtime, and go on after it.")
-    ] = None
-    unit: Annotated[
-        str | None, _option("Job shop", "--unit", "s|min|h|d", "The durations' unit, if their heading gives none.")
-    ] = None
-    columns: Annotated[
-        list[str] | None,
-        _option("Input", "--columns", "PART=HEADING,...", 'Which column plays which part, as in duration="Run time".'),
-    ] = None
-    ignore: Annotated[
-        list[str] | None, _option("Input", "--ignore", "HEADING,...", "Leave these columns out, with no warning.")
-    ] = None
-    layout: Annotated[
-        str | None, _option("Input", "--layout", "NAME", "The file's layout, where its content leaves a doubt.")
-    ] = None
-    header: Annotated[
-        bool | None, _option("Input", "--header/--no-header", None, "Whether a table's first row is its header.")
-    ] = None
-    encoding: Annotated[
-        str | None, _option("Input", "--encoding", "NAME", "The file's encoding, if it is not Unicode or Windows-1252.")
-    ] = None
+    instance: str | None = _input("--instance NAME|NUMBER", "Which of the file's instances; numbers start at 1.")
+    capacity: str | None = _input("--capacity N", "The knapsack's capacity; needed for a CSV.")
+    speed: str | None = _input("--speed N", "For tsptw's places: the distance travelled in an hour.")
+    objective: str | None = _job_shop(
+        "--objective NAME", f"{', '.join(_OBJECTIVES)}; by default the first.", _OBJECTIVES
+    )
+    setups: str | None = _job_shop("--setups FILE", "Changeovers between families: from,to,time and perhaps machine.")
+    downtime: str | None = _job_shop(
+        "--downtime FILE", "When machines stand still: machine,start,end and perhaps every."
+    )
+    pause: bool | None = _job_shop("--pause", "Let an operation stop for downtime, and go on after it.")
+    unit: str | None = _job_shop("--unit s|min|h|d", "The durations' unit, if their heading gives none.")
+    columns: list[str] | None = _input(
+        "--columns PART=HEADING,...", 'Which column plays which part, as in duration="Run time".'
+    )
+    ignore: list[str] | None = _input("--ignore HEADING,...", "Leave these columns out, with no warning.")
+    layout: str | None = _input("--layout NAME", "The file's layout, where its content leaves a doubt.")
+    header: bool | None = _input("--header/--no-header", "Whether a table's first row is its header.")
+    encoding: str | None = _input("--encoding NAME", "The file's encoding, if it is not Unicode or Windows-1252.")
 
 
 @dataclass(frozen=True)
 class Question:
     """These decide the answer, so a snapshot is bound to them."""
 
-    method: Annotated[
-        str | None, _option("Search", "--method", "NAME", "One of the family's methods, listed below.", _ALL_METHODS)
-    ] = None
-    all_optima: Annotated[bool, _option("Search", "--all", None, "Find every optimal solution.")] = False
-    cutoff: Annotated[str | None, _option("Search", "--cutoff", "V", "Keep only solutions as good as V.")] = None
+    method: str | None = _search("--method NAME", "One of the family's methods, listed below.", _ALL_METHODS)
+    all_optima: bool = _search("--all", "Find every optimal solution.", default=False)
+    cutoff: str | None = _search("--cutoff V", "Keep only solutions as good as V.")
 
 
 @dataclass(frozen=True)
 class Running:
-    time: Annotated[
-        str | None, _option("Budget", "--time", "90s|2h|1:30:00", "End this invocation within so long.")
-    ] = None
-    memory: Annotated[
-        str | None, _option("Budget", "--memory", "2GB", "Limit the process; by default to 75% of what is free.")
-    ] = None
-    gap: Annotated[str | None, _option("Budget", "--gap", "1%", "Stop when the bound is so near the best value.")] = (
-        None
+    time: str | None = _budget("--time 90s|2h|1:30:00", "End this invocation within so long.")
+    memory: str | None = _budget("--memory 2GB", "Limit the process; by default to 75% of what is free.")
+    gap: str | None = _budget("--gap 1%", "Stop when the bound is so near the best value.")
+    steps: int | None = _budget("--steps N", "Stop after N steps of this invocation.")
+    target: str | None = _budget("--target V", "Stop at a solution as good as V.")
+    on_memory: str = _budget(
+        "--on-memory stop|dive", "At the memory limit, stop or go on depth-first.", ["stop", "dive"], default="stop"
     )
-    steps: Annotated[int | None, _option("Budget", "--steps", "N", "Stop after N steps of this invocation.")] = None
-    target: Annotated[str | None, _option("Budget", "--target", "V", "Stop at a solution as good as V.")] = None
-    on_memory: Annotated[
-        str,
-        _option(
-            "Budget", "--on-memory", "stop|dive", "At the memory limit, stop or go on depth-first.", ["stop", "dive"]
-        ),
-    ] = "stop"
-    select: Annotated[
-        str | None,
-        _option("Search", "--select", "RULE", "auto, depth, breadth, best or cyclic.", list(get_args(Selection))),
-    ] = None
-    without: Annotated[
-        list[str] | None,
-        _option("Search", "--without", "TEST", "Switch off bound, dominance or infeasibility; may be repeated."),
-    ] = None
-    seed: Annotated[int | None, _option("Search", "--seed", "N", "Seed the heuristics.")] = None
-    start: Annotated[
-        str | None, _option("Search", "--start", "RESULT.json", "Start from the solution of an earlier result.")
-    ] = None
-    workers: Annotated[int, _option("Search", "--workers", "N", "Search on N cores.")] = 1
-    cluster: Annotated[
-        str | None, _option("Search", "--cluster", "ADDRESS", "Search on the workers of a Dask scheduler.")
-    ] = None
-    checkpoint_every: Annotated[
-        str | None, _option("Saving", "--checkpoint-every", "60s", "The time between saves.")
-    ] = None
-    accept_changed_code: Annotated[
-        bool, _option("Saving", "--accept-changed-code", None, "Go on although your problem's code has changed.")
-    ] = False
-    json: Annotated[bool, _option("Output", "--json", None, "Print the result as one JSON object.")] = False
-    stream: Annotated[
-        str | None,
-        _option("Output", "--stream", "events|steps", "Print JSON lines as the search runs.", ["events", "steps"]),
-    ] = None
-    events: Annotated[str | None, _option("Output", "--events", "FILE", "Append the events to FILE as JSON lines.")] = (
-        None
+    select: str | None = _search("--select RULE", "auto, depth, breadth, best or cyclic.", get_args(Selection))
+    without: list[str] | None = _search(
+        "--without TEST", "Switch off bound, dominance or infeasibility; may be repeated."
     )
-    output: Annotated[
-        str | None,
-        _option("Output", "--output -o", "FILE", "Write .json, .csv, or else the family's usual solution file."),
-    ] = None
-    quiet: Annotated[bool, _option("Output", "--quiet -q", None, "Show no progress.")] = False
-    log_json: Annotated[bool, _option("Output", "--log-json", None, "Log progress to standard error as JSON.")] = False
+    seed: int | None = _search("--seed N", "Seed the heuristics.")
+    start: str | None = _search("--start RESULT.json", "Start from the solution of an earlier result.")
+    workers: int = _search("--workers N", "Search on N cores.", default=1)
+    cluster: str | None = _search("--cluster ADDRESS", "Search on the workers of a Dask scheduler.")
+    checkpoint_every: str | None = _saving("--checkpoint-every 60s", "The time between saves.")
+    accept_changed_code: bool = _saving(
+        "--accept-changed-code", "Go on although your problem's code has changed.", default=False
+    )
+    json: bool = _output("--json", "Print the result as one JSON object.", default=False)
+    stream: str | None = _output("--stream events|steps", "Print JSON lines as the search runs.", ["events", "steps"])
+    events: str | None = _output("--events FILE", "Append the events to FILE as JSON lines.")
+    output: str | None = _output(
+        "--output FILE", "Write .json, .csv, or else the family's usual solution file.", short="-o"
+    )
+    quiet: bool = _output("--quiet", "Show no progress.", default=False, short="-q")
+    log_json: bool = _output("--log-json", "Log progress to standard error as JSON.", default=False)
 
 
 @dataclass(frozen=True)
 class Saving:
-    checkpoint: Annotated[
-        str | None, _option("Saving", "--checkpoint", "PATH", "Save here, not under ./checkpoints/.")
-    ] = None
-    no_checkpoint: Annotated[bool, _option("Saving", "--no-checkpoint", None, "Do not save.")] = False
-    fresh: Annotated[bool, _option("Saving", "--fresh", None, "Start again, and replace the saved run.")] = False
+    checkpoint: str | None = _saving("--checkpoint PATH", "Save here, not under ./checkpoints/.")
+    no_checkpoint: bool = _saving("--no-checkpoint", "Do not save.", default=False)
+    fresh: bool = _saving("--fresh", "Start again, and replace the saved run.", default=False)
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Show typer the fields of each group above as options, and hand the command the groups."""
     parameters = inspect.signature(command).parameters
-    groups = {
-        name: p.annotation for name, p in parameters.items() if p.annotation in (Reading, Question, Running, Saving)
-    }
+    groups: dict[str, Any] = {name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)}
 
     @wraps(command)
     def gather(**given: Any) -> None:
@@ -161,7 +115,9 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
         command(**given, **made)
 
     flat = [p for name, p in parameters.items() if name not in groups]
-    flat += [p for group in groups.values() for p in inspect.signature(group).parameters.values()]
+    for f in (f for group in groups.values() for f in fields(group)):
+        annotation = Annotated[f.type, f.metadata["option"]]  # type: ignore[name-defined]
+        flat.append(inspect.Parameter(f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default, annotation=annotation))
     gather.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
     gather.__annotations__ = {p.name: p.annotation for p in flat}
     return gather

@@ -52,9 +52,8 @@ def verdict(subject: Subject, path: str) -> tuple[bool, str]:
             value = family.evaluate(subject.instance, solution)
         except ValueError as error:
             return False, f"Not valid: {which} is infeasible: {error}."
-        shown = (
-            f"{family.objective_of(subject.instance)} {figure(value if scale == 1 else float(Fraction(value) / scale))}"
-        )
+        unscaled = value if scale == 1 else float(Fraction(value) / scale)
+        shown = f"{family.objective_of(subject.instance)} {figure(unscaled)}"
         if claimed is not None and not _same(claimed, value, scale):
             return False, f"Not valid: {which} has {shown}, but the result claims {figure(claimed)}."
     subject_of = f"all {len(others)} solutions are" if len(others) > 1 else "the solution is"

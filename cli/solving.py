@@ -4,9 +4,9 @@ import os
 import re
 import sys
 from contextlib import ExitStack, redirect_stdout, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Unpack, cast
+from typing import Any, cast
 
 from tpstream.budget import Budget
 from tpstream.consumers import Consumer, JsonLines
@@ -35,50 +35,103 @@ from .terminal import OutputError, answer, say, warn
 _kept: list[Search] = []  # never freed, since freeing millions of nodes would overrun the time limit
 
 
-def solve(
-    what: str,
-    words: list[str],
-    reading: Reading,
-    question: Question,
-    running: Running,
-    saving: Saving,
-    interrupts: Interrupts,
-) -> int:
-    if saving.no_checkpoint and (saving.checkpoint or running.checkpoint_every):
-        raise InputError("--no-checkpoint contradicts --checkpoint and --checkpoint-every")
-    cutoff, keywords = _value("--cutoff", question.cutoff), _keywords(running)
-    with redirect_stdout(sys.stderr), interrupts.within_time() if ".py:" not in what else ExitStack():
-        subject = named_subject(what, words, reading, logger(json=True).warning if running.log_json else warn)
-    if subject.account and not running.quiet:
-        for line in subject.account.lines():
-            logger(json=True).info(line) if running.log_json else say(printable(line))
-    problem = subject.problem(question.method)
-    keywords |= {"all_optima": question.all_optima, "cutoff": cutoff, "fresh": saving.fresh}
-    if not saving.no_checkpoint:
-        keywords["checkpoint"] = saving.checkpoint or _default_path(subject, problem, Options(**keywords))
-    inputs = [*words[:1], reading.setups or "", reading.downtime or ""]
-    return _run(subject, problem, running, interrupts, inputs, **keywords)
+@dataclass
+class Solving:
+    """`solve` and `resume` return the exit status."""
 
+    running: Running
+    interrupts: Interrupts
 
-def resume(checkpoint: str, own: str | None, words: list[str], running: Running, interrupts: Interrupts) -> int:
-    keywords = _keywords(running)
-    subject, header = saved_subject(checkpoint)
-    if own is not None:
-        with redirect_stdout(sys.stderr):
-            subject = own_subject(own, words)
-        problem = subject.problem(None)
-    elif header["family"] is None:
-        raise InputError(
-            f"{checkpoint} is a search of your own {header['method']}: name it again with --problem FILE.py:NAME"
-        )
-    elif words:
-        raise InputError(f"resume needs no instance file, but was given {words[0]}")
-    else:
-        with contents.reading(checkpoint):
-            problem = subject.problem(header["method"])
-    saved = header["options"]
-    keywords |= {"checkpoint": checkpoint, "all_optima": saved["all_optima"], "cutoff": saved["cutoff"]}
-    return _run(subject, problem, running, interrupts, [], **keywords)
+    def solve(self, what: str, words: list[str], reading: Reading, question: Question, saving: Saving) -> int:
+        running = self.running
+        if saving.no_checkpoint and (saving.checkpoint or running.checkpoint_every):
+            raise InputError("--no-checkpoint contradicts --checkpoint and --checkpoint-every")
+        cutoff, keywords = _value("--cutoff", question.cutoff), _keywords(running)
+        with redirect_stdout(sys.stderr), self.interrupts.within_time() if ".py:" not in what else ExitStack():
+            subject = named_subject(what, words, reading, logger(json=True).warning if running.log_json else warn)
+        if subject.account and not running.quiet:
+            for line in subject.account.lines():
+                logger(json=True).info(line) if running.log_json else say(printable(line))
+        problem = subject.problem(question.method)
+        keywords |= {"all_optima": question.all_optima, "cutoff": cutoff, "fresh": saving.fresh}
+        if not saving.no_checkpoint:
+            keywords["checkpoint"] = saving.checkpoint or _default_path(subject, problem, Options(**keywords))
+        inputs = [*words[:1], reading.setups or "", reading.downtime or ""]
+        return self._run(subject, problem, inputs, keywords)
+
+    def resume(self, checkpoint: str, own: str | None, words: list[str]) -> int:
+        keywords = _keywords(self.running)
+        subject, header = saved_subject(checkpoint)
+        if own is not None:
+            with redirect_stdout(sys.stderr):
+                subject = own_subject(own, words)
+            problem = subject.problem(None)
+        elif header["family"] is None:
+            raise InputError(
+                f"{checkpoint} is a search of your own {header['method']}: name it again with --problem FILE.py:NAME"
+            )
+        elif words:
+            raise InputError(f"resume needs no instance file, but was given {words[0]}")
+        else:
+            with contents.reading(checkpoint):
+                problem = subject.problem(header["method"])
+        saved = header["options"]
+        keywords |= {"checkpoint": checkpoint, "all_optima": saved["all_optima"], "cutoff": saved["cutoff"]}
+        return self._run(subject, problem, [], keywords)
+
+    def _run(self, subject: Subject, problem: BaseProblem, inputs: list[str], keywords: Keywords) -> int:
+        running, interrupts = self.running, self.interrupts
+        taken = [*inputs, str(keywords.get("checkpoint") or "")]
+        output = Output(running.output, subject, taken) if running.output else None
+        if running.start:
+            keywords["incumbent"] = starting_solution(problem, running.start)
+        consumers: list[Consumer] = [interrupts]
+        if running.events:
+            Output.require_apart(running.events, [*taken, running.output or ""])
+            consumers.append(JsonLines(running.events))
+        if running.stream:
+            consumers.append(JsonLines(sys.stdout, steps=running.stream == "steps"))
+        if not running.quiet:
+            COMPILING.announce = lambda: say("Compiling, once for this machine. This does not count against --time.")
+        with progress(running, interrupts.time_left) as display, redirect_stdout(sys.stderr):
+            keywords["budget"] = replace(keywords["budget"] or Budget(), time=interrupts.time_left())
+            search = interrupts.search = Search(problem, consumers=[*consumers, *display], **keywords)
+            _kept.append(search)
+            failure: Exception | None = None
+            try:
+                drain(search)
+            except Exception as error:
+                failure = error
+        result = search.result
+        if failure is None or interrupts.started:
+            # The file comes first, since standard output may be full or stuck. Neither failure may cost the other.
+            try:
+                if output:
+                    output.write(result)
+            except InputError as error:
+                failure = failure or error
+            try:
+                self._print_result(result, subject, keywords.get("cutoff"))
+            except OutputError as error:
+                if not interrupts.received:  # after SIGHUP there is no terminal
+                    failure = failure or error
+            if result.active and keywords.get("checkpoint") and not result.checkpoint:
+                if running.json or running.stream:
+                    say(printable(result.notes[-1]))
+                say("error: the search is unfinished, and its latest work is not saved")
+                if failure is None:
+                    return 1
+        if failure:
+            raise failure
+        return 128 + interrupts.received if interrupts.received else 0
+
+    def _print_result(self, result: Result, subject: Subject, cutoff: Value | None) -> None:
+        running, interrupts = self.running, self.interrupts
+        needs_hint = (running.json or running.stream) and (interrupts.received or not running.quiet)
+        if not running.stream:
+            answer(dumps(vars(result)) if running.json else summary(result, subject, cutoff, interrupts.remaining))
+        if needs_hint and result.active and result.checkpoint and result.stop != "consumer":
+            say(go_on(result.checkpoint, subject))
 
 
 def _keywords(running: Running) -> Keywords:
@@ -86,12 +139,11 @@ def _keywords(running: Running) -> Keywords:
     if running.stream not in (None, "events", "steps"):
         raise unknown("stream", str(running.stream), ("events", "steps"))
     target = _value("--target", running.target)
+    without = [test for tests in running.without or () for test in tests.split(",") if test]
     given: dict[str, Any] = {
         "budget": Budget(memory=running.memory, gap=running.gap, steps=running.steps, target=target),
         "select": running.select,
-        "without": [test for tests in running.without for test in tests.split(",") if test]
-        if running.without
-        else None,
+        "without": without if running.without else None,
         "seed": running.seed,
         "checkpoint_every": running.checkpoint_every,
         "on_memory": running.on_memory,
@@ -124,66 +176,3 @@ def _default_path(subject: Subject, problem: BaseProblem, options: Options) -> D
     if subject.own and os.path.exists(old := path(fingerprint(searched, with_caches=True), subject.file_digest)):
         return old
     return path(identity["fingerprint"], sorted((identity.get("attributes") or {}).items()) or "")
-
-
-def _run(
-    subject: Subject,
-    problem: BaseProblem,
-    running: Running,
-    interrupts: Interrupts,
-    inputs: list[str],
-    **keywords: Unpack[Keywords],
-) -> int:
-    taken = [*inputs, str(keywords.get("checkpoint") or "")]
-    output = Output(running.output, subject, taken) if running.output else None
-    if running.start:
-        keywords["incumbent"] = starting_solution(problem, running.start)
-    consumers: list[Consumer] = [interrupts]
-    if running.events:
-        Output.require_apart(running.events, [*taken, running.output or ""])
-        consumers.append(JsonLines(running.events))
-    if running.stream:
-        consumers.append(JsonLines(sys.stdout, steps=running.stream == "steps"))
-    if not running.quiet:
-        COMPILING.announce = lambda: say("Compiling, once for this machine. This does not count against --time.")
-    with progress(running, interrupts.time_left) as display, redirect_stdout(sys.stderr):
-        keywords["budget"] = replace(keywords["budget"] or Budget(), time=interrupts.time_left())
-        search = interrupts.search = Search(problem, consumers=[*consumers, *display], **keywords)
-        _kept.append(search)
-        failure: Exception | None = None
-        try:
-            drain(search)
-        except Exception as error:
-            failure = error
-    result = search.result
-    if failure is None or interrupts.started:
-        # The file comes first, since standard output may be full or stuck. Neither failure may cost the other.
-        try:
-            if output:
-                output.write(result)
-        except InputError as error:
-            failure = failure or error
-        try:
-            _print_result(result, subject, running, keywords.get("cutoff"), interrupts)
-        except OutputError as error:
-            if not interrupts.received:  # after SIGHUP there is no terminal
-                failure = failure or error
-        if result.active and keywords.get("checkpoint") and not result.checkpoint:
-            if running.json or running.stream:
-                say(printable(result.notes[-1]))
-            say("error: the search is unfinished, and its latest work is not saved")
-            if failure is None:
-                return 1
-    if failure:
-        raise failure
-    return 128 + interrupts.received if interrupts.received else 0
-
-
-def _print_result(
-    result: Result, subject: Subject, running: Running, cutoff: Value | None, interrupts: Interrupts
-) -> None:
-    needs_hint = (running.json or running.stream) and (interrupts.received or not running.quiet)
-    if not running.stream:
-        answer(dumps(vars(result)) if running.json else summary(result, subject, cutoff, interrupts.remaining))
-    if needs_hint and result.active and result.checkpoint and result.stop != "consumer":
-        say(go_on(result.checkpoint, subject))

@@ -62,9 +62,8 @@ def read_subject(family: str, file: str, reading: Reading, warn: Callable[[str],
     source = open_input(family, file, **vars(reading))
     instance = read_source(family, source, warn)
     label = "stdin" if file == "-" else Path(re.sub(r"\.(gz|bz2|xz)$", "", file)).stem
-    return Subject(
-        f"{label}-{reading.instance}" if reading.instance else label, family, instance, account=source.account
-    )
+    label += f"-{reading.instance}" if reading.instance else ""
+    return Subject(label, family, instance, account=source.account)
 
 
 def own_subject(what: str, words: list[str]) -> Subject:

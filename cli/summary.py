@@ -57,9 +57,6 @@ def aligned(sheet: Sheet) -> list[str]:
     lines = [
         "  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)).rstrip() for row in rows
     ]
-    more = len(sheet.rows) - len(shown)
-    return (
-        lines
-        + [f"... and {counted(more, 'more row')}; --output FILE.csv gives them all."] * (more > 0)
-        + ["(none)"] * (not shown)
-    )
+    if more := len(sheet.rows) - len(shown):
+        lines.append(f"... and {counted(more, 'more row')}; --output FILE.csv gives them all.")
+    return lines if shown else [*lines, "(none)"]
