@@ -195,9 +195,8 @@ class Engine(ABC):
         if incumbents.target is not None and incumbents.cost <= incumbents.target:
             return "target"
         if self.rules.gap and incumbents.best is not None and (incumbents.proved > -inf or not self.tally.outside_gap):
-            return (
-                "gap" if self._bound_with(-inf if self.tally.outside_gap else inf) >= incumbents.gap_bound() else None
-            )
+            bound = self._bound_with(-inf if self.tally.outside_gap else inf)
+            return "gap" if bound >= incumbents.gap_bound() else None
         return None
 
     def advance(self, steps: int, record: bool, headroom: int) -> bool:
@@ -263,10 +262,8 @@ class Engine(ABC):
 
     @property
     def seed(self) -> int:
-        return (
-            int.from_bytes(hashlib.sha256(f"{self.rules.seed}/{(self._main or self).portions}".encode()).digest()[:8])
-            >> 1
-        )
+        text = f"{self.rules.seed}/{(self._main or self).portions}"
+        return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8]) >> 1
 
     def wants(self, bound: Value) -> bool:
         return self.incumbents.threshold().admits(self.incumbents.sign * bound)

@@ -64,10 +64,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
     def holds(self, signature: Any) -> bool:
         """In memory or on the disk."""
-        kernel = self._kernel
-        return normalised(signature)[0] in kernel.overloads or os.path.exists(
-            self._entry(signature, kernel.targetctx)[1]
-        )
+        in_memory = normalised(signature)[0] in self._kernel.overloads
+        return in_memory or os.path.exists(self._entry(signature, self._kernel.targetctx)[1])
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()

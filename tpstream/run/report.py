@@ -46,7 +46,7 @@ class Report:
     def refresh(self, engine: Engine, exact: bool) -> None:
         if exact or now() >= self._next_survey:
             self._survey(engine)
-        incumbents, best = engine.incumbents, engine.best
+        incumbents, best, lists_all = engine.incumbents, engine.best, exact and engine.rules.all_optima
         if NEAR_TIES in incumbents.notes and NEAR_TIES not in self.result.notes:
             logger().warning(NEAR_TIES)
         self.result = replace(
@@ -58,9 +58,7 @@ class Report:
             elapsed=now() - self._began,
             solution=best.x if best else None,
             notes=tuple(text for text, bound in incumbents.notes.items() if bound is None or incumbents.wants(bound)),
-            solutions=[solution.x for solution in incumbents.optima.values()]
-            if exact and engine.rules.all_optima
-            else None,
+            solutions=[solution.x for solution in incumbents.optima.values()] if lists_all else None,
         )
 
     def _survey(self, engine: Engine) -> None:

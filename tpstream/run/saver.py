@@ -92,10 +92,8 @@ class Saver:
 
     def probe(self, engine: Engine) -> None:
         """Find out now, not at the first save, if states or solutions cannot be saved."""
-        nodes, kind = (
-            list(islice(engine.nodes(), 16 if engine.tally.steps <= PROBED_STEPS else 0)),
-            type(engine.problem),
-        )
+        kind = type(engine.problem)
+        nodes = list(islice(engine.nodes(), 16 if engine.tally.steps <= PROBED_STEPS else 0))
         try:
             deque(Decoder(kind.__module__).values(encode_strictly(nodes) + encode(engine.best)), 0)
         except InputError as error:

@@ -28,15 +28,8 @@ class SaveSchedule:
         return self._seconds * max(items, _FEW_ITEMS) / self._items * _MARGIN
 
     def due(self, items: int, resident: int) -> bool:
-        interval = (
-            max(_DEFAULT_INTERVAL, _RUN_TO_SAVE_RATIO * self.expected(items))
-            if self._interval is None
-            else self._interval
-        )
+        usual = max(_DEFAULT_INTERVAL, _RUN_TO_SAVE_RATIO * self.expected(items))
+        overdue = now() - self._last >= (usual if self._interval is None else self._interval)
         # A time limit must leave room for the last save, so measure one as the state grows, while they are quick.
         outgrown = items > 4 * self._items or resident - self._baseline > 4 * self._growth
-        return (
-            self.requested
-            or now() - self._last >= interval
-            or (self._timed and outgrown and self._seconds < _QUICK_SAVE_SECONDS)
-        )
+        return self.requested or overdue or (self._timed and outgrown and self._seconds < _QUICK_SAVE_SECONDS)

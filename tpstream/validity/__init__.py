@@ -35,10 +35,5 @@ def check(
     except Broken as broken:
         condition, reason, visit = broken.args
         return Finding(condition, reason, visit.path(), len(walk.visits), not walk.cut_short)
-    return Finding(
-        None,
-        "" if same_as is None else f"{type(same_as).__name__} has the same nodes, bounds and values.",
-        (),
-        len(walk.visits),
-        not walk.cut_short,
-    )
+    remark = "" if same_as is None else f"{type(same_as).__name__} has the same nodes, bounds and values."
+    return Finding(None, remark, (), len(walk.visits), not walk.cut_short)

@@ -1,6 +1,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from ..values.wording import counted
+
 _SHOWN_ENDS = 10
 
 
@@ -25,10 +27,11 @@ class Finding:
         return self.condition is None
 
     def __repr__(self) -> str:
+        nodes = counted(self.nodes, "node")
         if self.condition is None and self.complete:
-            return f"No condition is broken in the whole tree of {self.nodes:,} nodes. {self.reason}".rstrip()
+            return f"No condition is broken in the whole tree of {nodes}. {self.reason}".rstrip()
         if self.condition is None:
-            return f"The walk was cut short. No condition is broken in its {self.nodes:,} nodes; the rest is unchecked."
+            return f"The walk was cut short. No condition is broken in its {nodes}; the rest is unchecked."
         lines = [f"  {depth}: {' '.join(repr(state).split()):.200}" for depth, state in enumerate(self.path)]
         if len(lines) > 2 * _SHOWN_ENDS:
             lines[_SHOWN_ENDS:-_SHOWN_ENDS] = ["  ..."]

@@ -36,7 +36,7 @@ def solution_of(problem: CompiledProblem, state: Array, value: float) -> Solutio
 
 
 def worst_kept(limit: Value, ties: bool) -> float:
-    """`Incumbents.bar` as one float: the greatest cost that passes."""
+    """A `Threshold` as one float: the greatest cost that passes."""
     below = float_below(limit)
     return below if ties or below < limit else nextafter(below, -inf)
 
@@ -107,9 +107,8 @@ class InterpretedEngine(PlainEngine):
     def _unpacked(self, items: Iterable[Any]) -> Iterator[Any]:
         for heads, rows in items:
             states = np.frombuffer(rows, self._dtype).astype(self._root.dtype).reshape(-1, len(self._root))
-            for (number, parent, depth, bound, share), state in zip(
-                np.frombuffer(heads, PACKED).tolist(), states, strict=True
-            ):
+            nodes = np.frombuffer(heads, PACKED).tolist()
+            for (number, parent, depth, bound, share), state in zip(nodes, states, strict=True):
                 if not self._adapter.valid(state):
                     raise ValueError("a state does not fit the instance")
                 yield number, parent, depth, whole(bound), share, state

@@ -20,28 +20,11 @@ from . import dominance, frontier, loop, steps
 from .adapter import solution_of, whole, worst_kept
 from .beam import CompiledBeam
 from .binding import Kernels, root_of
-from .layout import (
-    CHILD,
-    ENTRY,
-    FIRST_HEAP,
-    HEAPS,
-    KEY,
-    NODE,
-    NONE,
-    PACKED,
-    RECORD,
-    RULES,
-    Array,
-    Children,
-    Pool,
-    Table,
-    Tally,
-    reserve,
-)
+from .layout import FIRST_HEAP, HEAPS, KEY, NONE, PACKED, RECORD, RULES, Array, Children, Tally
 from .records import Records
+from .storage import Storage
 
 _CHUNK_BYTES = 1 << 19
-_LEAST_RESERVED = 1 << 20
 _MOST_SAMPLED = 250_000
 
 
@@ -76,68 +59,29 @@ class CompiledEngine(Engine):
             low_heap=FIRST_HEAP,
             high_heap=FIRST_HEAP,
         )
-        self._reserve(self._memory // 4 if self._main else self._memory)
+        heaps = HEAPS if rules.select in ("cyclic", "auto") else FIRST_HEAP + 1
+        memory = self._memory // 4 if self._main else self._memory
+        self._storage = storage = Storage(problem, self._root.nbytes, heaps, self.uses_dominance, memory)
+        self.node_bytes, self.entry_bytes = storage.node_bytes, storage.entry_bytes
+        self._pool, self._children, self._records = storage.pool, storage.children, np.zeros(MOST_RECORDS, RECORD)
+        self._rows = self._children.states.view(self._root.dtype)
         self._bind()
         if not self._main:
             self._kernels.compile(self._memory)
         self._forget()
         self.sweep()
 
-    def _reserve(self, memory: int) -> None:
-        """Under a limit on address space, settle for less."""
-        while True:
-            try:
-                return self._allocate(memory)
-            except OSError:
-                if (memory := memory // 2) < _LEAST_RESERVED:
-                    raise MemoryError("the system refuses the address space that a search needs") from None
-
-    def _allocate(self, memory: int) -> None:
-        (key_words, resources), row = self.problem.dominance_shape, self._root.nbytes
-        if min(key_words, resources, self.problem.max_children) < 1:
-            raise ProblemError("max_children and both parts of dominance_shape must be at least 1")
-        self.node_bytes = NODE.itemsize + 12 + row
-        self.entry_bytes = ENTRY.itemsize + 20 + 8 * (key_words + resources)
-        memory //= 1 + self.uses_dominance
-        self._slots = slots = min(memory // self.node_bytes + 2, 2**31 - 2)
-        self._entries = entries = min(memory // self.entry_bytes + 2, 2**31 - 2) if self.uses_dominance else 2
-        pool = Pool(
-            reserve((slots + 1,), NODE),
-            reserve((slots + 1,), "f8"),
-            reserve((slots + 1,), "f4"),
-            reserve((slots + 1, row), "u1"),
-            reserve((HEAPS if self.rules.select in ("cyclic", "auto") else FIRST_HEAP + 1,), "i4"),
-        )
-        table = Table(
-            reserve((entries + 2,), "i4"),
-            reserve((entries + 1, key_words), "i8"),
-            reserve((entries + 1,), "i4"),
-            reserve((entries + 1,), ENTRY),
-            reserve((entries + 1, resources), "i8"),
-            reserve((3 * entries + 3,), "i4"),
-        )
-        self._pool, self._table = pool, table
-        self._children = self._new_children(np.zeros((self.problem.max_children, row), "u1"))
-        self._rows = self._children.states.view(self._root.dtype)
-        self._records = np.zeros(MOST_RECORDS, RECORD)
-        self._chunk = max(1, _CHUNK_BYTES // self.node_bytes)
-
-    def _new_children(self, states: Array) -> Children:
-        keys, resources = (np.zeros((len(states), length), "i8") for length in self.problem.dominance_shape)
-        return Children(np.zeros(len(states), CHILD), states, keys, resources)
-
     def _bind(self) -> None:
         """All that a run can call, so that nothing compiles while a stop or a save is waiting."""
-        k, pool, table, children, records = self._kernels, self._pool, self._table, self._children, self._records
-        self._tallies = np.frombuffer(memoryview(self.tally).cast("B"), np.dtype(Tally))
-        tally, packed, bind = self._tallies[0], np.zeros(0, PACKED), k.bind
+        k, records = self._kernels, self._records
+        pool, table, children = self._pool, self._storage.table, self._children
+        tallies = np.frombuffer(memoryview(self.tally).cast("B"), np.dtype(Tally))
+        tally, packed, bind = tallies[0], np.zeros(0, PACKED), k.bind
         signal, states = np.frombuffer(self.signal, "u1"), pool.states.view(self._root.dtype)
-        arrays = (self._tallies, pool, table, children, records, signal, k.data, states, self._rows)
+        arrays = (tallies, pool, table, children, records, signal, k.data, states, self._rows)
         rules = ("branch", "bound", "value", "trivial", "guarantee", "dominance", "select")
         self._advance = bind(loop.advance, (*arrays, *(k[name] for name in rules)))
-        self._screen = bind(
-            loop.screen, (self._tallies, k.data, k["valid"], k["dominance"], k["select"]), children, states
-        )
+        self._screen = bind(loop.screen, (tallies, k.data, k["valid"], k["dominance"], k["select"]), children, states)
         self._eliminate = bind(steps.eliminate, (tally, pool, table, children, records))
         self._unpack = bind(steps.unpack, (tally, pool, table), children, packed)
         self._pack = bind(steps.pack, (tally, pool), 0, packed, pool.states)
@@ -206,7 +150,7 @@ class CompiledEngine(Engine):
 
     def classify(self, states: Array) -> Children:
         """For such a fork: the dominance keys and resources of these states."""
-        children, self.tally.has_dominance = self._new_children(states), self.uses_dominance
+        children, self.tally.has_dominance = self._storage.new_children(states), self.uses_dominance
         self._screen(children, states.view(self._root.dtype))
         return children
 
@@ -232,8 +176,8 @@ class CompiledEngine(Engine):
     def expand_until(self, last: int, record: bool, headroom: int) -> bool:
         tally = self.tally
         more = max(headroom, 0) // (self.node_bytes + self.uses_dominance * self.entry_bytes)
-        tally.slot_limit = min(tally.slots + more, self._slots)
-        tally.entry_limit = min(max(tally.entries, tally.fronts) + more, self._entries)
+        tally.slot_limit = min(tally.slots + more, self._storage.slots)
+        tally.entry_limit = min(max(tally.entries, tally.fronts) + more, self._storage.entries)
         tally.last_step, tally.recording = last, record
         assert not record or tally.recorded + last - tally.steps <= MOST_RECORDS
         try:
@@ -299,23 +243,21 @@ class CompiledEngine(Engine):
         return [np.ascontiguousarray(array).view("u1").reshape(-1).data for array in (packed, little_endian)]
 
     def nodes(self) -> Iterator[Any]:
-        return (self._item(*self._packed(first, self._chunk)) for first in range(1, self.tally.slots + 1, self._chunk))
+        most = max(1, _CHUNK_BYTES // self.node_bytes)
+        return (self._item(*self._packed(first, most)) for first in range(1, self.tally.slots + 1, most))
 
     def admit(self, items: Iterable[Any], first_new: int = 0, shift: int = 0) -> int:
         count, tally, dtype = 0, self.tally, self._root.dtype
         for heads, rows in items:
             packed = np.frombuffer(heads, PACKED).copy()
             states = np.frombuffer(rows, dtype.newbyteorder("<")).astype(dtype).reshape(len(packed), len(self._root))
-            if (
-                np.isnan(packed["bound"]).any()
-                or (packed["depth"] < 0).any()
-                or (packed["depth"] > tally.deepest).any()
-            ):
+            depths = packed["depth"]
+            if np.isnan(packed["bound"]).any() or (depths < 0).any() or (depths > tally.deepest).any():
                 raise ValueError("a node's numbers are out of range")
             self._require_room(len(packed), len(packed) * self.uses_dominance)
             for name in ("number", "parent") if shift else ():
                 packed[name] += shift * (packed[name] >= first_new)
-            children = self._new_children(states.view("u1"))
+            children = self._storage.new_children(states.view("u1"))
             if not self._screen(children, states):
                 raise ValueError("a state does not fit the instance")
             self._unpack(children, packed)
@@ -323,11 +265,8 @@ class CompiledEngine(Engine):
         return count
 
     def _require_room(self, nodes: int, entries: int) -> None:
-        tally = self.tally
-        if (
-            tally.active + tally.dead + nodes > self._slots
-            or max(tally.entries, tally.fronts) + entries > self._entries
-        ):
+        tally, room = self.tally, self._storage
+        if tally.active + tally.dead + nodes > room.slots or max(tally.entries, tally.fronts) + entries > room.entries:
             raise MemoryError
 
     def entries(self) -> Iterator[Any]:

@@ -1,13 +1,11 @@
 """The compiled engine's records and arrays."""
 
 import ctypes
-import mmap
-from contextlib import suppress
 from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from .. import tally
 
@@ -83,15 +81,3 @@ class Children(NamedTuple):
     states: Array
     keys: Array
     resources: Array
-
-
-def reserve(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
-    """A zeroed array that takes memory only where it is written. It never has to grow, and so never to be copied."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    region = mmap.mmap(-1, max(size, 1), flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS)
-    small = 16 << 20  # past this, huge pages speed up heaps and waste little
-    if size > small:
-        with suppress(AttributeError, OSError):
-            region.madvise(mmap.MADV_NOHUGEPAGE, 0, small)
-            region.madvise(mmap.MADV_HUGEPAGE, small)
-    return np.ndarray(shape, dtype, region)

@@ -19,18 +19,8 @@ import msgpack
 from ...compiled import CompiledProblem
 from ...problem import BaseProblem, Problem
 from ...values.code import attributes, inputs, is_installed
-from .objects import (
-    hidden,
-    import_own,
-    is_cached_property,
-    is_generated,
-    is_own_class,
-    is_own_module,
-    is_record,
-    items,
-    stored,
-    unwrapped,
-)
+from . import objects
+from .objects import is_cached_property, is_generated, is_own_class, is_own_module, is_record
 from .syntax import Syntax
 
 _HOOKS = {"value", *(name for kind in (Problem, CompiledProblem) for name in dir(kind) if not name.startswith("_"))}
@@ -90,7 +80,7 @@ class Reach:
         return name in self._names or not _REFLECTION.isdisjoint(self._names)
 
     def _queue(self, owner: str, name: str, value: Any) -> None:
-        if isinstance(function := unwrapped(value), FunctionType):
+        if isinstance(function := objects.unwrapped(value), FunctionType):
             self._label(function)
         self._values.append((owner, name, value))
 
@@ -103,7 +93,7 @@ class Reach:
             _enter(self.code, f"{owner}: {name}", [self._digest(type(value) if by_name else value)])
 
     def _add_attribute(self, name: str) -> None:
-        self._met_hidden = name in hidden(self._problem)
+        self._met_hidden = name in objects.hidden(self._problem)
         content = self._digest(getattr(self._problem, name))
         if self._met_hidden:
             self.data[name] = [content]
@@ -133,7 +123,7 @@ class Reach:
             return
         self.code[label] = syntax.digests
         for name in syntax.imports():
-            if module := import_own(name, function):
+            if module := objects.import_own(name, function):
                 taken |= {f"{name}.{part}": value for part, value in attributes(function, module).items()}
         for name, value in taken.items():
             if not name.startswith("__"):  # __file__ and __name__ depend on how the file is run
@@ -163,11 +153,11 @@ class Reach:
         if not isinstance(holder, type):
             return {name: value for name, value in self._attributes(holder).items() if self._is_read(name)}
         is_problem = isinstance(self._problem, holder)
-        shadowed = {*stored(self._problem)} if is_problem else set()
+        shadowed = {*objects.stored(self._problem)} if is_problem else set()
         skipped = _FOR_DISPLAY | (_INITIALISERS | _WITHOUT_EFFECT_ON_A_PROOF if is_problem else set())
 
         def counts(name: str, member: Any) -> bool:
-            function = unwrapped(member)
+            function = objects.unwrapped(member)
             if isinstance(function, FunctionType):
                 return not is_generated(function) if name.startswith("__") else self._is_read(name)
             is_constant = not hasattr(type(member), "__get__")
@@ -180,7 +170,7 @@ class Reach:
         kinds = [kind.__qualname__ for kind in type(value).__mro__]
         return {
             name: part
-            for name, part in sorted(stored(value).items())
+            for name, part in sorted(objects.stored(value).items())
             if not (name.startswith("__") or is_cached_property(value, name))
             and self._scratch.isdisjoint((kind, name) for kind in kinds)
         }
@@ -209,14 +199,14 @@ class Reach:
             return [value.__func__, value.__self__]
         if isinstance(value, partial | partialmethod):
             return [value.func, value.args, value.keywords]
-        if isinstance(function := unwrapped(value), FunctionType | MethodType):
+        if isinstance(function := objects.unwrapped(value), FunctionType | MethodType):
             return self._label(function) if isinstance(function, FunctionType) else [function]
         if is_own_class(type(value)) and id(type(value)) not in self._holders:
             self._add_class(type(value))
             self._follow_functions()
         if is_record(value):
             held = self._attributes(value)
-            self._met_hidden |= not hidden(value).isdisjoint(held)
+            self._met_hidden |= not objects.hidden(value).isdisjoint(held)
             return [type(value).__name__, held, self._items(value)]
         if (content := self._items(value)) is not None:
             return content
@@ -229,7 +219,7 @@ class Reach:
         return getattr(value, "__name__", type(value).__name__)  # a logger or a lock, say
 
     def _items(self, value: Any) -> Any:
-        return sorted(map(self._digest, value)) if isinstance(value, Set) else items(value)
+        return sorted(map(self._digest, value)) if isinstance(value, Set) else objects.items(value)
 
 
 def _enter(entries: dict[str, list[str]], name: str, digests: list[str]) -> str:
