@@ -172,6 +172,9 @@ def test_a_traceback_from_solve_shows_the_users_frames_alone(monkeypatch):
     monkeypatch.delenv("TPSTREAM_DEBUG", raising=False)
     assert frames(IndexError, Faulty()) == ["frames", "bound"]
     assert frames(tpstream.InputError, Binary(), checkpoint=".") == ["frames"]
+    with pytest.raises(tpstream.InputError, match="capacity") as caught:
+        tpstream.load("knapsack", {"value": [8], "weight": [3]})
+    assert {entry.name for entry in caught.traceback[1:]} <= {"load"}
     monkeypatch.setenv("TPSTREAM_DEBUG", "1")
     assert "drain" in frames(IndexError, Faulty())
 
@@ -179,3 +182,13 @@ def test_a_traceback_from_solve_shows_the_users_frames_alone(monkeypatch):
 def test_a_limit_given_as_a_keyword_is_pointed_to_the_budget():
     with pytest.raises(TypeError, match=r"budget=tpstream.Budget\(time="):
         solve(Binary(), time=1)
+
+
+def test_a_run_whose_start_used_up_its_time_still_searches(monkeypatch):
+    clock = [0]
+    monkeypatch.setattr("tpstream.run.limits.now", lambda: clock[0])
+
+    def slow_to_start(event):
+        clock[0] += 60 * (event.event == "started")
+
+    assert solve(Binary(), budget=Budget(time=1, steps=5), consumers=[slow_to_start]).steps == 5

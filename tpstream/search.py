@@ -122,7 +122,9 @@ class Search:
                 await self._consumers.send(event)
                 if not yield_steps:
                     yield event
-            if turn and turn.exception():
+            if turn is None:
+                limits.allow_least_search()  # the first events may have used it up, as a logger's imports do
+            elif turn.exception():
                 run.halt("error")
                 turn.result()
             if stop := run.stop_reason():

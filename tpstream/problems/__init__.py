@@ -11,6 +11,7 @@ from ..reading.account import Account
 from ..reading.opening import Columns, Ignore, open_source, parse_columns, parse_ignore
 from ..reading.source import Source
 from ..system.log import logger
+from ..values.tracebacks import drop_library_frames
 from .family import Family
 
 #: Each family's methods, the default first. A method is `problem(instance)` in NAME.py, or in NAME/search.py.
@@ -130,21 +131,25 @@ def load(
     """
     if (data is None) == (path is None):
         raise TypeError("load takes a family, and either data or path")
-    source = open_input(
-        family,
-        path if data is None else data,
-        instance=instance,
-        encoding=encoding,
-        layout=layout,
-        columns=columns,
-        ignore=ignore,
-        header=header,
-        capacity=capacity,
-        speed=speed,
-        objective=objective,
-        setups=setups,
-        downtime=downtime,
-        pause=pause or None,
-        unit=unit,
-    )
-    return make_problem(family, read_source(family, source), method, source.account)
+    try:
+        source = open_input(
+            family,
+            path if data is None else data,
+            instance=instance,
+            encoding=encoding,
+            layout=layout,
+            columns=columns,
+            ignore=ignore,
+            header=header,
+            capacity=capacity,
+            speed=speed,
+            objective=objective,
+            setups=setups,
+            downtime=downtime,
+            pause=pause or None,
+            unit=unit,
+        )
+        return make_problem(family, read_source(family, source), method, source.account)
+    except InputError as error:
+        drop_library_frames(error)
+        raise
