@@ -91,7 +91,7 @@ class Running:
     stream: str | None = _output("--stream events|steps", "Print JSON lines as the search runs.", ["events", "steps"])
     events: str | None = _output("--events FILE", "Append the events to FILE as JSON lines.")
     output: str | None = _output(
-        "--output FILE", "Write .json, .csv, or else the family's usual solution file.", short="-o"
+        "--output FILE", "Write .json, .csv, .xlsx, or else the family's usual solution file.", short="-o"
     )
     quiet: bool = _output("--quiet", "Show no progress.", default=False, short="-q")
     log_json: bool = _output("--log-json", "Log progress to standard error as JSON.", default=False)
