@@ -149,8 +149,10 @@ class Rounds:
         progress, tree, work = self.progress, self._tree, work_of(self._tree.tally)
         if finished:
             last, before = self._last()
+            if work > _NEGLIGIBLE_WORK and progress.finished:
+                before = progress.finished[-1][1]
             factor = log(_GROWTH) / log(max(work / before, 1.01))
-            progress.rise = min(float_below(tree.ceiling - last) * min(max(factor, 0.5), 2), 1e300)
+            progress.rise = min(float_below(tree.ceiling - last) * min(max(factor, 0.2), 2), 1e300)
             progress.finished = [*progress.finished[-15:], (tree.ceiling, work)]
             self._engine.prove(tree.ceiling)
         progress.work, progress.steps, progress.cutoff = self.work, self.steps, None
@@ -159,7 +161,7 @@ class Rounds:
     def work_to_proof(self) -> float | None:
         """Extrapolated to the incumbent: exponentially to three times the last cutoff's height, then as a power."""
         progress, limit = self.progress, self._engine.incumbents.threshold().limit
-        points = [point for point in progress.finished if point[1] > _NEGLIGIBLE_WORK][-2:]
+        points = progress.finished[-2:] if self._last()[1] > _NEGLIGIBLE_WORK else []
         if progress.cutoff is not None and points and work_of(self._tree.tally) > _GROWTH * points[-1][1]:
             points = [points[-1], (progress.cutoff, work_of(self._tree.tally))]
         if len(points) < 2 or not progress.origin < points[0][0] < points[1][0] < limit < inf:
