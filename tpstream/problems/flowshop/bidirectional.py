@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiled import CompiledProblem
 from ...kernels.random import generator
 from ...kernels.vectors import BYTES
 from ...problem import Context, Solution
 from ..family import Answer, BuiltIn, named
+from ..trees import CompiledTree
 from . import branching, greedy
 from .branching import BOUND, EITHER, END_FREE, ROWS, SIDE, Array
 from .instance import FlowShop
@@ -23,19 +23,11 @@ class Workspace(NamedTuple):
     greedy: greedy.Greedy
 
 
-class Bidirectional(BuiltIn[FlowShop], CompiledProblem):
+class Bidirectional(BuiltIn[FlowShop], CompiledTree, kernels=branching):
     family, method, verifier = "flowshop", "bidirectional", makespan
     default_select = "auto"
     saved_workspace = ("greedy.orders", "greedy.marks")
-    branch = staticmethod(branching.branch)
-    bound = staticmethod(branching.bound)
-    value = staticmethod(branching.value)
-    trivial = staticmethod(branching.trivial)
-    valid = staticmethod(branching.valid)
-
-    @property
-    def max_children(self) -> int:
-        return branching.MOST_CHILDREN
+    max_children = branching.MOST_CHILDREN
 
     def _padded(self, rows: Array) -> Array:
         """In the narrowest integers that hold any makespan, with rows of whole vectors."""
@@ -54,9 +46,6 @@ class Bidirectional(BuiltIn[FlowShop], CompiledProblem):
             jobs, machines, padded_jobs, padded_machines, by_machine.ravel(), by_job.ravel(), bounds, ends
         )
         return Workspace(tree, greedy.start(times))
-
-    def kernel_data(self, workspace: Workspace) -> branching.Data:
-        return workspace.tree
 
     def valid_workspace(self, workspace: Workspace) -> bool:
         return greedy.is_sound(workspace.greedy)

@@ -126,19 +126,9 @@ def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
 
 
 @bare
-def bound(data: Data, state: Array) -> float:
-    return float(state[BOUND])
-
-
-@bare
 def value(data: Data, state: Array) -> float:
     """The bound of the last job's child is the makespan."""
     return float(state[BOUND]) if state[FIRST_FREE] == state[END_FREE] else nan
-
-
-@bare
-def trivial(data: Data, state: Array) -> bool:
-    return True
 
 
 @bare

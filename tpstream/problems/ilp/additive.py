@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compiled import CompiledProblem
 from ...kernels import bare, copy_into, inline
 from ...reading.numbers import EXACT_LIMIT
 from ..family import Answer
+from ..trees import CompiledTree
 from .instance import Indices, Program
 from .method import Method
 from .standard import Standard
@@ -124,12 +124,6 @@ def value(data: Data, state: State) -> float:
 
 
 @bare
-def always(data: Data, state: State) -> bool:
-    """No cost is negative, so a feasible 0-completion is the best within its state."""
-    return True
-
-
-@bare
 def without_ties(data: Data, state: State) -> bool:
     """A free variable of cost 0 may give another solution that is just as good."""
     tied = False
@@ -146,12 +140,13 @@ def valid(data: Data, state: State) -> bool:
     return bool(sound)
 
 
-class Additive(Method, CompiledProblem):
+class Additive(Method, CompiledTree):
+    """No cost is negative, so a feasible 0-completion is the best within its state, which is thus trivial."""
+
     method = "additive"
     branch = staticmethod(branch)
     bound = staticmethod(bound)
     value = staticmethod(value)
-    trivial = staticmethod(always)
     valid = staticmethod(valid)
 
     def __init__(self, instance: Program) -> None:

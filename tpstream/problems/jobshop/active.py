@@ -112,18 +112,8 @@ def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
 
 
 @bare
-def bound(data: Data, state: Array) -> float:
-    return float(state[BOUND])
-
-
-@bare
 def value(data: Data, state: Array) -> float:
     return nan if state[UNSCHEDULED] else float(state[BOUND])
-
-
-@bare
-def trivial(data: Data, state: Array) -> bool:
-    return True
 
 
 class Active(Classic):
@@ -131,9 +121,7 @@ class Active(Classic):
 
     method = "active"
     branch = staticmethod(branch)
-    bound = staticmethod(bound)
     value = staticmethod(value)
-    trivial = staticmethod(trivial)
 
     @property
     def max_children(self) -> int:

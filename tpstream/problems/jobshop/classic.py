@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from ...compiled import CompiledProblem
 from ...errors import InputError
 from ..family import BuiltIn
+from ..trees import CompiledTree
 from .instance import JobShop
 from .verify import evaluate
 
 
-class Classic(BuiltIn[JobShop], CompiledProblem):
+class Classic(BuiltIn[JobShop], CompiledTree):
     family, verifier, default_select = "jobshop", evaluate, "depth"
 
     def __init__(self, instance: JobShop) -> None:

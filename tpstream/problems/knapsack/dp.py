@@ -5,9 +5,9 @@ from math import inf
 
 import numpy as np
 
-from ...compiled import CompiledProblem
 from ...problem import Context, Solution
 from ..family import Answer, BuiltIn, named
+from ..trees import CompiledTree
 from . import branching
 from .branching import BITS, WORD
 from .exchange import exchange
@@ -16,19 +16,10 @@ from .relaxation import ROUNDING, Array, Core, core_of, prices
 from .verify import profit
 
 
-class ExpandingCore(BuiltIn[Knapsack], CompiledProblem):
+class ExpandingCore(BuiltIn[Knapsack], CompiledTree, kernels=branching):
     family, method, verifier = "knapsack", "dp", profit
     sense, default_select, layered_dominance = "max", "breadth", True
-    branch = staticmethod(branching.branch)
-    bound = staticmethod(branching.bound)
-    value = staticmethod(branching.value)
-    trivial = staticmethod(branching.trivial)
-    dominance = staticmethod(branching.dominance)
-    valid = staticmethod(branching.valid)
-
-    @property
-    def dominance_shape(self) -> tuple[int, int]:
-        return 1, 2
+    dominance_shape = 1, 2
 
     @cached_property
     def _core(self) -> Core:

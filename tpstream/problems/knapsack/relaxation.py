@@ -59,15 +59,9 @@ def core_of(sack: Knapsack) -> Core:
     fixed = np.concatenate([np.flatnonzero(free), items[inside]])
     capacity -= int(weights[inside].sum())
     capacity -= capacity % max(int(np.gcd.reduce(weights[unfixed])), 1)
-    return Core(
-        items[unfixed],
-        profits[unfixed],
-        weights[unfixed],
-        capacity,
-        split - int(inside.sum()),
-        fixed,
-        int(sack.profits[fixed].sum()),
-    )
+    split -= int(inside.sum())
+    fixed_profit = int(sack.profits[fixed].sum())
+    return Core(items[unfixed], profits[unfixed], weights[unfixed], capacity, split, fixed, fixed_profit)
 
 
 def prices(core: Core, more: bool) -> Prices | None:

@@ -88,11 +88,6 @@ def value(data: Data, state: Array) -> float:
 
 
 @bare
-def trivial(data: Data, state: Array) -> bool:
-    return True
-
-
-@bare
 def dominance(data: Data, state: Array, key: Array, resources: Array) -> bool:
     copy_into(key, state[HERE : OPEN + data.words])
     resources[0], resources[1] = state[BOUND], state[CLOCK]

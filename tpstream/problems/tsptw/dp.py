@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiled import CompiledProblem
 from ...kernels.random import generator
 from ...problem import Context, Solution
 from ..family import Answer, BuiltIn
+from ..trees import CompiledTree
 from . import branching, relocation
 from .branching import LENGTH, NODE_BITS, NODES_PER_WORD, OPEN, WORD
 from .construction import first_tour
@@ -25,16 +25,10 @@ class Workspace(NamedTuple):
     relocation: relocation.Relocation
 
 
-class Paths(BuiltIn[Deliveries], CompiledProblem):
+class Paths(BuiltIn[Deliveries], CompiledTree, kernels=branching):
     family, method, verifier = "tsptw", "dp", travel
     default_select, layered_dominance = "breadth", True
     saved_workspace = ("relocation.tours", "relocation.marks")
-    branch = staticmethod(branching.branch)
-    bound = staticmethod(branching.bound)
-    value = staticmethod(branching.value)
-    trivial = staticmethod(branching.trivial)
-    dominance = staticmethod(branching.dominance)
-    valid = staticmethod(branching.valid)
 
     @property
     def max_children(self) -> int:
@@ -57,9 +51,6 @@ class Paths(BuiltIn[Deliveries], CompiledProblem):
         quickest, waiting = times.min(axis=0), np.zeros(len(times), np.int64)
         tree = branching.Data(times, shortest, earliest, latest, reduced, quickest, self._words, waiting)
         return Workspace(tree, relocation.start(self.instance))
-
-    def kernel_data(self, workspace: Workspace) -> branching.Data:
-        return workspace.tree
 
     def valid_workspace(self, workspace: Workspace) -> bool:
         return relocation.is_sound(workspace.relocation)

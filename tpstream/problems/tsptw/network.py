@@ -92,15 +92,8 @@ def _reduce(costs: Array, rows: Array, effort: int) -> int:
 
     This is the Hungarian method, whose duals are feasible wherever its `effort` runs out.
     """
-    size, leaving, entering, origin_of, slack, via, seen = (
-        len(costs),
-        rows[0],
-        rows[1],
-        rows[2],
-        rows[3],
-        rows[4],
-        rows[5],
-    )
+    size, leaving, entering = len(costs), rows[0], rows[1]
+    origin_of, slack, via, seen = rows[2], rows[3], rows[4], rows[5]
     for node in range(size):
         origin_of[node] = -1
     for start in range(size - 1):

@@ -108,11 +108,6 @@ def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
 
 
 @bare
-def bound(data: Data, state: Array) -> float:
-    return float(state[BOUND])
-
-
-@bare
 def value(data: Data, state: Array) -> float:
     if state[KIND] != SOLVED:
         return nan
@@ -120,11 +115,6 @@ def value(data: Data, state: Array) -> float:
     for slot in range(data.model.slots):
         span = max(span, state[WINDOWS + slot] + data.model.times[slot])
     return float(span)
-
-
-@bare
-def trivial(data: Data, state: Array) -> bool:
-    return True
 
 
 @bare

@@ -27,14 +27,9 @@ class Workspace(NamedTuple):
     elite: elite.Elite
 
 
-class Disjunctive(Classic):
+class Disjunctive(Classic, kernels=branching):
     method = "disjunctive"
     strict_bounds = False  # a range of makespans may meet a schedule of a lower one
-    branch = staticmethod(branching.branch)
-    bound = staticmethod(branching.bound)
-    value = staticmethod(branching.value)
-    trivial = staticmethod(branching.trivial)
-    valid = staticmethod(branching.valid)
     saved_workspace = ("tree.scores.weights", "tree.pace", *(f"elite.{name}" for name in elite.SAVED))
 
     @cached_property
@@ -54,9 +49,6 @@ class Disjunctive(Classic):
         nodes = np.tile(root, (3, 1))
         tree = branching.Data(model, scores.start(model.slots), destructive.start(), self._horizon, nodes)
         return Workspace(tree, elite.start(self.instance, self._dispatched))
-
-    def kernel_data(self, workspace: Workspace) -> branching.Data:
-        return workspace.tree
 
     def valid_workspace(self, workspace: Workspace) -> bool:
         tree = workspace.tree

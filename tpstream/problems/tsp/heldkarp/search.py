@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....compiled import CompiledProblem
 from ....kernels import bare
 from ....kernels.random import generator
 from ....problem import Context, Solution
 from ...family import Answer, BuiltIn
+from ...trees import CompiledTree
 from ..costs import GEO, GLOBE, NONE, Array, Costs, costs_of, embedding
 from ..heuristic import lin_kernighan
 from ..heuristic.construction import first_tour
@@ -38,19 +38,12 @@ def _price_root(tree: branching.Data, root: Array) -> int:
     return price(tree.costs, tree.graph, tree.pricing, root, NO_TREE - 1)
 
 
-class HeldKarp(BuiltIn[Tsp], CompiledProblem):
+class HeldKarp(BuiltIn[Tsp], CompiledTree, kernels=states):
     family, method, verifier = "tsp", "heldkarp", length
     default_select = "best"
     saved_workspace = ("tree.pricing.hints", "tree.pricing.recalled", "search.tours", "search.marks", "search.queue")
     branch = staticmethod(branching.branch)
-    bound = staticmethod(states.bound)
-    value = staticmethod(states.value)
-    trivial = staticmethod(states.trivial)
-    valid = staticmethod(states.valid)
-
-    @property
-    def max_children(self) -> int:
-        return branching.MOST_CHILDREN
+    max_children = branching.MOST_CHILDREN
 
     @cached_property
     def _costs(self) -> Costs:
@@ -71,9 +64,6 @@ class HeldKarp(BuiltIn[Tsp], CompiledProblem):
         scratch = branching.scratch_for(states.unconstrained(self._costs))
         tree = branching.Data(self._costs, graph, pricing, *scratch)
         return Workspace(tree, lin_kernighan.new_search(nodes))
-
-    def kernel_data(self, workspace: Workspace) -> branching.Data:
-        return workspace.tree
 
     def watching(self, workspace: Workspace, stopping: Array) -> Workspace:
         tree = workspace.tree

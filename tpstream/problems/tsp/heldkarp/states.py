@@ -118,11 +118,6 @@ def value(data: Any, state: Array) -> float:
 
 
 @bare
-def trivial(data: Any, state: Array) -> bool:
-    return True
-
-
-@bare
 def valid(data: Any, state: Array) -> bool:
     costs = data.costs
     for node in range(costs.nodes):
