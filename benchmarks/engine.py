@@ -1,11 +1,10 @@
-"""What the engines cost: against pybnb, against the bare loop, at start-up and per node."""
+"""What the engines cost: against pybnb, against the bare loop and per node."""
 
 import os
 import random
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -18,9 +17,8 @@ import tpstream
 from tpstream.engine import make_engine
 from tpstream.engine.base import Engine
 from tpstream.engine.rules import Rules
-from tpstream.problems import METHODS, family_named
 
-from .common import COMMAND, Setup, fastest, ours, row, table, timed, warm_up
+from .common import Setup, fastest, ours, row, table, timed, warm_up
 from .flowshop import taillard
 
 _chance = random.Random(0)
@@ -81,7 +79,7 @@ class Theirs(pybnb.Problem):
 
 
 async def _iterate(problem, steps: int) -> int:
-    async with tpstream.Search(problem, budget=tpstream.Budget(steps=steps)) as search:
+    async with tpstream.Search(problem, select="depth", budget=tpstream.Budget(steps=steps)) as search:
         async for _ in search.steps():
             pass
     return search.result.steps
@@ -130,24 +128,10 @@ def overhead(setup: Setup) -> None:
         for _ in range(5):
             bare.append(timed(bare_engine)[1])
             with patch.object(Engine, "advance", timed_advance):
-                full.append(ours(problem, cutoff=optimum, **saving)[1])
+                full.append(ours(problem, select="depth", cutoff=optimum, **saving)[1])
     columns = "bare engine s", "events() s", "difference, %", "time outside the engine in all 5, %"
     table("events(), saving every second (ta028, best of 5)", *columns)
     row(min(bare), min(full), 100 * (min(full) / min(bare) - 1), 100 * (sum(full) / sum(inside) - 1))
-
-
-def start_up(setup: Setup) -> None:
-    table("From the command to its result, on a tiny instance", "family", "cold s", "warm s")
-    for family in METHODS:
-        with tempfile.TemporaryDirectory() as folder:
-            (file := Path(folder, "sample")).write_text(family_named(family).samples[0])
-            seconds = []
-            for _ in range(4):
-                began = time.monotonic()
-                words = [*COMMAND, "solve", family, file, "--no-checkpoint"]
-                subprocess.run(words, env=os.environ | {"NUMBA_CACHE_DIR": folder}, check=True, capture_output=True)
-                seconds.append(time.monotonic() - began)
-        row(family, seconds[0], min(seconds[1:]))
 
 
 def node_bytes(setup: Setup) -> None:
@@ -175,4 +159,4 @@ def _grow(name: str, instances: str) -> None:
         )
 
 
-PARTS = [pybnb_rate, overhead, start_up, node_bytes]
+PARTS = [pybnb_rate, overhead, node_bytes]

@@ -37,7 +37,7 @@ def pbb(setup: Setup) -> None:
     for number in HARD:
         problem, optimum = taillard(setup, number)
         nodes, theirs = _pbb(setup, number, optimum)
-        (result, seconds), (unaided, longer) = ours(problem, cutoff=optimum), ours(problem)
+        (result, seconds), (unaided, longer) = (ours(problem, select="depth", cutoff=c) for c in (optimum, None))
         for proof in result, unaided:
             require_right(f"ta{number:03}", proof, optimum)
         ratios.append(theirs / seconds)

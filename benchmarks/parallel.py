@@ -23,7 +23,7 @@ def _two_dask_workers():
 
 
 def _prove(name, problem, optimum, **keywords):
-    result, seconds = ours(problem, **keywords)
+    result, seconds = ours(problem, select="depth" if problem.family == "flowshop" else None, **keywords)
     require_right(name, result, optimum)
     return result, seconds
 
@@ -72,7 +72,7 @@ def loans(setup: Setup) -> None:
         for place, value in patches.items():
             stack.enter_context(patch.object(*place, value))
         began = time.process_time()  # the coordinator, its client and the scheduler are all in this process
-        ours(problem, 10, cutoff=taillard(setup, 22)[1], cluster=client)
+        ours(problem, 10, select="depth", cutoff=taillard(setup, 22)[1], cluster=client)
         cost, count = (time.process_time() - began), len(sizes) // 2
     length = 1000 * _SECONDS_PER_WORKER  # of a loan, with 1,000 workers
     table(

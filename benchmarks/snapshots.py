@@ -59,6 +59,7 @@ def soak(setup: Setup) -> None:
             "solve",
             "flowshop",
             setup.instances / "flowshop/tfs030.txt",
+            "--select=depth",
             "--select",
             "cyclic",
             "--quiet",

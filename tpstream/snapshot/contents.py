@@ -174,9 +174,7 @@ def restore(path: str | os.PathLike[str], engine: Engine, between_frames: Callab
 
 
 def _offer(engine: Engine, value: Any, x: Any) -> None:
-    """A built-in problem adds the keys that its solutions have gained since they were saved."""
-    complete = getattr(engine.problem, "completed", None) if isinstance(engine.problem, SelfContained) else None
-    engine.offer(Solution(value, complete(x) if complete else x))
+    engine.offer(Solution(value, engine.problem.completed(x) if isinstance(engine.problem, SelfContained) else x))
 
 
 def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:

@@ -20,6 +20,10 @@ class SelfContained(BaseProblem):
     family: ClassVar[str]
     method: ClassVar[str]
 
+    def completed(self, x: Any) -> Any:
+        """A solution from a snapshot, with the keys that solutions have gained since."""
+        return x
+
 
 def fingerprint(problem: BaseProblem, with_caches: bool = False) -> str:
     """Format 1 counted the cached properties of a problem that is no dataclass."""
