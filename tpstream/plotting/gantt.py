@@ -18,6 +18,7 @@ from .labels import MOST_NAMES, short
 
 _SETUP: dict[str, Any] = {"facecolor": "0.25", "linewidth": 0}
 _DOWNTIME: dict[str, Any] = {"facecolor": (0.93, 0.93, 0.93, 0.85), "edgecolor": "0.75", "hatch": "///", "linewidth": 0}
+_DUE_DATE: dict[str, Any] = {"marker": "v", "linewidths": 0.7, "zorder": 3, "clip_on": False}
 _ON_TIME, _LATE = "black", "red"
 
 
@@ -51,13 +52,10 @@ def draw_gantt(axes: Axes, chart: Gantt) -> None:
     if keys:
         axes.legend(*zip(*keys, strict=True), loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
     rows = range(0, len(chart.machines), 1 + len(chart.machines) // MOST_NAMES)
-    dated = [(-1, "due")] * bool(chart.dues)
-    axes.set_yticks(
-        [*rows, *(row for row, _ in dated)],
-        [*(short(chart.machines[row]) for row in rows), *(name for _, name in dated)],
-    )
+    ticks = {row: short(chart.machines[row]) for row in rows} | ({-1: "due"} if chart.dues else {})
+    axes.set_yticks(list(ticks), list(ticks.values()))
     _label_times(axes, chart, span)
-    axes.set(xlim=(0, span), ylim=(max(len(chart.machines), 1) - 0.4, -0.6 - len(dated)), ylabel="machine")
+    axes.set(xlim=(0, span), ylim=(max(len(chart.machines), 1) - 0.4, -0.6 - bool(chart.dues)), ylabel="machine")
 
 
 def _boxes(spans: Iterable[tuple[int, float, float]], height: float) -> list[Sequence[tuple[float, float]]]:
@@ -73,31 +71,15 @@ def _draw_dues(axes: Axes, chart: Gantt, span: float) -> list[tuple[Any, str]]:
         return []
     ends, colours, count = {job: end for _, job, _, end in chart.bars}, matplotlib.colormaps["tab20"], len(chart.dues)
     dues = sorted(chart.dues, key=lambda pair: pair[1])
-    times, heights = (
-        [min(max(due, 0), span) for _, due in dues],
-        [-1.4 + 0.8 * (place + 0.5) / count for place in range(count)],
-    )
+    times = [min(max(due, 0), span) for _, due in dues]
+    heights = [-1.4 + 0.8 * (place + 0.5) / count for place in range(count)]
     late = [ends[job] > due for job, due in dues]
-    lines = [
-        (height, time, ends[job])
-        for (job, _), time, height, is_late in zip(dues, times, heights, late, strict=True)
-        if is_late
-    ]
+    lines = [(heights[place], times[place], ends[job]) for place, (job, _) in enumerate(dues) if late[place]]
     if lines:
         rows, lefts, rights = zip(*lines, strict=True)
         axes.hlines(rows, lefts, rights, colors=_LATE, linewidth=1)
     fills, edges = [colours(job % 20) for job, _ in dues], [_LATE if is_late else _ON_TIME for is_late in late]
-    axes.scatter(
-        times,
-        heights,
-        50 if count <= 40 else 10,
-        fills,
-        marker="v",
-        edgecolors=edges,
-        linewidths=0.7,
-        zorder=3,
-        clip_on=False,
-    )
+    axes.scatter(times, heights, 50 if count <= 40 else 10, fills, edgecolors=edges, **_DUE_DATE)
     keys = [(Line2D([], [], marker="v", linestyle="", color=_ON_TIME, markerfacecolor="white"), "due date")]
     return keys + [(Line2D([], [], color=_LATE, linewidth=1), "lateness")] * bool(lines)
 

@@ -28,6 +28,7 @@ MethodName = Literal[
     "bidirectional", "disjunctive", "active", "general", "heldkarp", "dp", "hybrid", "lp", "additive", "cuts"
 ]
 ObjectiveName = Literal["makespan", "tardiness", "lateness", "late-jobs", "flow-time"]
+_COMMON_OPTIONS = ("instance", "layout", "columns", "ignore", "header", "encoding")
 #: What gives away a file of one family that is read as another.
 _MARKS = {
     "tsp": r"^\s?(NODE_COORD|EDGE_WEIGHT)_SECTION",
@@ -60,20 +61,10 @@ def read_source(family: str, source: Source, warn: Callable[[str], object] | Non
     return instance
 
 
-def open_input(
-    family: str,
-    data: Any,
-    *,
-    instance: str | int | None = None,
-    encoding: str | None = None,
-    layout: str | None = None,
-    columns: Columns | None = None,
-    ignore: Ignore | None = None,
-    header: bool | None = None,
-    **options: Any,
-) -> Source:
-    """An option that is None is not given."""
+def open_input(family: str, data: Any, **options: Any) -> Source:
+    """The options are those of `load`. One that is None is not given."""
     own = {name: value for name, value in options.items() if value is not None}
+    instance, layout, columns, ignore, header, encoding = (own.pop(name, None) for name in _COMMON_OPTIONS)
     for name in own.keys() - family_named(family).options:
         owners = " and ".join(other for other in METHODS if name in family_named(other).options)
         raise InputError(f"{name} (--{name}) is for the {owners} family only")

@@ -149,3 +149,8 @@ def whole_numbers(answer: Any, key: str, allowed: range | set[int], what: str) -
 def named(key: str, numbers: list[int], names: Sequence[str]) -> Answer:
     """A solution that lists things numbered from 0, with their names if the file gave any."""
     return {key: numbers, "names": [names[number] for number in numbers]} if names else {key: numbers}
+
+
+def label(names: Sequence[str], number: int) -> str | int:
+    """What a sheet calls a thing: its name, or its number if the file gave no names."""
+    return names[number] if names else number

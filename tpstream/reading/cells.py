@@ -9,6 +9,7 @@ from .headings import UNITS
 from .numbers import Exact, is_number, number
 from .rows import Row
 from .source import Source
+from .units import clock_minutes
 
 _MEASURE = re.compile(r"([$€£¥]?) ?([-+]?[\d.,' ]{0,60}\d) ?([a-zA-Z$€£¥]{0,8})\.?")
 
@@ -71,6 +72,10 @@ class Cells:
 def is_measure(cell: str) -> bool:
     """A number, with or without a unit."""
     return is_number(_without_unit(cell)[0])
+
+
+def is_time(cell: str) -> bool:
+    return is_measure(cell) or clock_minutes(cell) is not None
 
 
 def is_counting(cells: Sequence[str]) -> bool:

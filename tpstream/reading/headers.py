@@ -7,14 +7,13 @@ from typing import NamedTuple, TypeVar
 
 from ..errors import unknown
 from ..values.wording import counted
-from .cells import is_counting, is_measure
+from .cells import is_counting, is_time
 from .headings import Part, heading, is_index
 from .layouts import Evidence, Layout, doubt
 from .numbers import is_number
 from .rows import BLANKS, GAPS, TITLE_ROWS, Grid, Row, delimiters, find_grid, first_rows
 from .source import Source
 from .table import Table, missing
-from .units import clock_minutes
 
 Instance = TypeVar("Instance")
 
@@ -134,7 +133,7 @@ def has_header(grid: Grid, is_corner: Callable[[str], bool]) -> bool:
     if source.headed is not None:
         return source.headed
     corner, *across = top.cells
-    if not all(is_measure(cell) or clock_minutes(cell) is not None for cell in across if cell):
+    if not all(is_time(cell) for cell in across if cell):
         return True
     if not is_number(corner) and (is_index(corner) or is_corner(corner) or not across):
         return True

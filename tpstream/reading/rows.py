@@ -190,11 +190,8 @@ def find_grid(source: Source) -> Grid | None:
         numeric = [row for row in rows if 2 * sum(map(is_number, row.cells)) >= len(row.cells)]
         if not numeric:
             return None
-        if (
-            len(numeric) > 1
-            and len(numeric[0].cells) == 2 < len(numeric[1].cells) - 1
-            and not is_number(numeric[0].cells[0])
-        ):
+        top = numeric[0].cells
+        if len(numeric) > 1 and len(top) == 2 < len(numeric[1].cells) - 1 and not is_number(top[0]):
             del numeric[0]  # as in "Week 7"
         first = rows.index(numeric[0])
         widest = max(len(row.cells) for row in numeric)

@@ -64,6 +64,13 @@ class Source:
     def error(self, line: Line | int | None, message: str) -> InputError:
         return InputError(self.located(line, message))
 
+    def require_lines(self, head: Line, lines: Sequence[Line], count: int, promise: str, ending: str = "") -> None:
+        """The line `head` promises so many. The error is at the first line too many, or else at the last."""
+        if len(lines) != count:
+            line = lines[count] if len(lines) > count else (lines or [head])[-1]
+            found = f"the file has {len(lines)}{ending}"
+            raise self.error(line, f"{self.place(head.number)} promises {promise}, but {found}")
+
     def warn(self, line: Line | int | None, message: str) -> None:
         """For what is left out or assumed. The user sees it whatever the options."""
         if (warning := self.located(line, message)) not in self.account.remarks:
@@ -89,10 +96,8 @@ class Source:
         names = [name for name, _ in parts]
         if self.instance is None:
             if len(parts) > 1:
-                choices = [f"{n} ({name})" if name else str(n) for n, name in enumerate(names, 1)]
-                raise self.error(
-                    None, f"it holds {len(parts)} {what}; choose one with --instance: {listed(choices, 200)}"
-                )
+                numbered = listed([f"{n} ({name})" if name else str(n) for n, name in enumerate(names, 1)], 200)
+                raise self.error(None, f"it holds {len(parts)} {what}; choose one with --instance: {numbered}")
             return parts[0][1]
         for name, part in parts:
             if name.lower() == self.instance.lower():

@@ -53,9 +53,8 @@ class Table(Cells):
                     cure = "; quote a cell that holds a comma" if grid.delimiter == "," else ""
                     raise source.error(row.line, found + cure)
         if len(rows) > 1 and _SUMS.fullmatch(name := next(filter(None, rows[-1].cells)).rstrip(":")):
-            raise source.error(
-                rows[-1].line, f"the row {name!r} looks like a sum; remove it, or rename it if it is data"
-            )
+            cure = "remove it, or rename it if it is data"
+            raise source.error(rows[-1].line, f"the row {name!r} looks like a sum; {cure}")
         for row in islice((row for row in rows if _PART_SUM.search(row.cells[0][:80])), 3):
             source.warn(row.line, f"the row {row.cells[0]!r} is read as data; if it is a sum, remove it")
         return cls(source, grid.delimiter, header, rows)
@@ -186,10 +185,9 @@ class Table(Cells):
 
 
 def missing(source: Source, header: Row, parts: Sequence[Part], example: str = "") -> InputError:
-    for part in (part for part in parts if source.columns.get(part.name)):
-        return source.error(
-            None, f"--columns {part.name}: {source.columns[part.name]!r} is no column; {_headings(header)}"
-        )
+    for part in parts:
+        if word := source.columns.get(part.name):
+            return source.error(None, f"--columns {part.name}: {word!r} is no column; {_headings(header)}")
     names, cure = " or ".join(f"the {part.name}" for part in parts), ",".join(f"{p.name}=HEADING" for p in parts)
     cure += f", or write a header such as {example}" if example else ""
     return source.error(header.line, f"found no column for {names}; {_headings(header)}. Give --columns {cure}")

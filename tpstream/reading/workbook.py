@@ -18,7 +18,8 @@ _MOST_CELLS = 26_000_000  # the largest matrix, with its names
 def read_sheet(source: Source, content: bytes, preferred: str | None) -> str:
     """The text of the chosen sheet, a line for each row. `preferred` names the one to take if the user names none."""
     with _opened(source, content, data_only=True) as book:
-        if not (sheets := [sheet for sheet in book.worksheets if any(map(_is_filled, _first_cells(sheet)))]):
+        sheets = [sheet for sheet in book.worksheets if any(cell is not None for cell in _first_cells(sheet))]
+        if not sheets:
             return ""
         sheet = _choose(source, sheets, preferred)
         rows = list(_rows(source, sheet))
@@ -58,20 +59,15 @@ def _choose(source: Source, sheets: list[Any], preferred: str | None) -> Any:
     likely = [s for s in others if s.sheet_state == "visible" and any(map(_is_number, _first_cells(s)))] or others
     if len(likely) > 1:
         source.choose([(sheet.title, sheet) for sheet in sheets], "sheets")
+    cure = f"--instance {quote(likely[0].title)} silences this"
     for sheet in others:
         if sheet is not likely[0]:
-            source.warn(
-                None, f"the sheet {sheet.title!r} is not used; --instance {quote(likely[0].title)} silences this"
-            )
+            source.warn(None, f"the sheet {sheet.title!r} is not used; {cure}")
     return likely[0]
 
 
 def _first_cells(sheet: Any) -> Iterator[Any]:
     return (cell for row in sheet.iter_rows(max_row=10_000, values_only=True) for cell in row)
-
-
-def _is_filled(cell: Any) -> bool:
-    return cell is not None
 
 
 def _is_number(cell: Any) -> bool:

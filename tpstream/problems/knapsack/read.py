@@ -12,8 +12,9 @@ from ...reading.rows import MARKS, Row
 from ...reading.source import Line, Source
 from ...reading.table import Table
 from ...values.wording import counted
-from ..family import FIRST_ROWS, Outline, Sheet
+from ..family import FIRST_ROWS, Outline
 from .instance import MOST_ITEMS, Knapsack
+from .verify import sheet
 
 _VALUE = Part(
     "value",
@@ -41,26 +42,12 @@ _STATED_CAPACITY = re.compile(
 def read(source: Source) -> Knapsack:
     header, blocks = find_header(source, _PARTS), _blocks(source)
     start = next((place for place, line in enumerate(source.lines) if is_numeric(line)), len(source.lines))
+    headed = header.evidence if header else Evidence.NONE
+    in_blocks, sized = Evidence.CERTAIN if blocks else Evidence.NONE, _count_evidence(source, start, header)
     layouts = [
-        Layout(
-            "items",
-            "a table of items",
-            header.evidence if header else Evidence.NONE,
-            lambda: _from_header(source, header),
-            _PARTS,
-        ),
-        Layout(
-            "pisinger",
-            "Pisinger's blocks",
-            Evidence.CERTAIN if blocks else Evidence.NONE,
-            lambda: _from_blocks(source, blocks),
-        ),
-        Layout(
-            "benchmark",
-            "a benchmark file",
-            _count_evidence(source, start, header),
-            lambda: _from_numbers(source, start),
-        ),
+        Layout("items", "a table of items", headed, lambda: _from_header(source, header), _PARTS),
+        Layout("pisinger", "Pisinger's blocks", in_blocks, lambda: _from_blocks(source, blocks)),
+        Layout("benchmark", "a benchmark file", sized, lambda: _from_numbers(source, start)),
         Layout("items", "a table of items", _unheaded_evidence(header), lambda: _from_unheaded(source, header)),
     ]
     return choose(source, layouts, "the number of items and the capacity, or a header with value and weight")
@@ -198,10 +185,7 @@ def _own_capacity(source: Source, line: Line) -> Exact:
 
 
 def _items(source: Source, head: Line, lines: list[Line], size: int) -> list[Line]:
-    if len(lines) != size:
-        place = lines[size] if len(lines) > size else (lines or [head])[-1]
-        promise = f"{source.place(head.number)} promises {size} item{'s' * (size != 1)}"
-        raise source.error(place, f"{promise}, but the file has {len(lines)}")
+    source.require_lines(head, lines, size, f"{size} item{'s' * (size != 1)}")
     return lines
 
 
@@ -217,10 +201,6 @@ def _instance(source: Source, items: list[list[Exact]], capacity: Exact, names: 
 
 
 def outline(sack: Knapsack) -> Outline:
-    items = enumerate(zip(sack.profits[:FIRST_ROWS].tolist(), sack.weights[:FIRST_ROWS].tolist(), strict=True))
-    rows = [
-        (sack.names[item] if sack.names else item, unscaled(profit, sack.scale), unscaled(weight, sack.weight_scale))
-        for item, (profit, weight) in items
-    ]
+    first = sheet(sack, {"items": list(range(len(sack.profits))[:FIRST_ROWS])})
     size = f"{counted(len(sack.profits), 'item')}, capacity {unscaled(sack.capacity, sack.weight_scale)}"
-    return Outline(size, {"items": len(sack.profits)}, Sheet(("item", "value", "weight"), rows))
+    return Outline(size, {"items": len(sack.profits)}, first)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...reading.numbers import unscaled
-from ..family import Answer, Sheet, whole_numbers
+from ..family import Answer, Sheet, label, whole_numbers
 from .instance import Knapsack
 
 
@@ -16,9 +16,9 @@ def profit(sack: Knapsack, answer: Any) -> int:
 
 
 def sheet(sack: Knapsack, answer: Answer) -> Sheet:
-    profits, weights = sack.profits.tolist(), sack.weights.tolist()
+    profits, weights = sack.profits.item, sack.weights.item
     rows = [
-        (sack.names[n] if sack.names else n, unscaled(profits[n], sack.scale), unscaled(weights[n], sack.weight_scale))
+        (label(sack.names, n), unscaled(profits(n), sack.scale), unscaled(weights(n), sack.weight_scale))
         for n in answer["items"]
     ]
     return Sheet(("item", "value", "weight"), rows)

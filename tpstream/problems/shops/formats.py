@@ -1,6 +1,7 @@
 """The layouts in which a flow shop and a job shop can both come."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TypeVar
 
 from ...reading.headers import table_layout
@@ -31,19 +32,13 @@ def shop_layouts(
     """
     parts, read_table = table or (OPERATIONS, lambda table: build(read_operations(table)))
     meaning = "a table of operations"
-    layouts = [
-        table_layout(source, "operations", meaning, parts, read_table),
-        Layout(
-            "benchmark",
-            "a benchmark file",
-            benchmark_evidence(source),
-            lambda: build(NamedShop(read_shop(source, bare_times=bare_times))),
-        ),
-    ]
+    operations, sized = table_layout(source, "operations", meaning, parts, read_table), benchmark_evidence(source)
     if routes := as_pairs(source.data):
         return [
             Layout("pairs", "pairs of machine and time", Evidence.CERTAIN, lambda: build(read_pairs(source, routes)))
         ]
-    if grid and not source.headed and layouts[0].evidence < Evidence.FAIR and is_unheaded_operations(grid):
+    shop = partial(read_shop, source, bare_times=bare_times)
+    layouts = [operations, Layout("benchmark", "a benchmark file", sized, lambda: build(NamedShop(shop())))]
+    if grid and not source.headed and operations.evidence < Evidence.FAIR and is_unheaded_operations(grid):
         layouts.append(Layout("operations", meaning, Evidence.FAIR, lambda: read_table(unheaded_operations(grid))))
     return layouts

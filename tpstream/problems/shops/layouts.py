@@ -56,9 +56,8 @@ def read_shop(source: Source, *, bare_times: bool) -> Shop:
     """`bare_times` admits a matrix of times with no machine numbers, which only a flow shop can be."""
     head, *lines = source.choose(_instances(source))
     jobs = count(source, head, head.words[0], "the number of jobs", MOST_JOBS)
-    machines = count(
-        source, head, head.words[1], "the number of machines", MOST_MACHINES if bare_times else EXACT_LIMIT
-    )
+    most_machines = MOST_MACHINES if bare_times else EXACT_LIMIT
+    machines = count(source, head, head.words[1], "the number of machines", most_machines)
     captions = {_caption(line) for line in lines}
     lines = [_without_end_mark(line) for line in lines if not _caption(line)]
     lines = [line for line in lines if line.text]
@@ -77,15 +76,8 @@ def read_shop(source: Source, *, bare_times: bool) -> Shop:
     shape = len(lines), set(lengths)
     by_machine = "processingtimes" in captions or (shape == (machines, {jobs}) and jobs != 2 * machines)
     if bare_times and lines and (by_machine or shape == (jobs, {machines})):
-        return _bare(
-            source,
-            head,
-            lines,
-            jobs,
-            machines,
-            by_machine,
-            certain="processingtimes" in captions or len(head.words) == 5,
-        )
+        certain = "processingtimes" in captions or len(head.words) == 5
+        return _bare(source, head, lines, jobs, machines, by_machine, certain)
     if "processingtimes" in captions:
         raise source.error(head, "this is a flow shop, with no machine numbers; solve it as flowshop")
     _require_rows(source, head, lines, jobs if machines else 0, "one for each job")
@@ -99,9 +91,8 @@ def read_shop(source: Source, *, bare_times: bool) -> Shop:
 
 def _without_end_mark(line: Line) -> Line:
     """Where jobs differ in length, some files end each row with -1 or -1 -1."""
-    return (
-        Line(line.number, re.sub(r"((^|[\s,;])\s{0,9}-1){1,2}$", "", line.text)) if line.text.endswith("-1") else line
-    )
+    text = re.sub(r"((^|[\s,;])\s{0,9}-1){1,2}$", "", line.text) if line.text.endswith("-1") else line.text
+    return Line(line.number, text)
 
 
 def _ends_in_routes(lines: list[Line], jobs: int, machines: int) -> bool:
@@ -164,10 +155,7 @@ def _instances(source: Source) -> list[tuple[str, list[Line]]]:
 
 
 def _require_rows(source: Source, head: Line, lines: list[Line], expected: int, what: str) -> None:
-    if len(lines) != expected:
-        place = lines[expected] if len(lines) > expected else (lines or [head])[-1]
-        promise = f"{source.place(head.number)} promises {counted(expected, 'row')} ({what})"
-        raise source.error(place, f"{promise}, but the file has {len(lines)}")
+    source.require_lines(head, lines, expected, f"{counted(expected, 'row')} ({what})")
 
 
 def _numbered(
@@ -177,14 +165,12 @@ def _numbered(
     for line, own in zip(lines, visits, strict=True):
         for machine in own:
             if not (isinstance(machine, int) and first <= machine < machines + first):
-                raise source.error(
-                    line, f"expected a machine from {first} to {machines + first - 1}, found {float(machine):g}"
-                )
+                expected = f"expected a machine from {first} to {machines + first - 1}"
+                raise source.error(line, f"{expected}, found {float(machine):g}")
     numbers: Sequence[int] = range(first, first + machines)
     if machines > MOST_MACHINES:  # then only those count that have work
         numbers = sorted({int(machine) for own in visits for machine in own})
     places = {number: place for place, number in enumerate(numbers)}
-    routes = zip(lines, visits, times, strict=True)
-    return Shop(
-        len(numbers), [Route(line.number, [places[int(m)] for m in own], t) for line, own, t in routes], numbers
-    )
+    jobs = zip(lines, visits, times, strict=True)
+    routes = [Route(line.number, [places[int(machine)] for machine in own], spans) for line, own, spans in jobs]
+    return Shop(len(numbers), routes, numbers)

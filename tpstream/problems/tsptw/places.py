@@ -20,6 +20,7 @@ from ..places import GLOBE, PLANE, WINDOW, take_names, take_points
 from ..tsp.instance import GLOBE_RADIUS
 from .instance import MOST_NODES, Deliveries
 
+Floats = NDArray[np.float64]
 _SOLOMON_HEADER = re.compile(r"(?i)cust(omer)?[ .]{0,9}no\b")
 _SOLOMON_COLUMNS = ["CUST NO.", "XCOORD.", "YCOORD.", "DEMAND", "READY TIME", "DUE DATE", "SERVICE TIME"]
 _DEPOT = re.compile(r"(?i)depot|warehouse")
@@ -58,7 +59,8 @@ def read_places(axes: tuple[Part, Part], table: Table) -> Deliveries:
     for each, opens, closes in zip(table.rows, earliest, latest, strict=True):
         if closes is not None and (opens or 0) > closes:
             raise source.error(each.line, "the earliest time is after the latest")
-    travel = (_great_circles(points) if axes is GLOBE else _straight_lines(points)) * _pace(source, axes, clock)
+    distances = _great_circles(points) if axes is GLOBE else _straight_lines(points)
+    travel = distances * _time_per_distance(source, axes, clock)
     stays = np.array([stay or 0 for stay in service], np.float64)
     opening = np.array([time or 0 for time in earliest], np.float64)
     never = np.ceil(opening.max() + (travel.max(axis=1) + stays).sum()) + 1
@@ -115,8 +117,7 @@ def _moment(cell: str) -> datetime | None:
     return None
 
 
-def _pace(source: Source, axes: tuple[Part, Part], times: _Times) -> float:
-    """The time that a unit of distance takes."""
+def _time_per_distance(source: Source, axes: tuple[Part, Part], times: _Times) -> float:
     unit = "km" if axes is GLOBE else "unit of distance"
     if "speed" in source.options:
         if not (speed := option_number(source, "speed")):
@@ -128,11 +129,11 @@ def _pace(source: Source, axes: tuple[Part, Part], times: _Times) -> float:
     return 1.0
 
 
-def _straight_lines(points: NDArray[np.float64]) -> NDArray[np.float64]:
+def _straight_lines(points: Floats) -> Floats:
     return np.asarray(np.sqrt(((points[:, None] - points) ** 2).sum(axis=2)))
 
 
-def _great_circles(points: NDArray[np.float64]) -> NDArray[np.float64]:
+def _great_circles(points: Floats) -> Floats:
     """In kilometres, by the haversine formula."""
     lat, lon = np.radians(points).T
     north, east = np.sin((lat[:, None] - lat) / 2), np.sin((lon[:, None] - lon) / 2)
@@ -149,12 +150,7 @@ def _depot_first(source: Source, names: tuple[str, ...], places: int) -> list[in
 
 
 def _instance(
-    source: Source,
-    travel: NDArray[np.float64],
-    service: NDArray[np.float64],
-    windows: NDArray[np.float64],
-    names: tuple[str, ...],
-    is_clock: bool,
+    source: Source, travel: Floats, service: Floats, windows: Floats, names: tuple[str, ...], is_clock: bool
 ) -> Deliveries:
     largest = len(travel) * max(travel.max() + service.max(), windows.max())
     decimals = next((d for d in range(_MOST_DECIMALS, -1, -1) if largest * 10**d < EXACT_LIMIT // 2), None)

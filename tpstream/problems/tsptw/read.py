@@ -14,7 +14,7 @@ from ...reading.numbers import count, is_numeric, row, scaled, unscaled
 from ...reading.objects import as_text
 from ...reading.source import Source
 from ...values.wording import counted
-from ..family import FIRST_ROWS, Outline, Sheet
+from ..family import FIRST_ROWS, Outline, Sheet, label
 from ..places import GLOBE, NAME, PLANE, WINDOW
 from .instance import MOST_NODES, Deliveries
 from .places import read_places, read_solomon, solomon_header
@@ -37,14 +37,10 @@ def read(source: Source) -> Deliveries:
     first = next(filter(is_numeric, source.lines), None)
     has_count = Evidence.STRONG if first and len(first.words) == 1 else Evidence.NONE
     is_solomon = solomon_header(source) is not None
+    has_header = Evidence.CERTAIN if is_solomon else Evidence.NONE
     layouts = [
         Layout("matrix", "a matrix and windows", has_count, partial(_from_matrix, source)),
-        Layout(
-            "solomon",
-            "Solomon's layout",
-            Evidence.CERTAIN if is_solomon else Evidence.NONE,
-            partial(read_solomon, source),
-        ),
+        Layout("solomon", "Solomon's layout", has_header, partial(read_solomon, source)),
     ]
     if is_solomon or globe.evidence == Evidence.CERTAIN:
         plane = plane._replace(evidence=min(plane.evidence, Evidence.FAIR))
@@ -68,9 +64,8 @@ def _from_matrix(source: Source) -> Deliveries:
     if "speed" in source.options:
         raise source.error(None, "it has travel times, so --speed has no use")
     if start is None or len(source.lines[start].words) != 1:
-        raise source.error(
-            None if start is None else source.lines[start], "expected the number of nodes alone on a line"
-        )
+        place = None if start is None else source.lines[start]
+        raise source.error(place, "expected the number of nodes alone on a line")
     head, *lines = source.lines[start:]
     nodes = count(source, head, head.words[0], "the number of nodes", MOST_NODES)
     if not nodes:
@@ -80,12 +75,8 @@ def _from_matrix(source: Source) -> Deliveries:
         times += row(source, line, nodes, "the travel time to each node")
         times[origin * nodes + origin] = 0
     windows = [row(source, line, 2, "the earliest and the latest time") for line in lines[nodes : 2 * nodes]]
-    if len(lines) != 2 * nodes:
-        place = lines[2 * nodes] if len(lines) > 2 * nodes else (lines or [head])[-1]
-        promise = f"{counted(nodes, 'row')} of travel times and as many windows"
-        raise source.error(
-            place, f"{source.place(head.number)} promises {promise}, but the file has {len(lines)} in all"
-        )
+    promise = f"{counted(nodes, 'row')} of travel times and as many windows"
+    source.require_lines(head, lines, 2 * nodes, promise, " in all")
     for line, (earliest, latest) in zip(lines[nodes:], windows, strict=True):
         if earliest > latest:
             raise source.error(line, "expected the earliest time and then the latest, but the first is later")
@@ -97,7 +88,7 @@ def outline(deliveries: Deliveries) -> Outline:
     nodes, service, scale = len(deliveries.times), deliveries.service, deliveries.scale
     rows = [
         (
-            deliveries.names[node] if deliveries.names else node,
+            label(deliveries.names, node),
             *map(deliveries.shown, deliveries.windows[node].tolist()),
             unscaled(service[node] if service else 0, scale),
             unscaled(int(deliveries.times[0, node]) - (service[0] if service and node else 0), scale),

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from ...reading.numbers import unscaled
-from ..family import Answer, Sheet, whole_numbers
+from ..family import Answer, Sheet, label, whole_numbers
 from .instance import Deliveries
 
 
@@ -35,12 +35,6 @@ def travel(deliveries: Deliveries, answer: Any) -> int:
 def sheet(deliveries: Deliveries, answer: Answer) -> Sheet:
     leaving = int(deliveries.windows[0, 0])
     legs = [(0, 0, leaving, leaving), *_legs(deliveries, answer["tour"])]
-    rows = [
-        (
-            deliveries.names[node] if deliveries.names else node,
-            unscaled(leg, deliveries.scale),
-            *map(deliveries.shown, times),
-        )
-        for node, leg, *times in legs
-    ]
+    names, scale, shown = deliveries.names, deliveries.scale, deliveries.shown
+    rows = [(label(names, node), unscaled(leg, scale), *map(shown, times)) for node, leg, *times in legs]
     return Sheet(("node", "travel", "arrival", "service"), rows)

@@ -7,7 +7,7 @@ from ....reading.numbers import Exact, scaled, unscaled
 from ....reading.rows import Grid, find_grid
 from ....reading.source import Source
 from ....values.wording import counted
-from ...family import FIRST_ROWS, Outline, Sheet
+from ...family import FIRST_ROWS, Outline, Sheet, label
 from ...shops.formats import shop_layouts
 from ...shops.layouts import MOST_JOBS, MOST_MACHINES, ROWS, SIZES
 from ...shops.tables import NamedShop
@@ -22,13 +22,11 @@ def read(source: Source) -> FlowShop:
     # --layout also says which way a square matrix runs under its line of sizes.
     for sized in [layout for layout in layouts if layout.name == "benchmark" and source.layout in ROWS]:
         layouts.append(sized._replace(name=str(source.layout)))
-    for (name, meaning), evidence in zip(
-        ROWS.items(), row_evidence(grid) if grid else [Evidence.NONE] * 2, strict=True
-    ):
+    evidences = row_evidence(grid) if grid else [Evidence.NONE] * 2
+    for (name, meaning), evidence in zip(ROWS.items(), evidences, strict=True):
         by_machine = name == "machine-rows"
-        layouts.append(
-            Layout(name, meaning, evidence, partial(_from_grid, source, grid, by_machine), PARTS[by_machine])
-        )
+        read_grid = partial(_from_grid, source, grid, by_machine)
+        layouts.append(Layout(name, meaning, evidence, read_grid, PARTS[by_machine]))
     return choose(source, layouts, f"{SIZES}, or a table with a row for each job and a column for each machine")
 
 
@@ -65,7 +63,7 @@ def outline(shop: FlowShop) -> Outline:
     jobs, machines = shop.times.shape
     header = ("job", *(shop.machine_names or [f"machine {number}" for number in range(machines)])[:FIRST_ROWS])
     rows = [
-        (shop.job_names[job] if shop.job_names else job, *(unscaled(time, shop.scale) for time in times))
+        (label(shop.job_names, job), *(unscaled(time, shop.scale) for time in times))
         for job, times in enumerate(shop.times[:FIRST_ROWS, :FIRST_ROWS].tolist())
     ]
     size = f"{counted(jobs, 'job')} on {counted(machines, 'machine')}"

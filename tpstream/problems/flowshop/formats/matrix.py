@@ -3,14 +3,13 @@
 import re
 from itertools import pairwise
 
-from ....reading.cells import is_counting, is_measure
+from ....reading.cells import is_counting, is_time
 from ....reading.headers import has_header
 from ....reading.headings import Part, heading, is_index, words_of
 from ....reading.layouts import doubt
 from ....reading.numbers import Exact
 from ....reading.rows import Grid
 from ....reading.table import Table, missing
-from ....reading.units import clock_minutes
 from ...shops.tables import DURATION, JOB, MACHINE, read_times
 from .labels import MACHINE_ROW, TRADE, is_corner, is_guess, machine_likeness
 
@@ -31,23 +30,17 @@ def read_matrix(grid: Grid, by_machine: bool) -> tuple[list[list[Exact]], tuple[
     """The times by column, and the names of the rows and of the columns."""
     source, (label_part, times_part) = grid.source, PARTS[by_machine]
     table = Table.of(grid, has_header(grid, is_corner))
+    top = table.header.line
     if re.search(r"machine(\d+),(time|duration)\1,machine", ",".join(map(heading, table.header.cells))):
-        raise source.error(
-            table.header.line, "for pairs of machine and time, write a row job,machine,duration for each"
-        )
+        raise source.error(top, "for pairs of machine and time, write a row job,machine,duration for each")
     label = _take_label(table, label_part)
     if by_machine and label is not None:
         _drop_other_rows(table, label)
     columns = table.chosen(times_part) or _time_columns(table, times_part)
     if not columns or not table.rows:
-        raise source.error(
-            table.header.line, "expected a row for each job, with its name and a time under each machine"
-        )
-    if (
-        label is not None
-        and len(set(table.cells(label))) < len(table.rows)
-        and any(map(MACHINE.rank, table.header.cells))
-    ):
+        raise source.error(top, "expected a row for each job, with its name and a time under each machine")
+    repeats_names = label is not None and len(set(table.cells(label))) < len(table.rows)
+    if repeats_names and any(map(MACHINE.rank, table.header.cells)):
         raise missing(source, table.header, [DURATION])
     down = () if label is None else table.names(label, label_part.name)
     table.use_all(times_part.name, columns)
@@ -58,10 +51,6 @@ def read_matrix(grid: Grid, by_machine: bool) -> tuple[list[list[Exact]], tuple[
         taken, other = ("machine", "job") if by_machine else ("job", "machine")
         source.warn(None, f"each row is taken for a {taken}; give --layout {taken}-rows or --layout {other}-rows")
     return times, down, tuple(table.header.cell(column) for column in columns) if table.header.cells else ()
-
-
-def _is_time(cell: str) -> bool:
-    return is_measure(cell) or clock_minutes(cell) is not None
 
 
 def _is_no_time(name: str) -> bool:
@@ -79,11 +68,11 @@ def _take_label(table: Table, part: Part) -> int | None:
 def _first_column_names_rows(table: Table, part: Part) -> bool:
     """A number there may be a job's own, or its first time."""
     top, cells = table.header.cell(0), table.cells(0)
-    if not any(map(_is_time, cells)):
+    if not any(map(is_time, cells)):
         return True
     if table.header.cells and (is_index(top) or is_corner(top) or _is_no_time(top)):
         return len(set(cells)) == len(cells) or is_corner(top)
-    if 2 * sum(map(_is_time, cells)) <= len(cells):
+    if 2 * sum(map(is_time, cells)) <= len(cells):
         return True
     others = [name for name in table.header.cells[1:] if name]
     is_like_others = bool(top) and any(_stem(top) == _stem(name) for name in others)
@@ -127,7 +116,7 @@ def _time_columns(table: Table, part: Part) -> list[int]:
         name = table.header.cell(column)
         if table.is_row_numbers(column):
             continue
-        if not any(map(_is_time, table.cells(column))):
+        if not any(map(is_time, table.cells(column))):
             table.leave(column, "it holds no times")
         elif table.header.cells and (not heading(name) or _is_no_time(name) or _numbers_jobs(table, column)):
             table.leave(column, f"its heading is not that of a {part.name[:-1]}; {cure}")
@@ -140,10 +129,8 @@ def _time_columns(table: Table, part: Part) -> list[int]:
             table.source.warn(None, f"{table.called(columns[-1])} is the sum of the others, but is read as times")
     named = [column for column in columns if machine_likeness(table.header.cell(column)) > TRADE]
     for column in sorted(set(columns) - set(named)) if len(named) > 1 else ():
-        leave = f"--ignore {table.reference(column)}"
-        table.source.warn(
-            None, f"{table.called(column)} is taken for a {part.name[:-1]} too; if it is none, give {leave}"
-        )
+        cure = f"if it is none, give --ignore {table.reference(column)}"
+        table.source.warn(None, f"{table.called(column)} is taken for a {part.name[:-1]} too; {cure}")
     return columns
 
 

@@ -44,10 +44,8 @@ def read_plan(table: Table) -> Plan:
             cause = f"the job {key[0]!r} has two rows for step {labels[key]} on {machine_names[min(twice)]!r}"
             raise table.source.error(row.line, f"{cause}; to do them in the order of the file, give --columns step=")
         listed += alternatives
-    jobs, places = (
-        {name: Job() for name in job_names},
-        {name: place for place, name in enumerate(dict.fromkeys(job_names))},
-    )
+    jobs = {name: Job() for name in job_names}
+    places = {name: place for place, name in enumerate(jobs)}
     in_order = sorted(operations, key=lambda key: (places[key[0]], key[1]))
     for key in in_order:
         jobs[key[0]].operations.append(operations[key])

@@ -50,10 +50,8 @@ def _alternatives(shop: JobShop, answer: Answer) -> list[int]:
     """A shop that leaves no choice of machine needs no `assigned`."""
     if "assigned" not in answer and len(shop.choices) == len(shop.times):
         return list(range(len(shop.times)))
-    names, firsts = (
-        [shop.machine_names[machine] for machine in shop.machines.tolist()],
-        shop.first_alternatives.tolist(),
-    )
+    names = [shop.machine_names[machine] for machine in shop.machines.tolist()]
+    firsts = shop.first_alternatives.tolist()
     chosen = []
     for operation, name in enumerate(_by_operation(shop, answer, "assigned", "machines")):
         try:

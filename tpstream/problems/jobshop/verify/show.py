@@ -7,7 +7,7 @@ from typing import Any
 
 from ....reading.numbers import unscaled
 from ....values.wording import counted
-from ...family import FIRST_ROWS, Answer, Gantt, Outline, Sheet
+from ...family import FIRST_ROWS, Answer, Gantt, Outline, Sheet, label
 from ..instance import NEVER, JobShop
 from .downtime import Downtime
 from .schedule import Schedule
@@ -44,7 +44,7 @@ def outline(shop: JobShop) -> Outline:
     own = shop.operation_of[:FIRST_ROWS]
     owners = shop.job_of[own]
     columns: dict[str, list[Any]] = {
-        "job": [shop.job_names[job] if shop.job_names else job for job in owners.tolist()],
+        "job": [label(shop.job_names, job) for job in owners.tolist()],
         "step": (own - shop.firsts[owners] + 1).tolist(),
         "machine": [shop.machine_names[machine] for machine in shop.machines[:FIRST_ROWS]],
         "duration": [span_of(shop, time) for time in shop.times[:FIRST_ROWS].tolist()],
@@ -86,9 +86,9 @@ def sheet(shop: JobShop, answer: Answer) -> Sheet:
 def gantt(shop: JobShop, answer: Answer) -> Gantt:
     """A setup is drawn just before its operation."""
     schedule, scale = Schedule(shop, answer), shop.time_scale
-    operations = list(
-        zip(schedule.machines, schedule.jobs, schedule.starts, schedule.ends, schedule.setups, strict=True)
-    )
+    columns = schedule.machines, schedule.jobs, schedule.starts, schedule.ends, schedule.setups
+    operations = list(zip(*columns, strict=True))
+    setups = [(machine, (start - setup) / scale, start / scale) for machine, _, start, _, setup in operations if setup]
     downtime = [
         (machine, start / scale, end / scale)
         for machine in sorted(set(shop.downtime[:, 0].tolist()))
@@ -98,9 +98,7 @@ def gantt(shop: JobShop, answer: Answer) -> Gantt:
         shop.machine_names,
         [shop.job_name(job) for job in range(len(shop.lengths))],
         [(machine, job, unscaled(start, scale), unscaled(end, scale)) for machine, job, start, end, _ in operations],
-        setups=[
-            (machine, (start - setup) / scale, start / scale) for machine, _, start, _, setup in operations if setup
-        ],
+        setups=setups,
         downtime=downtime,
         dues=[(job, due / scale) for job, due in enumerate(shop.dues.tolist()) if due != NEVER],
         origin=datetime.fromisoformat(shop.origin) if shop.origin else None,

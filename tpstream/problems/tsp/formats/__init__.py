@@ -47,11 +47,10 @@ def _table_layouts(source: Source) -> list[Layout[Tsp]]:
         plane = plane._replace(evidence=min(plane.evidence, Evidence.FAIR))
     layouts = [plane, globe, table_layout(source, "roads", "a list of distances", ROADS, read_roads)]
     if grid := as_named_points(source) or grid:
+        is_headed = max(plane.evidence, globe.evidence) >= Evidence.FAIR
         for (name, (meaning, axes)), evidence in zip(_POINTS.items(), unheaded_evidence(grid), strict=True):
-            is_headed = max(plane.evidence, globe.evidence) >= Evidence.FAIR
-            layouts += [Layout(name, meaning, evidence, partial(read_unheaded, axes, grid))] * (
-                evidence and not is_headed
-            )
+            if evidence and not is_headed:
+                layouts.append(Layout(name, meaning, evidence, partial(read_unheaded, axes, grid)))
     # Of equally faint layouts the first gives the error, and a wide table is more likely a matrix.
     is_wide = grid is not None and 2 * len(grid.first.cells) > len(grid.rows) + 3
     return matrices + layouts if is_wide else layouts + matrices
@@ -64,14 +63,10 @@ def _matrix_layouts(grid: Grid) -> list[Layout[Tsp]]:
         likeness = Evidence.PARTIAL if has_names_twice(grid) else Evidence.FAINT
         evidence = Evidence.STRONG if isinstance(error, Doubt) else likeness
         return [Layout(name, meaning, evidence, partial(_refuse, error)) for name, meaning in _MATRICES.items()]
+    whole, half = (Evidence.NONE, square.evidence) if square.half else (square.evidence, Evidence.NONE)
     return [
-        Layout(
-            name,
-            meaning,
-            square.evidence if mirror == bool(square.half) else Evidence.NONE,
-            partial(read_square, square, mirror),
-        )
-        for (name, meaning), mirror in zip(_MATRICES.items(), (False, True), strict=True)
+        Layout("matrix", _MATRICES["matrix"], whole, partial(read_square, square, False)),
+        Layout("triangle", _MATRICES["triangle"], half, partial(read_square, square, True)),
     ]
 
 
