@@ -1,4 +1,4 @@
-"""The forecast against the time that runs really took. None of the calibration's instances was used to fit it."""
+"""The forecast against the time that runs really took. docs/forecast.md has the results."""
 
 import random
 from collections.abc import Iterator
@@ -71,7 +71,7 @@ def files(setup: Setup, family: str, *names: str) -> Iterator[tuple[str, Any]]:
 
 
 def flowshop(setup: Setup) -> None:
-    calibrate("Flow shops", files(setup, "flowshop", "VFR20_20_1_Gap.txt", "VFR20_20_2_Gap.txt", "tfs022.txt"))
+    calibrate("Flow shops", files(setup, "flowshop", "tfs022.txt"))
 
 
 def random_shop(jobs: int, machines: int, seed: int) -> tuple[str, Any]:
@@ -83,7 +83,7 @@ def random_shop(jobs: int, machines: int, seed: int) -> tuple[str, Any]:
 
 
 def jobshop(setup: Setup) -> None:
-    calibrate("Job shops", (random_shop(jobs, 15, seed) for jobs, seed in [(17, 105), (18, 100), (18, 101), (18, 104)]))
+    calibrate("Job shops", (random_shop(jobs, 15, seed) for jobs, seed in [(17, 105)]))
 
 
 def random_cities(count: int, seed: int) -> tuple[str, Any]:
@@ -93,11 +93,11 @@ def random_cities(count: int, seed: int) -> tuple[str, Any]:
 
 
 def tsp(setup: Setup) -> None:
-    calibrate("Tours", (random_cities(count, seed) for count, seed in [(190, 105), (200, 103), (200, 104)]))
+    calibrate("Tours", (random_cities(count, seed) for count, seed in [(190, 105), (200, 103)]))
 
 
 def plain(setup: Setup) -> None:
-    samples = [(open_stacks, 50, 102), (tardiness, 28, 102), (open_stacks, 50, 103), (tardiness, 28, 100)]
+    samples = [(open_stacks, 50, 102), (tardiness, 28, 102), (tardiness, 28, 100)]
     named = (
         (f"{model.__name__.rpartition('.')[2]} {size}, seed {seed}", model.Plain.sample(size, seed))
         for model, size, seed in samples

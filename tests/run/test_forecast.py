@@ -160,7 +160,7 @@ def test_the_bound_of_a_dynamic_program_is_extrapolated_as_a_power():
 
 def test_equal_subtrees_drain_at_their_rate():
     censuses = [census_of(10, 0, [5] * 1000, 8), census_of(20, 50_000, [5] * 900, 8)]
-    assert by_drain(censuses) == pytest.approx(90)
+    assert by_drain(censuses, SearchKind(depth_first=False, dominance=False)) == pytest.approx(90)
 
 
 @pytest.mark.parametrize(("unit", "closes"), [(1, True), (100, False)])

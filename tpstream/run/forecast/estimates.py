@@ -32,6 +32,8 @@ _LOG_SIZES = 1.04 ** np.arange(-40, 125)
 _GROWTH = 1.05
 #: It then shows only the tops of subtrees, which branch more than the rest. So the drain is cut to this part.
 _SATURATION = 0.3
+#: With dominance, later subtrees shrink to this part, since earlier ones have met their states.
+_DOMINATED = 0.5
 #: The weight, in the drain of a shrinking active set, of the view that all subtrees are alike.
 _EQUAL_SIZES = 0.3
 #: Where the bound and the drain differ by more than this factor, the greater is not believed in full.
@@ -71,12 +73,12 @@ def seconds_left(censuses: Sequence[Census], kind: SearchKind) -> float | None:
 
 
 def _best_first_estimates(censuses: Sequence[Census], kind: SearchKind) -> list[float | None]:
-    seconds, drain, bound = censuses[-1].seconds, by_drain(censuses), by_bound(censuses, kind)
+    seconds, drain, bound = censuses[-1].seconds, by_drain(censuses, kind), by_bound(censuses, kind)
     if drain is not None and bound is not None:
         # Within its first dive, `auto` drains almost nothing. A bound that foretells an early end then counts more.
         drain = min(drain, _MOST_DISAGREEMENT * max(seconds, bound * bound / seconds))
-        # In later dives the bound lags, and the drain is surer, unless dominance ties the subtrees together.
-        bound = min(bound, _MOST_DISAGREEMENT * drain) if kind.dominance or _growing(censuses) else None
+        # In later dives the bound lags, and the drain is surer.
+        bound = min(bound, _MOST_DISAGREEMENT * drain) if _growing(censuses) else None
     if (closing := by_incumbent(censuses, kind)) is not None:  # it ends the search, however large the tree
         return [min(left for left in (closing, drain, bound) if left is not None)]
     return [drain, bound]
@@ -115,7 +117,7 @@ def by_bound(censuses: Sequence[Census], kind: SearchKind) -> float | None:
     return max(total - latest.seconds, _STANDSTILL * (latest.seconds - rise.seconds))
 
 
-def by_drain(censuses: Sequence[Census]) -> float | None:
+def by_drain(censuses: Sequence[Census], kind: SearchKind) -> float | None:
     """Sum the active nodes' subtrees, whose size is taken to depend on the slack from their bound to the goal.
 
     Each step lowers the true sum by one. So the sizes are the least by which it fell as far as the steps between two
@@ -139,6 +141,8 @@ def by_drain(censuses: Sequence[Census]) -> float | None:
     spans = float(left[fitting[0]] / drained[fitting[0]])
     if _growing(censuses):
         spans *= _SATURATION
+    elif kind.dominance:
+        spans *= _DOMINATED
     elif drained[0] > 0:  # slack may say less of a subtree than it seems to, so lean towards equal sizes
         spans = spans ** (1 - _EQUAL_SIZES) * float(left[0] / drained[0]) ** _EQUAL_SIZES
     return spans * (latest.seconds - before.seconds)
