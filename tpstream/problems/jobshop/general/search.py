@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from ....compiled import CompiledProblem
 from ....errors import InputError
 from ....problem import Context, Solution
 from ...family import Answer, BuiltIn
+from ...trees import CompiledTree
 from .. import destructive
 from ..instance import NEVER, JobShop
 from ..routes import Array
@@ -41,13 +41,8 @@ class Workspace(NamedTuple):
     search: restarts.Search
 
 
-class General(BuiltIn[JobShop], CompiledProblem):
+class General(BuiltIn[JobShop], CompiledTree, kernels=branching):
     family, method, verifier, default_select = "jobshop", "general", evaluate, "depth"
-    branch = staticmethod(branching.branch)
-    bound = staticmethod(branching.bound)
-    value = staticmethod(branching.value)
-    trivial = staticmethod(branching.trivial)
-    valid = staticmethod(branching.valid)
     saved_workspace = ("tree.choices.weights", "tree.sizing", *(f"search.{name}" for name in restarts.SAVED))
 
     @cached_property
@@ -62,9 +57,6 @@ class General(BuiltIn[JobShop], CompiledProblem):
         nodes = np.tile(self.root(), (3, 1))
         data = branching.Data(tree, choices.start(len(model.alternatives)), destructive.start(), *ranges, nodes)
         return Workspace(data, restarts.start(model))
-
-    def kernel_data(self, workspace: Workspace) -> branching.Data:
-        return workspace.tree
 
     def valid_workspace(self, workspace: Workspace) -> bool:
         tree = workspace.tree

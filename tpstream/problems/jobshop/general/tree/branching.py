@@ -175,18 +175,8 @@ def branch(data: Data, state: Array, cutoff: float, children: Array) -> int:
 
 
 @bare
-def bound(data: Data, state: Array) -> float:
-    return float(state[BOUND])
-
-
-@bare
 def value(data: Data, state: Array) -> float:
     return float(state[BOUND]) if state[KIND] == SOLVED else nan
-
-
-@bare
-def trivial(data: Data, state: Array) -> bool:
-    return True
 
 
 @inline
