@@ -123,9 +123,10 @@ def test_completion():
 
 
 @pytest.mark.parametrize("colour", [True, False])
-def test_the_live_view(colour):
+def test_the_live_view(colour, monkeypatch):
     screen, terminal = pty.openpty()
-    env = {"TERM": "xterm-256color", "COLUMNS": "90" if colour else "30", "NO_COLOR": "" if colour else "1"}
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    env = {"TERM": "xterm-256color"} | ({"COLUMNS": "90"} if colour else {"COLUMNS": "30", "NO_COLOR": "1"})
     shown = b""
     with running("solve", toy("Binary"), "--time", "1s", stderr=terminal, env=os.environ | env):
         os.close(terminal)
