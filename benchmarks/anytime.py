@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -11,7 +12,7 @@ import didppy as dp
 
 import tpstream
 
-from .common import Setup, ours, require_right, row, table, timed, warm_up
+from .common import Setup, fastest, ours, require_right, row, table, timed, warm_up
 from .flowshop import taillard
 from .models import assembly_line, open_stacks, tardiness
 
@@ -81,19 +82,21 @@ def examples(setup: Setup) -> None:
 
     from examples import assign, pick, queens
 
-    table("Seconds to a proof, the examples and the tests' problems", "problem", "auto", "depth", "ratio")
+    table("Seconds to a proof, the examples and the tests' problems, best of 3", "problem", "auto", "depth", "ratio")
     for name, problem, keywords in [
         ("queens 10, all", queens.Queens(10), {"all_optima": True}),
         ("queens 17", queens.Queens(17), {}),
-        ("pick 80", pick.sample(80), {}),
+        ("pick 60", pick.sample(60), {}),
         ("assign 13", assign.sample(13), {}),
         ("plain knapsack 60", toys.plain(1, 60), {}),
         ("compiled knapsack 62", toys.compiled(1, 62, 10**6), {}),
         ("plain full tree", toys.Binary(17), {}),
-        ("compiled full tree", toys.CompiledBinary(24), {}),
+        ("compiled full tree", toys.CompiledBinary(23), {}),
     ]:
         ours(problem, 0.1, **keywords)
-        auto, depth = (ours(problem, select=rule, **keywords)[1] for rule in ("auto", "depth"))
+        (_, auto), (_, depth) = fastest(
+            *(partial(ours, problem, select=rule, **keywords) for rule in ("auto", "depth"))
+        )
         row(name, auto, depth, auto / depth)
 
 

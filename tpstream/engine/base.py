@@ -46,7 +46,7 @@ class Engine(ABC):
     tally: Any
     #: What an active node and a dominance entry take; for Python states, a guess.
     node_bytes, entry_bytes = 1000, 320
-    #: What `auto` allows for nodes, and at first for dominance entries too, so that a short run stays under 300 MB.
+    #: What `auto` allows for nodes, so that with its dominance tables a short run stays under 300 MB.
     modest_bytes: int
 
     def __init__(self, problem: BaseProblem, rules: Rules) -> None:

@@ -21,11 +21,11 @@ if TYPE_CHECKING:
 #: The tree starts alone, so that a small search wastes nothing. Without a heuristic it makes cyclic passes meanwhile.
 _WORK_ALONE = 20_000
 #: One dive has stalled when it has taken so much of all the tree's work.
-_STALLED = 0.25
+_STALLED = 0.5
 _SHORTEST_TURN, _LONGEST_TURN = 64, 50_000
 #: What a side search may do for each unit of the tree's work, while the proof looks near and while it looks far.
-_ROUNDS_NEAR, _ROUNDS_FAR, _ROUNDS_FAR_ALONE = 0.02, 2.0, 6.0
-_BEAM_NEAR, _BEAM_FRUITFUL, _BEAM_FAR = 0.15, 3.0, 6.0
+_ROUNDS_NEAR, _ROUNDS_FAR, _ROUNDS_FAR_ALONE = 0.02, 3.0, 6.0
+_BEAM_NEAR, _BEAM_STALLED, _BEAM_FAR = 0.1, 1.5, 6.0
 
 
 @dataclass
@@ -97,7 +97,7 @@ class Auto:
         self.allowance.measure_nodes()
         self.allowance.purge_table(engine)
         limit, work = self.allowance.tree_nodes, work_of(tally)
-        if progress.cyclic and ((self.beam and work >= _WORK_ALONE) or engine.active >= limit // 2):
+        if progress.cyclic and (work >= _WORK_ALONE or engine.active >= limit // 2):
             progress.cyclic = False
             engine.reorder(cyclic=False)
         if engine.active >= limit:
@@ -119,16 +119,17 @@ class Auto:
     def _turn_length(self) -> int:
         """Outside a dive, a turn may add as many nodes as it does work."""
         tally = self._engine.tally
-        longest = self.allowance.tree_nodes // 8 if tally.dive_from == NEVER else _LONGEST_TURN
+        limit = self.allowance.tree_nodes
+        longest = max(limit - self._engine.active, limit // 8) if tally.dive_from == NEVER else _LONGEST_TURN
         return max(min(work_of(tally) // 16, longest, _LONGEST_TURN), _SHORTEST_TURN)
 
     def _beam_share(self) -> float:
         if not self.beam or self._engine.incumbents.cost <= self._engine.root_bound:
             return 0
-        stalled = self._progress.fewest_at < (1 - _STALLED) * work_of(self._engine.tally)
-        if stalled or (self.rounds and self.rounds.proof_looks_far()):
+        if self.beam.fruitful or (self.rounds and self.rounds.proof_looks_far()):
             return _BEAM_FAR
-        return _BEAM_FRUITFUL if self.beam.fruitful else _BEAM_NEAR
+        stalled = self._progress.fewest_at < (1 - _STALLED) * work_of(self._engine.tally)
+        return _BEAM_STALLED if stalled else _BEAM_NEAR
 
     def _rounds_share(self) -> float:
         if not self.rounds:

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 _START_UP_BYTES = 400 << 20
 #: Without a budget, how far the dominance tables may grow.
 _MOST_TABLE_BYTES = 1 << 30
-_TABLE_GROWTH = 1.25
+_TABLE_GROWTH = 1.1
 _FEWEST_NODES = 64
 
 
@@ -46,7 +46,7 @@ class Allowance:
     def purge_table(self, engine: "Engine") -> None:
         """Of the tree or of a round, which get half each. Only the entries of active nodes stay."""
         if self._memory is None:
-            size = min(self._engine.modest_bytes * _TABLE_GROWTH ** min(self._purges, 100), _MOST_TABLE_BYTES)
+            size = min(2 * self._engine.modest_bytes * _TABLE_GROWTH ** min(self._purges, 100), _MOST_TABLE_BYTES)
         else:
             size = self._spare(self._memory) / 2
         if engine.table_size > max(size / 2 / engine.entry_bytes, 2 * engine.tally.active):

@@ -31,7 +31,7 @@ class Progress:
     passes: int = 0
     work: int = 0
     #: The beam's work when it last improved the incumbent.
-    success_at: int = 10_000
+    success_at: int = 3000
     #: The best cost that a pass has found, and the dominance keys on the way to it.
     cost: Value = inf
     path: list[Any] = field(default_factory=list)

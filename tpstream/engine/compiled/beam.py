@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .engine import CompiledEngine
 
 #: In the tree's units of work: what numpy adds to each batch, and what a child costs here.
-_BATCH_WORK, _CHILD_WORK = 3000, 3
+_BATCH_WORK, _CHILD_WORK = 3000, 6
 _BATCH_BYTES = 2 << 20
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 

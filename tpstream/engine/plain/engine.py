@@ -29,7 +29,7 @@ _MOST_SAMPLED = 8000
 class PlainEngine(Engine):
     problem: Problem[Any]
     tally: Tally
-    modest_bytes = 96 << 20
+    modest_bytes = 80 << 20
 
     def __init__(self, problem: Problem[Any], rules: Rules) -> None:
         super().__init__(problem, rules)
