@@ -1,7 +1,6 @@
 """The rule `auto`: users' problems against DIDPPy, and proofs and bounds against the named rules."""
 
 import json
-import os
 import subprocess
 import sys
 from functools import partial
@@ -21,11 +20,12 @@ OPEN = {tardiness: (40, 60, 100), assembly_line: (100, 150, 200), open_stacks: (
 PROVABLE = {tardiness: (22, 25, 28), assembly_line: (30, 35, 50), open_stacks: (45, 50, 55)}
 ROOT = Path(__file__).parent.parent
 _ONE_RUN = """
-import json, sys, tpstream
+import json, re, tpstream
 from benchmarks.models import {module} as model
 tpstream.solve(model.{kind}.sample(5))
 result = tpstream.solve(model.{kind}.sample({size}), budget=tpstream.Budget(time={seconds}))
-print(json.dumps([result.objective, result.bound]))
+peak = re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+print(json.dumps([result.objective, result.bound, int(peak) * 1024 // 10**6]))
 """
 
 
@@ -42,9 +42,7 @@ def _theirs(solver, module, size: int, seconds: float):
 def _alone(module, kind: str, size: int) -> list:
     """In a process of its own, for its peak memory: the value, the bound and the megabytes."""
     code = _ONE_RUN.format(module=module.__name__.rpartition(".")[2], kind=kind, size=size, seconds=SECONDS)
-    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, cwd=ROOT) as process:
-        answer = json.loads(process.stdout.read())
-        return [*answer, os.wait4(process.pid, 0)[2].ru_maxrss // 1000]
+    return json.loads(subprocess.check_output([sys.executable, "-c", code], cwd=ROOT))
 
 
 def solutions(setup: Setup) -> None:

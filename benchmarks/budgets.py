@@ -6,7 +6,7 @@ import tempfile
 import time
 
 from .common import COMMAND, Setup, ours, row, table
-from .models import tardiness
+from .models import open_stacks
 
 SEARCHES = [
     "flowshop flowshop/tfs051.txt",
@@ -47,9 +47,9 @@ def limits(setup: Setup) -> None:
 def plain_states(setup: Setup) -> None:
     """`solve` as a whole, with the collector's pauses, the final bound and freeing the nodes."""
     table("Ending on time with many Python states", "rule", "limit s", "open nodes", "ends at", "over, %")
-    ours(tardiness.Plain.sample(5))
+    ours(open_stacks.Plain.sample(5))
     for rule, limit in ("best", 10), ("best", 30), ("auto", 10):
-        result, seconds = ours(tardiness.Plain.sample(40), limit, select=rule)
+        result, seconds = ours(open_stacks.Plain.sample(100), limit, select=rule)
         row(rule, limit, f"{result.active:,}", f"{seconds:.2f}", 100 * (seconds / limit - 1))
         time.sleep(3)  # the nodes are freed meanwhile
 

@@ -52,7 +52,7 @@ def large(setup: Setup) -> None:
     excesses = []
     for number in range(41, 61):
         problem, known = taillard(setup, number)
-        result, seconds = ours(problem, 10)
+        result, seconds = ours(problem, 10, select="depth")
         require_right(f"ta{number:03}", result, known)
         excesses.append(100 * (result.objective / known - 1))
         row(f"ta{number:03}", known, result.objective, excesses[-1], result.bound, seconds)

@@ -25,7 +25,7 @@ _STALLED = 0.5
 _SHORTEST_TURN, _LONGEST_TURN = 64, 50_000
 #: What a side search may do for each unit of the tree's work, while the proof looks near and while it looks far.
 _ROUNDS_NEAR, _ROUNDS_FAR, _ROUNDS_FAR_ALONE = 0.02, 3.0, 6.0
-_BEAM_NEAR, _BEAM_STALLED, _BEAM_FAR = 0.1, 1.5, 6.0
+_BEAM_NEAR, _BEAM_STALLED, _BEAM_FAR = 0.1, 2.0, 6.0
 
 
 @dataclass
@@ -129,7 +129,12 @@ class Auto:
         if self.beam.fruitful or (self.rounds and self.rounds.proof_looks_far()):
             return _BEAM_FAR
         stalled = self._progress.fewest_at < (1 - _STALLED) * work_of(self._engine.tally)
-        return _BEAM_STALLED if stalled else _BEAM_NEAR
+        return _BEAM_STALLED if stalled or self._on_a_plateau() else _BEAM_NEAR
+
+    def _on_a_plateau(self) -> bool:
+        """Whether the tree's bound is still the root's, with more than one round to go."""
+        engine = self._engine
+        return bool(self.rounds and not self.rounds.is_last and engine.least_bound() <= engine.root_bound)
 
     def _rounds_share(self) -> float:
         if not self.rounds:

@@ -2,7 +2,8 @@
 
 Passes are of two kinds. A wide pass doubles the last one's width, as in complete anytime beam search (Zhang, 1998).
 A corridor pass stays near the best path so far: no decision may be taken more than a few layers sooner than there
-(Balas and Simonetti, 2001). It learns the decisions from the dominance keys, if those hold a set.
+(Balas and Simonetti, 2001), or outside its window of layers (Kuroiwa and Beck's large neighbourhood beam search, 2023).
+It learns the decisions from the dominance keys, if those hold a set.
 """
 
 from abc import ABC, abstractmethod
@@ -19,11 +20,11 @@ from .allowance import Allowance
 if TYPE_CHECKING:
     from ..base import Engine
 
-_CORRIDOR_WIDTH, _CORRIDOR_GROWTH = 8, 1.25
+_CORRIDOR_WIDTH, _CORRIDOR_GROWTH = 12, 1.25
 _LONGEST_LOOKAHEAD = 16
 #: The trail is pruned when it has grown by so many times the width.
 _LAYERS_BETWEEN_PRUNINGS = 8
-_PATIENCE = 3
+_PATIENCE, _HANDICAP = 3, 4
 
 
 @dataclass
@@ -38,8 +39,10 @@ class Progress:
     #: For wide and for corridor passes: the next width, and the work that was in vain.
     widths: list[float] = field(default_factory=list)
     wasted: list[int] = field(default_factory=lambda: [0, 0])
-    #: Corridor passes in a row that found nothing. Each makes the next count for more.
-    failures: int = 0
+    #: Which kind found the best path. The other kind's work counts for more.
+    corridor_leads: bool = False
+    #: Whether the last corridor without windows found nothing, so that windows get their turn.
+    stuck: bool = False
     #: Ends a pass in a tree that has no bottom.
     depth_limit: int = 1000
 
@@ -49,6 +52,8 @@ class Pass:
     width: int
     #: How many layers sooner a decision may be taken; 0 in a wide pass.
     lookahead: int
+    #: If it is given, the path is cut into windows of that many layers from here, and decisions stay within theirs.
+    offset: int | None
     #: Times this, modulo 2**32, the order in which children were generated breaks their last ties.
     shuffle: int
     began_at: int
@@ -122,10 +127,15 @@ class Beam(ABC):
         random = Random(f"{self._engine.rules.seed}/{progress.passes}")
         corridor = bool(self._later_decisions()) and progress.wasted[1] < progress.wasted[0]
         width = min(progress.widths[corridor], self._allowance.beam_width)
-        lookahead = int(_LONGEST_LOOKAHEAD ** (random.random() ** 2) + 0.5) if corridor else 0
+        lookahead, offset = int(_LONGEST_LOOKAHEAD ** (random.random() ** 2) + 0.5) if corridor else 0, None
+        if corridor and progress.stuck and random.random() < 0.6:
+            lookahead = random.randint(
+                _CORRIDOR_WIDTH, max(min(len(progress.path) * 2 // 3, int(width)), _CORRIDOR_WIDTH)
+            )
+            offset = random.randrange(lookahead)
         shuffle = random.getrandbits(32) | 1 if progress.passes % 2 or width == self._allowance.beam_width else 1
         parents, keys = self._root()
-        return Pass(int(width), lookahead, shuffle, progress.work, parents, trail=[[[0] * len(parents), keys]])
+        return Pass(int(width), lookahead, offset, shuffle, progress.work, parents, trail=[[[0] * len(parents), keys]])
 
     def _descend(self, current: Pass) -> int:
         parents, origins, keys = self._next_layer(current)
@@ -143,15 +153,14 @@ class Beam(ABC):
     def _end(self, current: Pass) -> None:
         progress, corridor = self._progress, current.lookahead > 0
         if current.found:
-            progress.path, self._later = current.found, None
-        if corridor:
-            progress.failures = 0 if current.found else progress.failures + 1
+            progress.path, progress.corridor_leads, self._later = current.found, corridor, None
+        if corridor and current.offset is None:
+            progress.stuck = not current.found
         if not (corridor and current.found):
-            progress.wasted[corridor] += (progress.work - current.began_at) * (
-                min(progress.failures, 6) if corridor else 1
-            )
-            wider = progress.widths[corridor] * (_CORRIDOR_GROWTH if corridor else 2)
-            progress.widths[corridor] = min(wider, self._allowance.beam_width)
+            width = progress.widths[corridor] * (_CORRIDOR_GROWTH if corridor else 2)
+            handicap = 1 if corridor == progress.corridor_leads else _HANDICAP
+            progress.wasted[corridor] += handicap * (progress.work - current.began_at)
+            progress.widths[corridor] = min(width, self._allowance.beam_width)
         progress.passes, self._pass = progress.passes + 1, None
 
     def _found(self, current: Pass, parent: int, cost: Value) -> None:
@@ -171,7 +180,8 @@ class Beam(ABC):
         if not current.lookahead or len(current.trail) >= len(later := self._later_decisions()):
             return None
         depth = len(current.trail)
-        return later[min(depth + current.lookahead, len(later) - 1)], self._progress.path[depth]
+        ahead = current.lookahead if current.offset is None else (current.offset - depth) % current.lookahead
+        return later[min(depth + ahead, len(later) - 1)], self._progress.path[depth]
 
     def items(self) -> Iterator[tuple[str, Any]]:
         yield "progress", vars(self._progress)
