@@ -9,9 +9,9 @@ from .common import COMMAND, Setup, ours, row, table
 from .models import open_stacks
 
 SEARCHES = [
-    "flowshop flowshop/tfs051.txt",
+    "flowshop flowshop/tfs051.txt --select depth",
     "flowshop flowshop/tfs051.txt --select breadth",
-    "flowshop flowshop/tfs051.txt --workers 2",
+    "flowshop flowshop/tfs051.txt --select depth --workers 2",
     "jobshop jobshop/ta71",
     "tsp tsp/pr1002.tsp",
     "tsptw tsptw/SolomonPotvinBengio/rc_204.1.txt",
