@@ -6,9 +6,9 @@ from typing import Any, ClassVar, Self
 from ..engine.rules import Rules
 from ..errors import InputError
 from ..problem import BaseProblem, defines
+from ..usercode.objects import is_cached_property
+from ..usercode.reach import Reach
 from ..values.codec import digest
-from .usercode.objects import is_cached_property
-from .usercode.reach import Reach
 
 CHANGED_CODE = "The problem's code changed during this search, so the result holds only if the old code was right."
 

@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
-from ...problem import BaseProblem
-from ...values.code import is_installed
+from ..problem import BaseProblem
+from ..values.code import is_installed
 
 _EMPTY_BY_DEFAULT = (int, float, list, set, dict)
 

@@ -11,8 +11,8 @@ from functools import lru_cache
 from types import CodeType
 from typing import Any
 
-from ...values.code import nested
-from ...values.codec import digest
+from ..values.code import nested
+from ..values.codec import digest
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 _WITHOUT_EFFECT = {"annotation", "returns", "type_comment", "type_params", "decorator_list", "kind", "ctx"}

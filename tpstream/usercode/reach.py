@@ -16,9 +16,9 @@ from typing import Any
 
 import msgpack
 
-from ...compiled import CompiledProblem
-from ...problem import BaseProblem, Problem
-from ...values.code import attributes, inputs, is_installed
+from ..compiled import CompiledProblem
+from ..problem import BaseProblem, Problem
+from ..values.code import attributes, inputs, is_installed
 from . import objects
 from .objects import is_cached_property, is_generated, is_own_class, is_own_module, is_record
 from .syntax import Syntax

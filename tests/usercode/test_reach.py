@@ -14,7 +14,7 @@ from support import ROOT, answer, assert_refused, command
 
 import tpstream
 from tpstream.snapshot import identity
-from tpstream.snapshot.usercode import syntax
+from tpstream.usercode import syntax
 from tpstream.values.codec import digest
 
 SOURCE = """
