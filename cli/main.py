@@ -1,6 +1,7 @@
 """The entry point: errors become one line and an exit status."""
 
 import atexit
+import logging
 import os
 import sys
 import traceback
@@ -16,6 +17,7 @@ from .terminal import OutputError, reopen_closed_streams, say
 def main() -> None:
     reopen_closed_streams()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses its threads, which cost time and memory
+    _silence_dask()
     from .commands import app
 
     status = 0
@@ -33,6 +35,12 @@ def main() -> None:
         with suppress(OSError, ValueError, AttributeError):
             stream.flush()
     os._exit(status)  # freeing millions of nodes one by one would overrun the time limit
+
+
+def _silence_dask() -> None:
+    """It logs tracebacks of a lost scheduler, which we report in one line. The command owns its process's logging."""
+    for name in "distributed", "tornado":
+        logging.getLogger(name).setLevel(logging.CRITICAL)
 
 
 def _describe(error: Exception) -> str:

@@ -10,8 +10,9 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from processes import running, toy, until
+from processes import running, toy, until, wait_for
 from support import answer, assert_refused, command
+from toys import Binary
 
 import tpstream
 from tpstream.problems.flowshop.taillard import as_text, generate
@@ -61,6 +62,7 @@ def test_killing_a_worker_the_scheduler_and_the_coordinator(start):
         cluster.scheduler.kill()
         _, said = process.communicate()
     assert process.returncode == 1 and "error: lost the Dask scheduler" in said
+    assert "Traceback" not in said and "distributed" not in said
     cluster = start().join()
     with running(*saved, "--cluster", cluster.address, "--stream", "events") as process:
         past(process, tpstream.inspect("run.tps").steps)
@@ -110,6 +112,65 @@ def test_an_unreachable_scheduler_loses_nothing():
         done = command(*words, "--cluster", f"tcp://127.0.0.1:{closed.getsockname()[1]}")
     assert_refused(done, "cannot reach the Dask scheduler")
     assert tpstream.inspect("run.tps").steps == 5
+
+
+HOST = """
+import logging, sys, threading, toys, tpstream
+from processes import wait_for
+
+def settings():
+    loggers = map(logging.getLogger, ["", *logging.root.manager.loggerDict])
+    changed = (one for one in loggers if one.level or one.handlers or one.disabled or not one.propagate)
+    return {one.name: (one.level, list(one.handlers), one.disabled, one.propagate) for one in changed}
+
+logging.getLogger("tornado").setLevel(logging.INFO)
+logging.getLogger("distributed").setLevel(logging.WARNING)
+before = settings()
+assert tpstream.solve(toys.Binary(6), cluster=sys.argv[1]).status == "optimal"
+assert settings() == before, settings()
+
+import tpstream.parallel.cluster
+tpstream.parallel.cluster._CONNECT_SECONDS = 0.2
+try:
+    tpstream.solve(toys.Binary(6), cluster=sys.argv[2])
+except tpstream.InputError as error:
+    print(error)
+wait_for(lambda: {thread.name for thread in threading.enumerate()}.isdisjoint(["IO loop", "tpstream-cluster"]), 30)
+"""
+
+
+def test_the_host_keeps_its_logging_and_is_left_no_thread(start):
+    cluster, tests = start().join(), str(Path(toy("")).parent)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        addresses = cluster.address, f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+        program = [sys.executable, "-c", f"import sys; sys.path.append({tests!r})\n{HOST}"]
+        with running(*addresses, program=program) as process:
+            printed, said = process.communicate()
+    assert (process.returncode, said) == (0, "") and "cannot reach" in printed
+
+
+@pytest.fixture
+def client(start):
+    """The host's own, of a cluster with one worker."""
+    from tpstream.parallel.cluster import Client
+
+    with Client(start().join().address, set_as_default=False) as client:
+        yield client
+
+
+def test_a_result_that_cannot_be_fetched_is_lent_again_and_no_loan_outlives_its_run(client):
+    async def fail_once(*arguments, **keywords):
+        del client._gather
+        raise OSError("the connection broke")
+
+    client._gather = fail_once
+    assert tpstream.solve(Binary(6), cluster=client, budget=tpstream.Budget(time=30)).status == "optimal"
+    assert "_gather" not in vars(client)
+
+    hosts_task = client.submit(time.sleep, 200)  # it holds the only worker, so our loans wait
+    tpstream.solve(Binary(6), cluster=client, consumers=[lambda _: len(client.futures) > 1])
+    wait_for(lambda: list(client.futures) == [hosts_task.key], 30)
 
 
 def test_a_missing_extra_is_named():

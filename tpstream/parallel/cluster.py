@@ -1,35 +1,43 @@
 """Loans as Dask tasks. The setup waits on the scheduler, and each worker fetches it once."""
 
-import logging
+import asyncio
 import pickle
 import sys
 import threading
+import time
 import uuid
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import Future
 from contextlib import suppress
 from functools import lru_cache
 from importlib.metadata import version
 from typing import Any
 
-from distributed import Client, KilledWorker, get_client, get_worker
-
 from ..engine.base import Engine
 from ..errors import InputError
 from ..system import address_space
 from ..system.log import logger
+from .dask_import import leaving_logging_alone
 from .loans import Setup
 from .pools import Pool, pickled
 from .worker import Worker
 
-_CONNECT_SECONDS, _POLL_SECONDS, _CLOSE_SECONDS = 5, 0.25, 0.1
+with leaving_logging_alone():
+    from distributed import Client, KilledWorker, get_client, get_worker
+
+_CONNECT_SECONDS, _CLOSE_SECONDS = 5, 0.1
+_POLL_SECONDS, _RECOUNT_SECONDS = 0.02, 0.25
 _SECONDS_PER_WORKER = 0.02  # more workers get longer loans, so that the coordinator's load stays level
 
 
-class Cluster(Pool):
-    """Whatever waits for the scheduler runs on a thread of its own, so that a dead one cannot hold up a stop."""
+class _LoanLost(Exception):
+    """Dask cancelled the task, or could not bring its result here."""
 
-    losses = (KilledWorker, CancelledError)
+
+class Cluster(Pool):
+    """Whatever waits for the scheduler runs on the client's event loop, so that a dead one cannot hold up a stop."""
+
+    losses = (KilledWorker, _LoanLost)
 
     def __init__(self, engine: Engine, cluster: Any, time_left: Callable[[], float]) -> None:
         if not isinstance(cluster, str | Client) or getattr(cluster, "asynchronous", False):
@@ -37,13 +45,15 @@ class Cluster(Pool):
         pickled(engine)
         self._engine, self._given, self._key = engine, cluster, f"tpstream-{uuid.uuid4().hex}"
         self._name = cluster if isinstance(cluster, str) else cluster.scheduler and cluster.scheduler.address
-        self._executor: Any = None
+        self._client: Any = None
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._loans: set[asyncio.Task[None]] = set()
         self._failure: Exception | None = None
         self._threads, self._setup, self._sent = 0, b"", False
         self._answered, self._closing = threading.Event(), threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="tpstream-cluster", daemon=True)
         self._watcher.start()
-        while not self._answered.wait(0.02):
+        while not self._answered.wait(_POLL_SECONDS):
             if time_left() <= 0:
                 logger().warning(f"the Dask scheduler at {self._name} has not answered yet")
                 break
@@ -51,31 +61,50 @@ class Cluster(Pool):
             raise self._failure
 
     def _watch(self) -> None:
-        client: Any = self._given
-        own = isinstance(client, str)
         try:
-            if own:
-                logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks of what we report
-                client = Client(client, timeout=_CONNECT_SECONDS, set_as_default=False)
-            self._executor = client.get_executor(pure=False)
+            if isinstance(self._given, str):
+                asyncio.run(self._connect(self._given))
+            else:
+                self._given.sync(self._attend, self._given)
+        except Exception as error:
+            self._fail(error)
+
+    async def _connect(self, address: str) -> None:
+        """On a loop of our own: a blocking client leaves its thread running if it fails or loses the scheduler."""
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False, asynchronous=True)
+        try:
+            await self._attend(await client)
+        except Exception as error:
+            self._fail(error)  # at once, since closing may take long
+        with suppress(Exception):
+            await client.close()
+
+    async def _attend(self, client: Any) -> None:
+        """Count the workers and send the setup, until the run closes. Then leave no work of ours on the cluster."""
+        self._client, self._loop, recount = client, asyncio.get_running_loop(), 0.0
+        try:
             while not self._closing.is_set():
                 if client.status != "running":
                     raise OSError("the connection is closed")
-                self._threads = sum(client.nthreads().values())
+                if time.monotonic() >= recount:
+                    self._threads = sum((await client.nthreads()).values())
+                    recount = time.monotonic() + _RECOUNT_SECONDS
                 if self._setup and not self._sent:
-                    client.set_metadata(self._key, self._setup)
+                    await client.set_metadata(self._key, self._setup)
                     self._sent = True
                 self._answered.set()
-                self._closing.wait(_POLL_SECONDS if self._sent else 0.02)
-            client.set_metadata(self._key, None)
-        except Exception as error:
-            lost = ConnectionError(f"lost the Dask scheduler at {self._name}: {error}")
-            unreached = InputError(f"cannot reach the Dask scheduler at {self._name}: {error}")
-            self._failure = lost if self._answered.is_set() else unreached
-            self._answered.set()
-        if own and isinstance(client, Client):
-            with suppress(Exception):
-                client.close()
+                await asyncio.sleep(_POLL_SECONDS)
+        finally:
+            self._client = None
+            for loan in self._loans:
+                loan.cancel()
+        await client.set_metadata(self._key, None)
+
+    def _fail(self, error: Exception) -> None:
+        lost = ConnectionError(f"lost the Dask scheduler at {self._name}: {error}")
+        unreached = InputError(f"cannot reach the Dask scheduler at {self._name}: {error}")
+        self._failure = self._failure or (lost if self._answered.is_set() else unreached)
+        self._answered.set()
 
     @property
     def seconds(self) -> float:  # type: ignore[override]
@@ -91,11 +120,31 @@ class Cluster(Pool):
         return self._sent
 
     def submit(self, loan: bytes) -> Future[bytes]:
+        """If the scheduler is lost, no receipt comes, and `size` says why."""
+        assert self._loop
+        receipt: Future[bytes] = Future()
+        with suppress(RuntimeError):  # the loop has closed
+            self._loop.call_soon_threadsafe(self._begin, loan, receipt)
+        return receipt
+
+    def _begin(self, loan: bytes, receipt: Future[bytes]) -> None:
+        if self._client:
+            self._loans.add(lending := asyncio.create_task(self._lend(self._client, loan, receipt)))
+            lending.add_done_callback(self._loans.discard)
+
+    async def _lend(self, client: Any, loan: bytes, receipt: Future[bytes]) -> None:
+        """Dask's own executor would wait for ever for a result that it has failed to fetch."""
+        task = None
         try:
-            future: Future[bytes] = self._executor.submit(_serve, self._key, _versions(), loan)
-        except Exception as error:
-            raise ConnectionError(f"lost the Dask scheduler at {self._name}: {error}") from None
-        return future
+            task = client.submit(_serve, self._key, _versions(), loan, pure=False)
+            receipt.set_result(await task)
+        except asyncio.CancelledError:
+            receipt.set_exception(_LoanLost("the loan was cancelled"))
+        except BaseException as error:  # even SystemExit, which would end the loop, is the run's to raise
+            receipt.set_exception(error if task and task.status == "error" else _LoanLost(error))
+        finally:
+            if task:
+                task.release()
 
     def explain(self, error: BaseException) -> BaseException:
         if isinstance(error, ImportError) or "deserializ" in str(error):
