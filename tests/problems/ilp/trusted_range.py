@@ -34,12 +34,12 @@ def trial(seed):
     if not program.integer.any() or abs(cost := truth(program, domains).cost) == inf:
         return None
     model = Model(program)
-    highs = (model.trusted or model.matrices).highs(True, mip_rel_gap=0.0, mip_abs_gap=0.0, mip_max_nodes=10_000)
-    highs.run()
-    bounds = {HighsModelStatus.kOptimal: highs.getInfo().mip_dual_bound, HighsModelStatus.kInfeasible: inf}
+    solver = (model.trusted or model.matrices).solver(True, mip_rel_gap=0.0, mip_abs_gap=0.0, mip_max_nodes=10_000)
+    claim, bound = solver.solve_mip(lambda bound: True, lambda x: None)
+    bounds = {HighsModelStatus.kOptimal: bound, HighsModelStatus.kInfeasible: inf}
     optimum = model.transformed(model.sign * cost * program.scale)
     slack = model.tolerance(optimum) * (0.5 if model.granularity else 10)
-    return bool(model.trusted), bounds.get(highs.getModelStatus(), -inf) > optimum + slack
+    return bool(model.trusted), bounds.get(claim.status, -inf) > optimum + slack
 
 
 def main(programs):

@@ -4,7 +4,7 @@ import random
 from math import inf
 
 import pytest
-from highspy import HighsModelStatus
+from highspy import Highs, HighsModelStatus
 from problems.ilp.differential import Run, require_true, solve
 from problems.ilp.oracle import truth
 from problems.ilp.programs import SPANS, Generator, knapsacks, program
@@ -15,25 +15,12 @@ from support import (
 import tpstream
 from tpstream.problems import make_problem
 from tpstream.problems.ilp.lp import certify, exact
-from tpstream.problems.ilp.lp.scaling import Matrices
-
-
-class Unreliable:
-    """A solver that reports a false status for a share of its solves."""
-
-    def __init__(self, highs, status, share):
-        self._highs, self._status, self._share, self._rng = highs, status, share, random.Random(0)
-
-    def __getattr__(self, name):
-        return getattr(self._highs, name)
-
-    def getModelStatus(self):
-        return self._status if self._rng.random() < self._share else self._highs.getModelStatus()
 
 
 def sabotage(monkeypatch, status, share):
-    honest = Matrices.highs
-    monkeypatch.setattr(Matrices, "highs", lambda *given, **named: Unreliable(honest(*given, **named), status, share))
+    """HiGHS reports a false status for a share of its solves."""
+    honest, rng = Highs.getModelStatus, random.Random(0)
+    monkeypatch.setattr(Highs, "getModelStatus", lambda highs: status if rng.random() < share else honest(highs))
 
 
 @pytest.mark.parametrize("status", ["kSolveError", "kInfeasible", "kUnbounded", "kOptimal"])

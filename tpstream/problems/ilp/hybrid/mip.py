@@ -11,11 +11,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from math import inf
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 from highspy import HighsModelStatus
 
+from ...highs import Solver
 from ..instance import Floats
 from ..lp.model import Model
 
@@ -39,14 +39,14 @@ class _Worker(threading.Thread):
         self.reports: SimpleQueue[Progress | BaseException] = SimpleQueue()
         self._matrices = model.trusted or model.matrices
         self._callbacks, self._batch, self._dual_bound = 0, range(0), -inf
-        self._highs: Any = None
+        self._solver: Solver | None = None
         self._dismissed = False
 
     def dismiss(self) -> None:
         self._dismissed = True
         self.orders.put(range(0))
-        if highs := self._highs:  # presolve, LPs and heuristics do not call back, but they do watch the time limit
-            highs.setOptionValue("time_limit", 0.0)
+        if solver := self._solver:
+            solver.hurry()
 
     def run(self) -> None:
         try:
@@ -55,22 +55,20 @@ class _Worker(threading.Thread):
             self.reports.put(error)
 
     def _solve(self) -> Progress:
-        self._highs = highs = self._matrices.highs(True, mip_rel_gap=0.0, mip_abs_gap=0.0)
-        highs.cbMipInterrupt.subscribe(self._on_interrupt_check)
-        highs.cbMipImprovingSolution.subscribe(lambda event: self._count(self._point(event.data_out.mip_solution)))
+        self._solver = solver = self._matrices.solver(True, mip_rel_gap=0.0, mip_abs_gap=0.0)
         self._await_order()
-        if not self._dismissed:
-            highs.run()
-        highs.clearCallbacks()
-        self._highs, status = None, highs.getModelStatus()
-        if status == HighsModelStatus.kOptimal:
-            return Progress(
-                self._callbacks, highs.getInfo().mip_dual_bound, self._point(highs.getSolution().col_value), True
-            )
-        return Progress(self._callbacks, inf if status == HighsModelStatus.kInfeasible else -inf, None, True)
+        if self._dismissed:
+            return self._ended(-inf)
+        claim, dual_bound = solver.solve_mip(self._goes_on, lambda x: self._count(self._matrices.units * x))
+        self._solver = None
+        if self._dismissed:  # whatever it says, it was cut short
+            return self._ended(-inf)
+        if dual_bound is not None and len(claim.x):
+            return self._ended(dual_bound, self._matrices.units * claim.x)
+        return self._ended(inf if claim.status == HighsModelStatus.kInfeasible else -inf)
 
-    def _point(self, values: Any) -> Floats:
-        return self._matrices.units * np.array(values, np.float64)
+    def _ended(self, dual_bound: float, x: Floats | None = None) -> Progress:
+        return Progress(self._callbacks, dual_bound, x, ended=True)
 
     def _await_order(self) -> None:
         while threading.main_thread().is_alive():  # the interpreter waits for this thread before it exits
@@ -79,11 +77,10 @@ class _Worker(threading.Thread):
                 return
         self.dismiss()
 
-    def _on_interrupt_check(self, event: Any) -> None:
-        self._dual_bound = event.data_out.mip_dual_bound
+    def _goes_on(self, dual_bound: float) -> bool:
+        self._dual_bound = dual_bound
         self._count(None)
-        if self._dismissed:
-            event.interrupt()
+        return not self._dismissed
 
     def _count(self, x: Floats | None) -> None:
         self._callbacks += 1

@@ -7,9 +7,10 @@ import numpy as np
 
 from ....problem import Solution
 from ....reading.numbers import Exact
+from ...highs import BASIC
 from ..instance import Floats
 from .rational import ROUTINE, OutOfWork, Work
-from .relaxation import BASIC, Outcome, Relaxation, Verdict
+from .relaxation import Outcome, Relaxation, Verdict
 from .simplex import Simplex
 
 

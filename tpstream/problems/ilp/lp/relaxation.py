@@ -6,15 +6,14 @@ from math import inf
 from typing import Any, NamedTuple
 
 import numpy as np
-from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus, HighsStatus
+from highspy import HighsModelStatus
 
 from ....reading.numbers import Exact
+from ...highs import AT_UPPER, BASIC, basis_of
 from ..instance import Floats
 from .model import Model
 from .proof import Bound, Prover
 
-_STATUSES = np.array([HighsBasisStatus.kLower, HighsBasisStatus.kBasic, HighsBasisStatus.kUpper], object)
-_AT_LOWER, BASIC, _AT_UPPER = range(3)
 _DEVEX = 1  # exact steepest-edge weights would have to be computed anew from every stored basis
 _USUAL_TOLERANCE, _FINEST_TOLERANCE = 1e-7, 1e-10
 _AGREEMENT = 1e-5
@@ -59,8 +58,7 @@ class Relaxation:
     def __init__(self, model: Model, costs: Floats, prover: Prover) -> None:
         self.model, self.costs, self.prover = model, costs, prover
         matrices = model.matrices._replace(costs=costs)
-        self._highs = matrices.highs(False, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
-        self._all = np.arange(model.size, dtype=np.int32)
+        self._solver = matrices.solver(False, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
         self._has_lower = model.row_lower > -inf
         self._unpacked: tuple[bytes, Any] = b"", None
         #: The iterations that fit in a step.
@@ -70,7 +68,7 @@ class Relaxation:
 
     def restart(self, basis: bytes) -> None:
         """Forget all earlier solves. HiGHS's factors and random numbers would otherwise affect the next."""
-        self._highs.clearSolver()
+        self._solver.forget()
         self.spent = 0
         self.return_to(basis)
 
@@ -78,21 +76,16 @@ class Relaxation:
         if not basis:
             return
         if basis != self._unpacked[0]:
-            statuses, unpacked = _STATUSES[np.frombuffer(basis, np.uint8)].tolist(), HighsBasis()
-            unpacked.col_status, unpacked.row_status = statuses[: self.model.size], statuses[self.model.size :]
-            unpacked.valid, unpacked.alien = True, False
-            self._unpacked = basis, unpacked
-        self._highs.setBasis(self._unpacked[1])
+            statuses, size = np.frombuffer(basis, np.uint8), self.model.size
+            self._unpacked = basis, basis_of(statuses[:size], statuses[size:])
+        self._solver.start_from(self._unpacked[1])
 
     def basis(self, box: Floats, x: Floats) -> bytes:
         """Of the last solve: a byte for each variable, then for each row. Empty if there is none."""
         model = self.model
-        if not model.coefficients.any() or not len(x):
+        if not len(x) or (basic := self._solver.basic_variables()) is None:
             return b""
-        status, basic = self._highs.getBasicVariables()
-        if status != HighsStatus.kOk:
-            return b""
-        statuses = np.concatenate([x >= -box[model.size :], ~self._has_lower]).astype(np.uint8) * np.uint8(_AT_UPPER)
+        statuses = np.concatenate([x >= -box[model.size :], ~self._has_lower]).astype(np.uint8) * np.uint8(AT_UPPER)
         statuses[np.where(basic < 0, model.size - 1 - basic, basic)] = BASIC
         return statuses.tobytes()
 
@@ -104,7 +97,7 @@ class Relaxation:
 
     def solve_finely(self, box: Floats, basis: bytes, limit: float, iterations: int) -> Outcome:
         """Solve again, to the end and under HiGHS's finest tolerances."""
-        self._highs.clearSolver()
+        self._solver.forget()
         self.return_to(basis)
         self._set_tolerance(_FINEST_TOLERANCE)
         claim = self._run(box, inf, iterations)
@@ -125,35 +118,27 @@ class Relaxation:
         return claim._replace(verdict=verdict, dual_bound=dual_bound, reduced_costs=reduced_costs)
 
     def _set_tolerance(self, tolerance: float) -> None:
-        for side in "primal", "dual":
-            self._highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
+        self._solver.set_options(primal_feasibility_tolerance=tolerance, dual_feasibility_tolerance=tolerance)
 
     def _run(self, box: Floats, stop_at: float, iterations: int) -> Outcome:
         """What HiGHS says, with nothing proved yet."""
-        highs, size = self._highs, self.model.size
-        highs.changeColsBounds(size, self._all, box[:size], -box[size:])
-        highs.setOptionValue("simplex_iteration_limit", min(iterations, 2**31 - 1))
-        highs.setOptionValue("objective_bound", stop_at)
-        highs.run()
-        self.spent += SET_UP + max(highs.getInfoValue("simplex_iteration_count")[1], 0)
-        status, solution = highs.getModelStatus(), highs.getSolution()
-        x = _sane(solution.col_value, size)
+        size, rows = self.model.size, len(self._has_lower)
+        claim = self._solver.solve_lp(iterations, stop_at, (box[:size], -box[size:]))
+        self.spent += SET_UP + claim.iterations
+        status, x = claim.status, _sane(claim.x, size)
         if status == HighsModelStatus.kInfeasible:
-            ray = highs.getDualRay()[2] if highs.getDualRayExist()[1] else ()
-            return Outcome(Verdict.DOUBTFUL, estimate=inf, x=x, multipliers=_sane(ray, len(self._has_lower)))
+            return Outcome(Verdict.DOUBTFUL, estimate=inf, x=x, multipliers=_sane(claim.ray, rows))
         if status == HighsModelStatus.kUnbounded:
-            ray = highs.getPrimalRay()[2] if highs.getPrimalRayExist()[1] else self.costs
-            return Outcome(Verdict.DOUBTFUL, x=x, primal_ray=_sane(ray, size))
+            return Outcome(Verdict.DOUBTFUL, x=x, primal_ray=_sane(claim.ray if len(claim.ray) else self.costs, size))
         if len(x) != size:
             return Outcome(Verdict.DOUBTFUL)
         verdicts = {HighsModelStatus.kOptimal: Verdict.SOLVED, HighsModelStatus.kIterationLimit: Verdict.UNFINISHED}
-        duals = _sane(solution.row_dual, len(self._has_lower))
+        duals = _sane(claim.duals, rows)
         return Outcome(verdicts.get(status, Verdict.DOUBTFUL), -inf, float((self.costs * x).sum()), x, _NONE, duals)
 
 
-def _sane(given: Any, length: int) -> Floats:
+def _sane(vector: Floats, length: int) -> Floats:
     """A vector from HiGHS, so far from the ends of the floats' range that its products are too. Otherwise empty."""
-    vector = np.array(given, float)
     sizes = abs(vector)
     return vector * (sizes > 1e-100) if len(vector) == length and sizes.max(initial=0) < 1e100 else _NONE
 

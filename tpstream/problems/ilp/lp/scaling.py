@@ -1,10 +1,10 @@
 """The numbers that HiGHS is given, and the range of them in which its word is taken."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 
+from ...highs import Option, Solver, Sparse
 from ..instance import Floats, Indices, Program
 
 #: The trusted range. docs/families/ilp.md tells how it was found.
@@ -12,6 +12,8 @@ _MOST_ROW_SPREAD = 2e3
 _COEFFICIENTS, _COSTS, _SIDES = (1e-3, 2e4), (1e-4, 2.0**20), (1e-3, 1e6)
 _NEARLY_WHOLE = 1e-12, 2e-6
 _PASSES = 8
+#: Scaling up a row of small coefficients can take its side past 1e20, which HiGHS would otherwise drop or refuse.
+_LIMITS = {"small_matrix_value": 1e-12, "infinite_bound": np.inf}
 
 
 class Matrices(NamedTuple):
@@ -26,18 +28,13 @@ class Matrices(NamedTuple):
     row_upper: Floats
     units: Floats
 
-    def highs(self, integral: bool, **options: Any) -> Any:
-        """A silent solver that holds them."""
-        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, setting in {"output_flag": False, "threads": 1, "small_matrix_value": 1e-12, **options}.items():
-            highs.setOptionValue(name, setting)
-        program = self.program
-        sizes = len(self.costs), len(self.row_lower), len(self.coefficients)
-        form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
-        bounds = self.lower, self.upper, self.row_lower, self.row_upper
-        matrix = program.starts.astype(np.int32), program.columns.astype(np.int32), self.coefficients
-        highs.passModel(*sizes, *form, self.costs, *bounds, *matrix, (program.integer & integral).astype(np.int32))
-        return highs
+    def solver(self, integral: bool, **options: Option) -> Solver:
+        """One that holds them."""
+        solver, program = Solver(**_LIMITS, **options), self.program
+        bounds, sides = (self.lower, self.upper), (self.row_lower, self.row_upper)
+        rows = Sparse(program.starts, program.columns, self.coefficients)
+        solver.load(self.costs, bounds, sides, rows, program.integer & integral)
+        return solver
 
     def are_well_scaled(self) -> bool:
         least, most = _extremes(self.program.rows, abs(self.coefficients), len(self.row_lower))

@@ -4,22 +4,19 @@ from dataclasses import replace
 from enum import Enum, auto
 from itertools import compress
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import highspy
 import numpy as np
-from highspy import HighsBasis, HighsBasisStatus, HighsModelStatus
+from highspy import HighsBasis, HighsModelStatus
 
+from ... import highs
 from ..costs import Array
 from .cuts import Rows, joined, require_valid, rows_of
 from .graph import graph_of
 from .nodes import ABSENT, AT_LEAST_FOUR, AT_LOWER, AT_UPPER, BASIC, EXACTLY_TWO, Subproblem
 from .selection import select
 
-_STATUSES = np.array([None, HighsBasisStatus.kLower, HighsBasisStatus.kBasic, HighsBasisStatus.kUpper], object)
-_OPTIONS: dict[str, int | str] = {
-    "output_flag": False,
-    "threads": 1,
+_OPTIONS: dict[str, highs.Option] = {
     "presolve": "off",
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,  # Devex
@@ -72,28 +69,23 @@ class Relaxation:
         self._costs = costs[self.columns] / self._unit
         #: About the microseconds that solving has taken, but counted.
         self.work = 0
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, setting in _OPTIONS.items():
-            self._highs.setOptionValue(name, setting)
+        self._solver = highs.Solver(**_OPTIONS)
         count, twos = len(self.columns), np.full(self.nodes, 2.0)
         bounds = own.lower.astype(float), own.upper.astype(float)
-        self._highs.addCols(count, self._costs, *bounds, 0, np.zeros(count, np.int32), [], [])
-        self._add_rows(twos, twos, self.graph.starts, self.graph.edges, np.ones(2 * count))
+        degrees = highs.Sparse(self.graph.starts, self.graph.edges, np.ones(2 * count))
+        self._solver.load(self._costs, bounds, (twos, twos), degrees, np.zeros(count, bool))
         self.add_cuts(problem.cuts)
         for cut in np.flatnonzero(problem.demands).tolist():
             self._demand(cut, problem.demands[cut])
-        self._highs.setBasis(_basis(own.places, problem.basic_rows))
-
-    def _add_rows(self, lower: Array, upper: Array, starts: Array, columns: Array, coefficients: Array) -> None:
-        matrix = starts[:-1].astype(np.int32), columns.astype(np.int32), coefficients.astype(float)
-        self._highs.addRows(len(lower), lower.astype(float), upper, len(columns), *matrix)
+        self._solver.start_from(_basis(own.places, problem.basic_rows))
 
     def rows(self, cuts: list[bytes]) -> Rows:
         return rows_of(joined(cuts), self.graph, self.ends)
 
     def add_cuts(self, cuts: list[bytes]) -> None:
         rows = self.rows(cuts)
-        self._add_rows(rows.lower, np.full(len(cuts), inf), rows.starts, rows.edges, rows.coefficients)
+        matrix = highs.Sparse(rows.starts, rows.edges, rows.coefficients)
+        self._solver.add_rows(rows.lower, np.full(len(cuts), inf), matrix)
         records = np.zeros(len(cuts), _RECORD)
         records["lower"] = rows.lower
         self.cuts, self._records = self.cuts + cuts, np.concatenate([self._records, records])
@@ -101,7 +93,7 @@ class Relaxation:
     def _demand(self, cut: int, demand: int) -> None:
         self._records["demand"][cut], lower = demand, self._records["lower"][cut]
         sides = {EXACTLY_TWO: (lower, lower), AT_LEAST_FOUR: (lower + 2, inf)}.get(demand, (lower, inf))
-        self._highs.changeRowBounds(self.nodes + cut, *sides)
+        self._solver.set_sides(self.nodes + cut, *sides)
 
     def cut_off(self, outcome: Outcome, found: list[bytes]) -> bool:
         """Add the best of these cuts in the place of old ones, if any is violated."""
@@ -111,38 +103,35 @@ class Relaxation:
             records = self._records
             records["age"] = (records["age"] + 1) * self._basic_rows(outcome)[self.nodes :]
             old = (records["age"] >= _MOST_AGE) & (records["demand"] == 0)
-            self._highs.deleteRows(int(old.sum()), (self.nodes + np.flatnonzero(old)).astype(np.int32))
+            self._solver.delete_rows(self.nodes + np.flatnonzero(old))
             self.cuts, self._records = list(compress(self.cuts, ~old)), records[~old]
             self.add_cuts(chosen)
         return bool(chosen)
 
     @property
     def iteration_work(self) -> int:
-        return int(5 + (self.nodes + len(self.cuts)) // 40 + self._highs.getNumNz() // 1000)
+        return int(5 + (self.nodes + len(self.cuts)) // 40 + self._solver.entries // 1000)
 
     def solve(self, limit: float, iterations: int) -> Outcome:
         """Go on from the present basis. It may stop once the objective is past the limit."""
-        highs, rows = self._highs, self.nodes + len(self.cuts)
-        highs.setOptionValue("simplex_iteration_limit", min(iterations, 2**31 - 1))
-        highs.setOptionValue("objective_bound", (limit * (1 + 1e-9) + 0.01) / self._unit)
-        highs.run()
-        self.work += (_SET_UP + max(highs.getInfoValue("simplex_iteration_count")[1], 0)) * self.iteration_work
-        verdict, solution = _VERDICTS.get(highs.getModelStatus(), Verdict.UNFINISHED), highs.getSolution()
-        x, (status, basic) = _sane(solution.col_value, len(self.columns)), highs.getBasicVariables()
-        basic = basic if status == highspy.HighsStatus.kOk else -1 - np.arange(rows)
+        rows = self.nodes + len(self.cuts)
+        claim = self._solver.solve_lp(iterations, (limit * (1 + 1e-9) + 0.01) / self._unit)
+        self.work += (_SET_UP + claim.iterations) * self.iteration_work
+        verdict, x = _VERDICTS.get(claim.status, Verdict.UNFINISHED), _sane(claim.x, len(self.columns))
+        if (basic := self._solver.basic_variables()) is None:
+            basic = -1 - np.arange(rows)
         demands = self._records["demand"].copy()
         if verdict is Verdict.INFEASIBLE:
-            return Outcome(verdict, inf, x, _sane(highs.getDualRay()[2], rows), basic, demands)
+            return Outcome(verdict, inf, x, _sane(claim.ray, rows), basic, demands)
         objective = float((self._costs * x).sum()) * self._unit
-        return Outcome(verdict, objective, x, _sane(solution.row_dual, rows) * self._unit, basic, demands)
+        return Outcome(verdict, objective, x, _sane(claim.duals, rows) * self._unit, basic, demands)
 
     def basis(self) -> HighsBasis:
-        basis: HighsBasis = self._highs.getBasis()
-        return basis
+        return self._solver.basis()
 
     def try_demand(self, cut: int, demand: int, basis: HighsBasis, limit: float, iterations: int) -> Outcome:
         self._demand(cut, demand)
-        self._highs.setBasis(basis)
+        self._solver.start_from(basis)
         outcome = self.solve(limit, iterations)
         self._demand(cut, 0)
         return outcome
@@ -162,14 +151,10 @@ class Relaxation:
 
 
 def _basis(places: Array, basic_rows: Array) -> HighsBasis:
-    basis = HighsBasis()
-    basis.col_status = _STATUSES[places].tolist()
-    basis.row_status = _STATUSES[np.where(basic_rows, BASIC, AT_LOWER)].tolist()
-    basis.valid, basis.alien = True, False
-    return basis
+    columns = np.select([places == BASIC, places == AT_UPPER], [highs.BASIC, highs.AT_UPPER], highs.AT_LOWER)
+    return highs.basis_of(columns, np.where(basic_rows, highs.BASIC, highs.AT_LOWER))
 
 
-def _sane(given: Any, length: int) -> Array:
+def _sane(vector: Array, length: int) -> Array:
     """A vector from HiGHS, or else zeros."""
-    vector = np.array(given, float)
     return vector if len(vector) == length and abs(vector).max(initial=0) < 1e30 else np.zeros(length)
