@@ -1,15 +1,18 @@
 import enum
+import hashlib
+import tracemalloc
 from collections import Counter, deque
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
+import msgpack
 import numpy as np
 import pytest
 
 import tpstream
-from tpstream.values.codec import Decoder, digest, encode
+from tpstream.values.codec import Decoder, digest, encode, encode_in_pieces
 
 
 @dataclass(frozen=True, slots=True)
@@ -92,3 +95,16 @@ def test_a_file_causes_no_import():
 def test_a_digest_is_blind_to_the_order_of_a_set():
     assert list({0, 8}) != list({8, 0})
     assert digest({0, 8}) == digest({8, 0}) != digest({0, 9})
+
+
+@pytest.mark.parametrize("dtype", ["<i8", ">f8", "?", "<U3"])
+def test_large_arrays_are_encoded_and_hashed_without_a_copy(dtype):
+    large = np.arange(1_000_000).reshape(1000, 1000).astype(dtype)
+    value = {"whole": large, "turned": large.T[::2], "at the edge": (np.ones(65535, "u1"), np.ones(65536, "u1"))}
+    assert b"".join(encode_in_pieces(value)) == encode(value)
+    own = large.astype(large.dtype.newbyteorder("<"))
+    expected = hashlib.sha256(msgpack.packb([own.dtype.str, [1000, 1000], own.tobytes()])).hexdigest()
+    tracemalloc.start()
+    found, (_, peak) = digest(own), tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert found == expected and peak < own.nbytes / 2

@@ -21,11 +21,13 @@ class FrameWriter:
         self._file, self._checksum = file, 0
         file.write(SIGNATURE + bytes([VERSION]))
 
-    def write(self, kind: str, payload: bytes) -> None:
-        self._checksum = zlib.crc32(payload, zlib.crc32(kind.encode(), self._checksum))
+    def write(self, kind: str, *payload: bytes | memoryview) -> None:
+        for piece in kind.encode(), *payload:
+            self._checksum = zlib.crc32(piece, self._checksum)
         opening, number, binary = _MARKS
-        self._file.write(_FRAME.pack(opening, kind.encode(), number, self._checksum, binary, len(payload)))
-        self._file.write(payload)
+        self._file.write(_FRAME.pack(opening, kind.encode(), number, self._checksum, binary, sum(map(len, payload))))
+        for piece in payload:
+            self._file.write(piece)
 
 
 def read_frames(file: BinaryIO, only: frozenset[str] | None = None) -> Iterator[tuple[str, bytes]]:

@@ -5,6 +5,7 @@ A value that msgpack lacks is an array whose first element is an extension namin
 
 import dataclasses
 import hashlib
+import os
 import sys
 from array import array
 from collections import Counter, OrderedDict, deque
@@ -23,6 +24,8 @@ import numpy as np
 from ..errors import InputError
 
 _BUILT_IN, _CLASS, _FLAT = 1, 2, 3
+#: From this size on, msgpack gives bytes a header of one form.
+_LARGE_ARRAY_BYTES, _LARGE_BYTES_TAG = 1 << 16, b"\xc6"
 _NATIVE = (type(None), bool, float, str, bytes, memoryview)
 _Record = TypeVar("_Record", bound=type)
 _STORED: dict[tuple[str, str], type] = {}
@@ -165,6 +168,25 @@ def encode(value: Any) -> bytes:
     return encoder()(value)
 
 
+def encode_in_pieces(value: Any, parts_of: Callable[[Any], list[Any]] = _tagged) -> list[bytes | memoryview]:
+    """Joined, they are the encoded value. A large array is a piece as it stands, which `encode` would copy thrice."""
+    stand_in, contents = os.urandom(16), list[memoryview]()
+
+    def without_content(part: Any) -> list[Any]:
+        if type(part) is not np.ndarray or part.nbytes < _LARGE_ARRAY_BYTES:
+            return parts_of(part)
+        *kind, _, _ = parts_of(np.empty(0, part.dtype))
+        contents.append(np.ascontiguousarray(part, part.dtype.newbyteorder("<")).ravel().view(np.uint8).data)
+        return [*kind, list(part.shape), stand_in]
+
+    packed = msgpack.packb(value, default=without_content, strict_types=True, unicode_errors="surrogatepass")
+    first, *others = packed.split(msgpack.packb(stand_in))
+    pieces: list[bytes | memoryview] = [first]
+    for content, following in zip(contents, others, strict=True):
+        pieces += _LARGE_BYTES_TAG + len(content).to_bytes(4), content, following
+    return pieces
+
+
 def encode_strictly(value: Any) -> bytes:
     """Slower, but it refuses a bytearray, which msgpack would turn into bytes without a word."""
     packed: bytes = msgpack.packb(_flattened(value), unicode_errors="surrogatepass")
@@ -236,9 +258,10 @@ def _build_record(kind: Any, fields: list[str], parts: list[Any]) -> Any:
 
 def digest(value: Any) -> str:
     """A hash of what a value holds: the same in every process, whatever its classes are called or its sets' order."""
-    return hashlib.sha256(
-        msgpack.Packer(default=_canonical, strict_types=True, unicode_errors="surrogatepass").pack(value)
-    ).hexdigest()
+    hashed = hashlib.sha256()
+    for piece in encode_in_pieces(value, _canonical):
+        hashed.update(piece)
+    return hashed.hexdigest()
 
 
 def _canonical(value: Any) -> list[Any]:
