@@ -15,7 +15,7 @@ from tpstream.problems import METHODS
 from tpstream.run.options import Keywords, Options
 
 FROZEN = ROOT / "checkpoints/v1"
-BUILT_IN = {path.stem: path for path in sorted(ROOT.glob("checkpoints/v*/*-*.tps"))}
+BUILT_IN = {path.stem: path for family in METHODS for path in sorted(ROOT.glob(f"checkpoints/v*/{family}-*.tps"))}
 RESULT = "status stop objective bound gap steps active elapsed solution solutions checkpoint notes"
 SHARED = (
     "sense default_select state_layout saved_workspace layered_dominance value_scale workspace valid_workspace improve "
