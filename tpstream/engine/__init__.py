@@ -6,6 +6,7 @@ from ..compiled import CompiledProblem
 from ..problem import BaseProblem, Problem, defines
 from .base import Engine
 from .rules import Rules
+from .saved_workspace import WorkspaceCheck
 
 
 def make_engine(problem: BaseProblem, rules: Rules, memory: int) -> Engine:
@@ -27,4 +28,8 @@ def make_engine(problem: BaseProblem, rules: Rules, memory: int) -> Engine:
     from .compiled.engine import CompiledEngine
 
     assert isinstance(problem, CompiledProblem)
-    return InterpretedEngine(problem, rules) if runs_as_python(problem) else CompiledEngine(problem, rules, memory)
+    try:
+        return InterpretedEngine(problem, rules) if runs_as_python(problem) else CompiledEngine(problem, rules, memory)
+    except (AttributeError, TypeError):
+        WorkspaceCheck(problem, problem.workspace())  # `auto` looks up the saved attributes, so name one that is unfit
+        raise

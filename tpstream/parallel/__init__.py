@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..engine.base import Engine
+from ..engine.saved_workspace import WorkspaceCheck
 from ..errors import InputError
 from ..problem import Problem
 from ..system.log import logger
@@ -17,6 +18,7 @@ def coordinate(
     engine: Engine, workers: int, cluster: Any, memory: Memory, time_left: Callable[[], float]
 ) -> Coordinator | None:
     """None if the search is better off with one worker."""
+    WorkspaceCheck(engine.problem, engine.workspace)  # each worker is sent its saved attributes
     pool: Pool
     if cluster is not None:
         try:
