@@ -192,7 +192,7 @@ def test_a_limit_given_as_a_keyword_is_pointed_to_the_budget():
 
 def test_a_run_whose_start_used_up_its_time_still_searches(monkeypatch):
     clock = [0]
-    monkeypatch.setattr("tpstream.run.limits.now", lambda: clock[0])
+    monkeypatch.setattr("tpstream.system.clock.Clock.now", lambda _: clock[0])
 
     def slow_to_start(event):
         clock[0] += 60 * (event.event == "started")

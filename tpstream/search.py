@@ -16,11 +16,12 @@ from .consumers import Consumer
 from .consumers.dispatcher import Dispatcher
 from .consumers.live_line import LiveLine
 from .errors import InputError
-from .events import Event, Result, Step, Stop, with_origin
+from .events import Event, EventKind, Result, Step, Stop, with_origin
 from .problem import BaseProblem
 from .run.invocation import Run
 from .run.options import Keywords, Options
 from .run.report import PROGRESS_INTERVAL
+from .system.clock import Clock, current_clock
 from .values.tracebacks import drop_library_frames
 
 _POLL_SECONDS, _POLLS_PER_SLICE, _POLLS_PER_WAIT = 0.04, 3, 5
@@ -46,7 +47,10 @@ class Search:
             raise TypeError(f"{limits[0]} is a part of the budget: write budget=tpstream.Budget({limits[0]}=...)")
         options = Options(**keywords)
         options.rules(problem, {})
-        self._run = Run(problem, options)
+        self._clock = Clock(current_clock())
+        with self._clock.as_current():
+            self._run = Run(problem, options)
+        self._clock.on_delay = self._run.limits.halt_if_exceeded
         consumers = [*consumers, LiveLine(options.cutoff)] if progress else consumers
         self._consumers = Dispatcher(consumers, self.stop, self._keep_waiting)
         self._thread: ThreadPoolExecutor | None = None
@@ -87,7 +91,7 @@ class Search:
     async def __aenter__(self) -> Self:
         if self._thread:
             raise RuntimeError("a Search runs once; make another to go on from its checkpoint")
-        self._thread = ThreadPoolExecutor(1, "tpstream")
+        self._thread = ThreadPoolExecutor(1, "tpstream", self._clock.adopt_thread)
         try:
             await self._complete(self._thread.submit(self._run.open))
         except BaseException as error:
@@ -130,9 +134,9 @@ class Search:
             if stop := run.stop_reason():
                 break
             turn = thread.submit(run.turn, record)
-            while not await anyio.to_thread.run_sync(self._watch, turn, abandon_on_cancel=True):
+            while not await self._ends_soon(turn):
                 if clock() >= run.report.next_progress:  # a long step, save or compilation
-                    event = run.report.event("progress")
+                    event = self._event("progress")
                     await self._consumers.send(event)
                     if not yield_steps:
                         yield event
@@ -152,6 +156,16 @@ class Search:
             if not yield_steps:
                 yield last
 
+    def _event(self, kind: EventKind, **changes: Any) -> Event:
+        with self._clock.as_current():
+            return self._run.report.event(kind, **changes)
+
+    async def _ends_soon(self, job: Future[None]) -> bool:
+        """With a limiter of its own, the wait neither queues behind the host's threads nor takes their places."""
+        return await anyio.to_thread.run_sync(
+            self._watch, job, abandon_on_cancel=True, limiter=anyio.CapacityLimiter(1)
+        )
+
     def _watch(self, job: Future[None]) -> bool:
         """Wait a while for the engine's thread, ending its slice on time even if the event loop is busy."""
         for poll in range(1, _POLLS_PER_WAIT + 1):
@@ -163,7 +177,7 @@ class Search:
         return False
 
     async def _complete(self, job: Future[None]) -> None:
-        while not await anyio.to_thread.run_sync(self._watch, job, abandon_on_cancel=True):
+        while not await self._ends_soon(job):
             pass
         job.result()
 
@@ -178,15 +192,27 @@ class Search:
             return
         try:
             with anyio.CancelScope(shield=True):
-                await self._complete(self._closed)
+                await self._complete_before_cancelling(self._closed)
         finally:
-            wait([self._closed])  # asyncio's own cancellation, and KeyboardInterrupt, pass through a shield
+            wait([self._closed])  # KeyboardInterrupt passes through a shield
+
+    async def _complete_before_cancelling(self, job: Future[None]) -> None:
+        """asyncio's own cancellation passes through a shield. It is put off, with the host's event loop left free."""
+        cancellation = None
+        while not job.done():
+            try:
+                await self._ends_soon(job)
+            except asyncio.CancelledError as error:
+                cancellation = error
+        if cancellation:
+            raise cancellation
+        job.result()
 
     def _next_closing_event(self) -> Event | None:
         """Each comes once, to the stream or else to `__aexit__`: those still queued, and then `finished`."""
         report = self._run.report
         if self._closing_events is None:
-            self._closing_events = [report.event("finished", elapsed=report.result.elapsed), *reversed(report.events)]
+            self._closing_events = [self._event("finished", elapsed=report.result.elapsed), *reversed(report.events)]
         return self._closing_events.pop() if self._closing_events else None
 
     def _keep_waiting(self) -> bool:
@@ -241,7 +267,8 @@ def drain(search: Search) -> Result:
                 raise
 
     if not _in_event_loop():
-        anyio.run(run)
+        # Given a factory, asyncio leaves the event loop that the host has set for this thread in its place.
+        anyio.run(run, backend_options={"loop_factory": asyncio.new_event_loop})
         return search.result
     with ThreadPoolExecutor(1) as thread:  # as in a notebook, whose own loop cannot be entered twice
         try:

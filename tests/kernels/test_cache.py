@@ -13,8 +13,10 @@ import numpy as np
 import pytest
 
 import tpstream
+from tpstream.errors import Abandoned
 from tpstream.kernels import cache
 from tpstream.kernels.dependencies import Dependencies
+from tpstream.system.clock import COMPILING
 
 
 @pytest.fixture(autouse=True)
@@ -167,3 +169,44 @@ def test_a_plain_problem_sees_a_global_that_has_changed_since_its_last_search(ru
     """)
     before, cell.N = tpstream.solve(cell.One()).objective, 2
     assert (before, tpstream.solve(cell.One()).objective) == (1, 2)
+
+
+def test_the_annotations_of_a_numba_type_do_not_count(run):
+    """Python 3.14 gives each annotated class such a function, and adds the dict when it is first called."""
+    source = """
+        class Row(numba.types.Type):
+            size: int
+        namespace = dict(vars(Row))
+        Row.__annotate_func__ = (lambda namespace: lambda format: namespace and {"size": int})(namespace)
+    """
+    first, second = run(source).Row, run(source).Row
+    second.__annotations_cache__ = {"size": int}
+    assert Dependencies(first).complete and Dependencies(first).digest == Dependencies(second).digest
+
+
+DIGESTS = """
+import pkgutil, numba, tpstream
+from importlib import import_module
+from tpstream.kernels.dependencies import Dependencies
+
+for module in pkgutil.walk_packages(tpstream.__path__, "tpstream."):
+    if module.name.split(".")[1] in ("engine", "kernels", "problems"):
+        for name, kernel in vars(import_module(module.name)).items():
+            if numba.extending.is_jitted(kernel):
+                print(module.name, name, Dependencies(kernel).digest)
+"""
+
+
+def test_every_built_in_kernel_has_the_same_key_in_another_process():
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", DIGESTS], env=os.environ | {"PYTHONHASHSEED": seed}).splitlines()
+        for seed in "12"
+    )
+    assert len(first) > 100 and first == second
+
+
+def test_a_stop_leaves_the_hosts_own_function_its_code(run):
+    cell = run("g = numba.njit('int64()')(lambda: 1)\nf = kernel(lambda: g())")
+    with pytest.raises(Abandoned), COMPILING.until(lambda: True):
+        cell.f()
+    assert cell.g() == 1

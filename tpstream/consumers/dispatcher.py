@@ -43,7 +43,7 @@ class Dispatcher:
             group.start_soon(cancel_when_stuck)
             try:
                 return True, await answer
-            except Exception as error:
+            except (Exception, KeyboardInterrupt, SystemExit) as error:
                 failure = error  # raised outside, so that it is not wrapped in a group
             finally:
                 group.cancel_scope.cancel()

@@ -68,7 +68,7 @@ class JsonLines:
     def _send(self, pipe: int) -> bool:
         """Write what the pipe takes without blocking. A line once begun is always finished. True if it is closed."""
         try:
-            while (self._unsent or self._line) and select.select([], [pipe], [], 0)[1]:
+            while (self._unsent or self._line) and _is_writable(pipe):
                 if not self._unsent:
                     self._unsent, self._line = self._line, b""
                 self._unsent = self._unsent[os.write(pipe, self._unsent[: select.PIPE_BUF]) :]
@@ -80,8 +80,19 @@ class JsonLines:
         return False
 
     async def _send_later(self, pipe: int) -> bool:
-        while self._unsent or self._line:
-            await anyio.wait_writable(pipe)
-            if self._send(pipe):
-                return True
+        own = os.dup(pipe)  # only one task may wait on a descriptor, and other searches may write to this pipe
+        try:
+            while self._unsent or self._line:
+                await anyio.wait_writable(own)
+                if self._send(pipe):
+                    return True
+        finally:
+            os.close(own)
         return False
+
+
+def _is_writable(pipe: int) -> bool:
+    """Or closed. `select` refuses descriptors from 1024 on, which a busy service has."""
+    poll = select.poll()
+    poll.register(pipe, select.POLLOUT)
+    return bool(poll.poll(0))

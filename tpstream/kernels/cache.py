@@ -25,10 +25,11 @@ from numba.core.bytecode import FunctionIdentity
 from numba.core.caching import NullCache
 from numba.core.codegen import RuntimeLinker
 from numba.core.compiler import CompileResult
-from numba.core.compiler_lock import global_compiler_lock
 from numba.core.serialize import NumbaPickler
 
+from ..system.clock import COMPILING
 from .dependencies import Dependencies
+from .lock import holding_compiler
 
 #: Past this, the files that have gone unused for longest are removed. One family takes about 8 MB.
 MOST_BYTES = 1 << 30
@@ -91,7 +92,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         return found, folder() / found.digest[:40]
 
 
-@global_compiler_lock  # type: ignore[untyped-decorator]
+@holding_compiler()
 def drop_stale(kernel: Any) -> None:
     """Forget the code in memory of this kernel and its callees, wherever a global or a callee has changed since.
 
@@ -113,7 +114,8 @@ def _renew(kernel: Any) -> None:
         if kernel._can_compile:
             kernel._reset_overloads()
         else:  # it was declared with its signatures
-            kernel.recompile()
+            with COMPILING.until(lambda: False):  # abandoned, it would have no code left for its other callers
+                kernel.recompile()
 
 
 def _stands_alone(result: Any) -> bool:

@@ -16,6 +16,8 @@ from numba.core.extending import _Intrinsic
 from ..values.code import inputs
 
 _LITERALS = (type(None), bool, int, float, complex, str, bytes, range, slice, type(...))
+#: Where a class keeps them. From Python 3.14 they are a function, whose closure holds all of the class's namespace.
+_ANNOTATIONS = ("__annotations__", "__annotate__", "__annotate_func__", "__annotations_cache__")
 
 
 class Dependencies:
@@ -95,7 +97,7 @@ class Dependencies:
         elif issubclass(kind, tuple) and hasattr(kind, "_fields"):
             self._add((kind._fields, tuple(getattr(kind, "_field_defaults", {}).items())))
         elif issubclass(kind, types.Type):
-            parts = (part for name, part in vars(kind).items() if name != "__annotations__")
+            parts = (part for name, part in vars(kind).items() if name not in _ANNOTATIONS)
             self._add_generators(*(part for part in parts if isinstance(part, FunctionType | dict)))
         elif not issubclass(kind, BaseException):
             self.complete = False

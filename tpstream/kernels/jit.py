@@ -1,6 +1,7 @@
 """numba as this project uses it: kernels, and a clock for the time spent compiling."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from functools import cached_property, partial
 from typing import Any, TypeVar, cast, overload
 from weakref import WeakSet
@@ -8,12 +9,12 @@ from weakref import WeakSet
 from numba import config
 from numba.core import event
 from numba.core.compiler import Compiler
-from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
 from ..system.clock import COMPILING
 from .cache import KernelCache, drop_stale
 from .callees import CalleeCompiler
+from .lock import holding_compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # All are spelt out, since numba gives a callee the options of whichever caller comes first.
@@ -59,12 +60,8 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
             _USERS_KERNELS.add(self)
 
     def compile(self, signature: Any) -> Any:
-        with global_compiler_lock:
-            disabled, config.DISABLE_JIT = config.DISABLE_JIT, False  # numba's own library is compiled on demand
-            try:
-                return super().compile(signature)
-            finally:
-                config.DISABLE_JIT = disabled
+        with holding_compiler(), _jit_enabled() if config.DISABLE_JIT else nullcontext():
+            return super().compile(signature)
 
     @cached_property
     def twin(self) -> Any:
@@ -76,6 +73,16 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
     @property
     def _numba_type_(self) -> Any:
         return super()._numba_type_ if self.targetoptions["_nrt"] else self.twin._numba_type_
+
+
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """numba's own library is compiled on demand, and our kernels need it."""
+    disabled, config.DISABLE_JIT = config.DISABLE_JIT, False
+    try:
+        yield
+    finally:
+        config.DISABLE_JIT = disabled
 
 
 def drop_all_stale() -> None:

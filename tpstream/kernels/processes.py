@@ -18,7 +18,7 @@ from numba import typeof
 from numba.core.compiler import Flags
 from numba.extending import is_jitted
 
-from ..system.clock import COMPILING
+from ..system.clock import COMPILING, current_clock
 from . import cache
 from .dependencies import Dependencies
 from .jit import Listener, is_built_in
@@ -97,7 +97,7 @@ class _Pool:
     def __init__(self, groups: list[list[Job]]) -> None:
         self._waiting = deque(sorted(groups, key=lambda group: -sum(_sizes(group).values())))
         self._left = _sizes(job for group in groups for job in group)
-        self._total = sum(self._left.values())
+        self._total, self._clock = sum(self._left.values()), current_clock()
         self._running: list[tuple[subprocess.Popen[bytes], threading.Thread]] = []
 
     def start(self, count: int) -> None:
@@ -128,7 +128,8 @@ class _Pool:
                 self._tick_off(_sizes(group))
 
     def _tick_off(self, names: Iterable[str]) -> None:
-        COMPILING.done = min(COMPILING.done + sum(self._left.pop(name, 0) for name in names) / self._total, 1.0)
+        share = sum(self._left.pop(name, 0) for name in names) / self._total
+        self._clock.compiled = min(self._clock.compiled + share, 1.0)
 
     def wait(self) -> None:
         for _, thread in self._running:

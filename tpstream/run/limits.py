@@ -4,7 +4,7 @@ from math import inf
 
 from ..budget import Budget
 from ..events import Stop
-from ..system.clock import now
+from ..system.clock import current_clock
 from ..system.memory import Memory
 
 _LEAST_SEARCH_SECONDS = 0.1  # so that a run whose start-up used all its time still gets somewhere
@@ -19,17 +19,18 @@ class Limits:
         self.step_limit: float = inf
         #: Why the run must stop at once, if it must.
         self.halted: Stop | None = None
-        self._deadline = now() + float(inf if budget.time is None else budget.time)
+        self._now = current_clock().now  # the run's own, whichever thread asks
+        self._deadline = self._now() + float(inf if budget.time is None else budget.time)
         self._closing_seconds = 0.0
 
     def time_left(self) -> float:
-        return self._deadline - now() - self._closing_seconds
+        return self._deadline - self._now() - self._closing_seconds
 
     def time_to_wait(self) -> float:
         return 0 if self.halted else self.time_left()
 
     def allow_least_search(self) -> None:
-        self._deadline = max(self._deadline, now() + min(_LEAST_SEARCH_SECONDS, float(self.budget.time or 0)))
+        self._deadline = max(self._deadline, self._now() + min(_LEAST_SEARCH_SECONDS, float(self.budget.time or 0)))
 
     def set_aside(self, seconds: float) -> None:
         """Keep time for the final bound and the last save, and for the system to take back the process's memory."""
