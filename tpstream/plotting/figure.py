@@ -1,7 +1,6 @@
 """The whole figure: a run's history, beside a Gantt chart or the tour."""
 
 import io
-import warnings
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -11,6 +10,7 @@ from ..problems import family_named
 from ..problems.family import Gantt
 from ..problems.saved import saved_instance
 from ..snapshot import contents
+from ..system.quiet import ignoring_warnings
 from ..values.wording import verdict
 from .gantt import draw_gantt
 from .history import draw_history
@@ -47,5 +47,5 @@ def draw(checkpoint: str) -> Figure:
 
 def save(figure: Figure, target: str | io.BytesIO) -> None:
     """An SVG keeps its text as text. A glyph that the font lacks is drawn as a box, with no warning."""
-    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings(action="ignore"):
+    with matplotlib.rc_context({"svg.fonttype": "none"}), ignoring_warnings():
         figure.savefig(target, dpi=110, format=None if isinstance(target, str) else "png")
