@@ -108,3 +108,16 @@ def test_large_arrays_are_encoded_and_hashed_without_a_copy(dtype):
     found, (_, peak) = digest(own), tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert found == expected and peak < own.nbytes / 2
+
+
+@pytest.mark.parametrize("limit", [511, 1024])
+def test_what_is_packed_at_msgpacks_limit_of_depth_can_be_unpacked(limit):
+    for depth in range(limit - 2, limit + 3):
+        path = []
+        for step in range(depth):
+            path = step, path
+        (path,), steps = Decoder().values(encode(path)), []
+        while path:
+            step, path = path
+            steps.append(step)
+        assert steps == list(reversed(range(depth)))

@@ -155,7 +155,8 @@ def encoder() -> Callable[[Any], bytes]:
 
     def encode(value: Any) -> bytes:
         try:
-            return packer.pack(value)
+            # msgpack packs an empty list one level deeper than it can unpack it, so the value is tried a level down.
+            return packer.pack([value])[1:]
         except InputError:
             raise
         except (ValueError, RecursionError):
