@@ -3,15 +3,18 @@
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from .headings import UNITS
 from .numbers import Exact, is_number, number
-from .rows import Row
+from .row import Row
 from .source import Source
 from .units import clock_minutes
 
 _MEASURE = re.compile(r"([$€£¥]?) ?([-+]?[\d.,' ]{0,60}\d) ?([a-zA-Z$€£¥]{0,8})\.?")
+#: What shows that a mark is decimal, in a text with a number on each line.
+_DECIMAL_MARKS = {m: re.compile(rf"(?m)\{m}(\d{{1,2}}|\d{{4,}})$|(^-?0|\d{{4}})\{m}\d+$") for m in ".,"}
+_BATCH = 10_000
 
 
 class Cells:
@@ -30,10 +33,12 @@ class Cells:
         """1.234 and 1,234 are ambiguous, unless another cell shows which mark this file uses."""
         if self.source.rendered:
             return ""
-        cells = (cell for row in self.rows for cell in row.cells if not cell.isdecimal())
-        text = "\n".join(word for cell in cells if is_number(word := _without_unit(cell)[0]))
-        marks = [m for m in ".," if re.search(rf"(?m)\{m}(\d{{1,2}}|\d{{4,}})$|(^-?0|\d{{4}})\{m}\d+$", text)]
-        return marks[0] if len(marks) == 1 else "?" if self.delimiter == ";" else ""
+        marks: set[str] = set()
+        cells = (cell for row in self.rows for cell in row.cells if "." in cell or "," in cell)
+        while batch := list(islice(cells, _BATCH)):
+            text = "\n".join(word for cell in batch if is_number(word := _without_unit(cell)[0]))
+            marks.update(mark for mark, sign in _DECIMAL_MARKS.items() if sign.search(text))
+        return marks.pop() if len(marks) == 1 else "?" if self.delimiter == ";" else ""
 
     def number(self, row: Row, column: int, what: str, *, signed: bool = False) -> Exact:
         """A cell may carry a unit or a currency, if all that do in its column carry the same."""
@@ -51,22 +56,21 @@ class Cells:
         return self._units.get(column, "")
 
     def names(self, column: int, what: str, *, unique: bool = True) -> tuple[str, ...]:
-        seen: dict[str, int] = {}
-        for place, row in enumerate(self.rows):
-            if not (name := row.cell(column)):
+        names, seen = tuple(self.cells(column)), dict[str, int]()
+        for place, (row, name) in enumerate(zip(self.rows, names, strict=True)):
+            if not name:
                 raise self.source.error(row.line, f"expected the {what}'s name, found nothing")
-            if (first := seen.setdefault(name, place)) != place and unique:
+            if unique and (first := seen.setdefault(name, place)) != place:
                 earlier = self.rows[first].line
                 where = f"on {self.source.place(earlier)}" if earlier else "there"
                 raise self.source.error(row.line, f"the {what} {name!r} is {where} already")
-        return tuple(self.cells(column))
+        return names
 
-    def question_last_row(self, numbers: Sequence[Sequence[Exact]]) -> None:
-        """`numbers` holds what was read of each row. A sum need not be called one."""
-        if len(numbers) > 3 and any(numbers[-1]):
-            sums = (sum(column[:-1]) == column[-1] for column in zip(*numbers, strict=True))
-            if all(sums):
-                self.source.warn(self.rows[-1].line, "the last row is the sum of the others, but is read as data")
+    def question_last_row(self, columns: Sequence[Sequence[Exact]]) -> None:
+        """`columns` holds the numbers that were read. A sum need not be called one."""
+        may_be_sum = len(self.rows) > 3 and any(column[-1] for column in columns)
+        if may_be_sum and all(sum(column) == 2 * column[-1] for column in columns):
+            self.source.warn(self.rows[-1].line, "the last row is the sum of the others, but is read as data")
 
 
 def is_measure(cell: str) -> bool:

@@ -44,12 +44,12 @@ def read_file(name: str, path: str | os.PathLike[str]) -> bytes:
 
 def read_all(name: str, file: Any, packed_size: int | None = None) -> bytes:
     """What is left of an open file. Text comes as UTF-8."""
-    pieces, size = [], 0
+    content, size = io.BytesIO(), 0  # it grows in place, where joining pieces would hold the file twice
     while piece := file.read(1 << 20):
-        pieces.append(piece.encode(errors="replace") if isinstance(piece, str) else piece)
+        content.write(piece.encode(errors="replace") if isinstance(piece, str) else piece)
         size += len(piece)
         _require_size(name, size, packed_size)
-    return b"".join(pieces)
+    return content.getvalue()
 
 
 def _require_size(name: str, size: int, packed_size: int | None = None) -> None:

@@ -11,7 +11,8 @@ from .cells import is_counting, is_time
 from .headings import Part, heading, is_index
 from .layouts import Evidence, Layout, doubt
 from .numbers import is_number
-from .rows import BLANKS, GAPS, TITLE_ROWS, Grid, Row, delimiters, find_grid, first_rows
+from .row import Row
+from .rows import BLANKS, GAPS, TITLE_ROWS, Grid, delimiters, find_grid, first_rows
 from .source import Source
 from .table import Table, missing
 

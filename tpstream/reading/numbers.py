@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..values.wording import counted
+from .lines import Line
 from .objects import as_word
-from .source import Line, Source
+from .source import Source
 
 Exact = int | Fraction
 #: Searches compare values as 64-bit floats, which hold integers exactly up to here.
@@ -89,7 +90,10 @@ def scaled(
         return sum(map(abs, numbers)) if terms is None else terms * max(map(abs, numbers), default=0)
 
     scale = common_scale(values)
-    whole = [value.numerator * (scale // value.denominator) for value in values]
+    if scale == 1:  # a product would be a new object for each
+        whole = [value.numerator for value in values]
+    else:
+        whole = [value.numerator * (scale // value.denominator) for value in values]
     if (total := largest_sum(whole)) >= EXACT_LIMIT // 2:
         decimals = max(_DIGITS_OF_A_SUM - len(str(total // scale)), 0)
         whole = [rounding(value * 10**decimals) for value in values]

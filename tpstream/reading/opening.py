@@ -35,7 +35,7 @@ def open_source(data: Any, asked: Source, sheet: str | None = None) -> Source:
     else:
         source = _from_object(asked, data)
     source.account.source = source.name
-    if not source.fault and not source.text.strip():
+    if not source.fault and (not source.text or source.text.isspace()):
         raise source.error(None, "it is empty")
     return source
 

@@ -7,33 +7,22 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
 
 from ..errors import InputError
 from ..values.wording import counted
 from .headings import UNITS, heading
+from .lines import Line
 from .numbers import is_number
-from .source import LONGEST_LINE, MOST_LINES, Line, Source
+from .row import Row, packed_row
+from .source import LONGEST_LINE, MOST_LINES, Source
 
 MARKS = (",", ";", "\t", "|")
 #: Any blanks; two or more, between cells that may hold one; and whatever parts the numbers in a benchmark file.
 BLANKS, GAPS, WORDS = " ", "  ", ""
 TITLE_ROWS = 30
+#: The rows after so many cells are packed, which is a little slower to read.
+_UNPACKED_CELLS = 300_000
 _RULE = re.compile(r"[-=:+|,; \t]*+")
-
-
-class Row(NamedTuple):
-    #: 0 if the cells come from several lines.
-    line: int
-    cells: list[str]
-    is_comment: bool = False
-
-    def cell(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
-
-    @property
-    def has_numbers(self) -> bool:
-        return any(map(is_number, self.cells))
 
 
 @dataclass(frozen=True)
@@ -69,8 +58,16 @@ class Grid:
     def rows(self) -> list[Row]:
         """Without the empty columns to the left of the table."""
         rows = [self.first, *self._body]
-        margin = min(next(place for place, cell in enumerate(row.cells) if cell) for row in rows)
-        return [Row(row.line, row.cells[margin:]) for row in rows] if margin else rows
+        margin = 0 if self.first.cell(0) else min(next(c for c, cell in enumerate(r.cells) if cell) for r in rows)
+        return [row.with_cells(row.cells[margin:]) for row in rows] if margin else rows
+
+    def top_rows(self, count: int) -> list[Row]:
+        """The first of `rows`, for which it is seldom necessary to split them all."""
+        rows = split_rows(self.source, self.delimiter)
+        body = list(islice((row for row in rows if row.line > self.first.line and not row.is_comment), count))
+        if self.first.cell(0) and len(body) == count and not self._is_footer(body[-1]):
+            return [self.first, *body[:-1]]
+        return self.rows[:count]
 
     @property
     def title(self) -> list[Row]:
@@ -125,7 +122,7 @@ def first_rows(source: Source, delimiter: str, count: int) -> list[Row]:
 
 def split_rows(source: Source, delimiter: str) -> Iterator[Row]:
     """Those that are not blank or rules, each without its last blank cells."""
-    widths = {0}
+    widths, cell_count = {0}, 0
     for line, cells in _split(source, delimiter):
         cells = [cell.strip() for cell in cells]
         while cells and not cells[-1]:
@@ -141,7 +138,8 @@ def split_rows(source: Source, delimiter: str) -> Iterator[Row]:
             is_comment = False
         if not is_comment and len(cells) > 1:
             widths.add(len(cells))
-        yield Row(line, cells, is_comment)
+        cell_count += len(cells)
+        yield (Row if cell_count <= _UNPACKED_CELLS else packed_row)(line, cells, is_comment)
 
 
 def _is_rule(cells: list[str], delimiter: str) -> bool:

@@ -4,29 +4,15 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from ..errors import InputError, unknown
 from ..values.wording import listed
 from .account import Account
+from .lines import Line, lines_of
 
 MOST_LINES, LONGEST_LINE = 2_100_000, 4_000_000
 Choice = TypeVar("Choice")
-
-
-class Line(NamedTuple):
-    number: int
-    text: str
-
-    @property
-    def words(self) -> list[str]:
-        """Split at blanks and semicolons, and at commas unless those separate nothing else and could be decimal."""
-        text = self.text.partition("#")[0].replace('"', " ")
-        if "," in text and (
-            "." in text or not re.search(r"[\s;]", text.strip()) or re.search(r",\s|\s,|,,|,\d+,|,$", text)
-        ):
-            text = text.replace(",", " ")
-        return text.replace(";", " ").split()
 
 
 @dataclass(frozen=True)
@@ -51,10 +37,9 @@ class Source:
     account: Account = field(default_factory=Account)
 
     @cached_property
-    def lines(self) -> list[Line]:
+    def lines(self) -> Sequence[Line]:
         """Those that are not blank or comments."""
-        stripped = (Line(number, text.strip()) for number, text in enumerate(self.text.split("\n"), 1))
-        return [line for line in stripped if line.text.strip(',;" \t') and not line.text.startswith(("#", "//"))]
+        return lines_of(self.text)
 
     @cached_property
     def is_too_long(self) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from unicodedata import normalize
 
-from .rows import Row
+from .row import Row
 from .table import Table
 
 

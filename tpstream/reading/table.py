@@ -12,7 +12,8 @@ from .account import Unused
 from .cells import Cells, is_counting
 from .headings import Part, heading, is_index
 from .numbers import is_number
-from .rows import Grid, Row, is_units
+from .row import Row
+from .rows import Grid, is_units
 from .source import Source
 
 _MOST_COLUMNS = 20_000
@@ -27,7 +28,7 @@ class Table(Cells):
     def __init__(self, source: Source, delimiter: str, header: Row, rows: list[Row]) -> None:
         super().__init__(source, delimiter, header, rows)
         self._taken: set[int] = set()
-        self.width = max(len(row.cells) for row in (header, *rows))
+        self.width = max(row.width for row in (header, *rows))
         if self.width > _MOST_COLUMNS:
             raise source.error(None, f"it is past the limit of {_MOST_COLUMNS:,} columns")
         self._ignored = {column for word in source.ignore for column in self._ignoring(word)}
@@ -48,14 +49,14 @@ class Table(Cells):
         if headed:
             header, rows = _header(grid)
             for row in rows:
-                if len(row.cells) > len(header.cells):
+                if row.width > len(header.cells):
                     found = f"expected at most {len(header.cells)} cells as in the header, found {len(row.cells)}"
                     cure = "; quote a cell that holds a comma" if grid.delimiter == "," else ""
                     raise source.error(row.line, found + cure)
         if len(rows) > 1 and _SUMS.fullmatch(name := next(filter(None, rows[-1].cells)).rstrip(":")):
             cure = "remove it, or rename it if it is data"
             raise source.error(rows[-1].line, f"the row {name!r} looks like a sum; {cure}")
-        for row in islice((row for row in rows if _PART_SUM.search(row.cells[0][:80])), 3):
+        for row in islice((row for row in rows if _PART_SUM.search(row.cell(0)[:80])), 3):
             source.warn(row.line, f"the row {row.cells[0]!r} is read as data; if it is a sum, remove it")
         return cls(source, grid.delimiter, header, rows)
 
@@ -205,7 +206,7 @@ def _ways_to_spell(cell: str) -> tuple[str, str, str]:
 def _header(grid: Grid) -> tuple[Row, list[Row]]:
     """The header, mended so that each heading stands above its column, and the rows under it."""
     header, *rows = grid.rows
-    if repeats := sum(row.cells == header.cells for row in rows if not all(map(is_number, row.cells))):
+    if repeats := 0 if all(map(is_number, header.cells)) else sum(row.cells == header.cells for row in rows):
         grid.source.note("the header is repeated" + f" {repeats} times" * (repeats > 1))
         rows = [row for row in rows if row.cells != header.cells]
     if len(rows) > 1 and is_units(rows[0]) and rows[1].has_numbers:
@@ -215,10 +216,10 @@ def _header(grid: Grid) -> tuple[Row, list[Row]]:
         ]
         header = Row(header.line, cells)
     # R's write.table and a printed frame put no heading above the names or numbers of the rows.
-    if rows and header.cells[0] and max(len(row.cells) for row in rows) == len(header.cells) + 1:
-        labels = [row.cells[0] for row in rows]
+    if rows and header.cells[0] and max(row.width for row in rows) == len(header.cells) + 1:
+        labels = [row.cell(0) for row in rows]
         is_quoted = grid.source.text.split("\n", rows[0].line)[rows[0].line - 1].startswith('"')
         is_labelled = is_quoted or not grid.delimiter.strip(" ") or (is_counting(labels) and labels[0] in ("0", "1"))
-        if is_labelled and len(set(labels)) == len(labels) and len({len(row.cells) for row in rows}) == 1:
+        if is_labelled and len(set(labels)) == len(labels) and len({row.width for row in rows}) == 1:
             header = Row(header.line, ["", *header.cells])
     return header, rows

@@ -22,11 +22,14 @@ def read_sheet(source: Source, content: bytes, preferred: str | None) -> str:
         if not sheets:
             return ""
         sheet = _choose(source, sheets, preferred)
-        rows = list(_rows(source, sheet))
+        lines, has_blanks = [], False
+        for row in _rows(source, sheet):
+            lines.append(as_text([row]))
+            has_blanks |= None in row
     source.note(f"sheet {sheet.title!r}")
-    if any(cell is None for row in rows for cell in row):
+    if has_blanks:
         _require_results(source, content, sheet.title)
-    return as_text(rows)
+    return "".join(lines)
 
 
 @contextmanager
@@ -43,7 +46,7 @@ def _opened(source: Source, content: bytes, data_only: bool) -> Iterator[Any]:
                 for sheet in book.worksheets:
                     sheet.reset_dimensions()  # some programs write them wrong
                 yield book
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
         raise source.error(None, f"this workbook is damaged ({error!s:.200}); save the sheet as CSV") from None

@@ -1,15 +1,19 @@
 """Pisinger's, kplib's and Jooken's layouts, and spreadsheets."""
 
 import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from math import floor
 
 from ...reading.cells import is_measure
 from ...reading.headers import Header, find_header, table_under
 from ...reading.headings import Part
 from ...reading.layouts import Evidence, Layout, choose, doubt
+from ...reading.lines import Line
 from ...reading.numbers import Exact, count, is_number, is_numeric, number, option_number, row, scaled, unscaled
-from ...reading.rows import MARKS, Row
-from ...reading.source import Line, Source
+from ...reading.row import Row
+from ...reading.rows import MARKS
+from ...reading.source import Source
 from ...reading.table import Table
 from ...values.wording import counted
 from ..family import FIRST_ROWS, Outline
@@ -37,6 +41,11 @@ _STATED_CAPACITY = re.compile(
     r"(?i)[#/\s\"]*(knapsack |max(imum)? )?(capacity|budget|max(imum)? weight|weight limit)( \(\w+\))?"
     r"[\s:=,;\"]+(?P<number>\d+(\.\d+)?)( ?[a-z]{1,3})?[\s,;\"]*"
 )
+#: The line of Pisinger's that gives the number of items, or one like it.
+_SIZE_LINE = re.compile(r"(?m)^[^\S\n]*+n[\s,;\"]")
+#: The values and the weights.
+_Columns = tuple[list[Exact], list[Exact]]
+_Blocks = list[tuple[str, Sequence[Line]]]
 
 
 def read(source: Source) -> Knapsack:
@@ -74,9 +83,11 @@ def _from_table(table: Table, capacity: Exact | None = None) -> Knapsack:
     name = table.take_names(_NAME)
     for column in table.fitting(_QUANTITY):
         table.leave(column, "a row is one item, so repeat it for each copy")
-    items = [[table.number(r, value, "a value"), table.number(r, weight, "a weight")] for r in table.rows]
+    items = _columns((table.number(r, value, "a value"), table.number(r, weight, "a weight")) for r in table.rows)
     table.question_last_row(items)
-    return _instance(source, items, capacity or 0, () if name is None else table.names(name, "item", unique=False))
+    sack = _instance(source, items, capacity or 0)
+    del items  # of a million items, the names and the numbers as Python objects take 100 MB each
+    return sack if name is None else replace(sack, names=table.names(name, "item", unique=False))
 
 
 def _take_capacity(table: Table) -> Exact:
@@ -92,7 +103,7 @@ def _unheaded_evidence(header: Header | None) -> Evidence:
     """Rows of two numbers, perhaps after a name."""
     if header is None or header.exists or not header.lacking:
         return Evidence.NONE
-    rows = header.grid.rows[:50]
+    rows = header.grid.top_rows(50)
     is_regular = {len(row.cells) for row in rows} in ({2}, {3}) and all(is_measure(row.cells[-2]) for row in rows)
     return Evidence.FAIR if is_regular else Evidence.NONE
 
@@ -111,8 +122,10 @@ def _from_unheaded(source: Source, header: Header | None) -> Knapsack:
     return _from_table(Table(source, grid.delimiter, Row(0, headings), grid.rows))
 
 
-def _blocks(source: Source) -> list[tuple[str, list[Line]]]:
+def _blocks(source: Source) -> _Blocks:
     """Pisinger's: a name, the lines n, c, z and time, then the items."""
+    if not _SIZE_LINE.search(source.text):
+        return []
     lines = [line for line in source.lines if not line.text.startswith("---")]
     starts = [place for place, line in enumerate(lines) if place and line.text[0] == "n" and _is_size(line.words)]
     ends = [*(start - 1 for start in starts[1:]), len(lines)]
@@ -123,14 +136,14 @@ def _is_size(words: list[str]) -> bool:
     return len(words) == 2 and words[0] == "n" and is_number(words[1])
 
 
-def _from_blocks(source: Source, blocks: list[tuple[str, list[Line]]]) -> Knapsack:
+def _from_blocks(source: Source, blocks: _Blocks) -> Knapsack:
     lines = source.choose(blocks) if blocks else []
     fields = {line.words[0]: line for line in lines[:4] if line.text[0].isalpha() and len(line.words) == 2}
     if not {"n", "c"} <= set(fields):
         raise source.error(lines[0] if lines else None, "expected the lines 'n ITEMS' and 'c CAPACITY'")
     size = count(source, fields["n"], fields["n"].words[1], "the number of items", MOST_ITEMS)
     rows = _items(source, fields["n"], lines[len(fields) :], size)
-    items = [row(source, line, 4, "number, profit, weight and a flag")[1:3] for line in rows]
+    items = _columns(row(source, line, 4, "number, profit, weight and a flag")[1:3] for line in rows)
     source.note("the stored solution is not used")
     return _instance(source, items, _own_capacity(source, fields["c"]))
 
@@ -155,19 +168,20 @@ def _count_evidence(source: Source, start: int, header: Header | None) -> Eviden
 def _from_numbers(source: Source, start: int) -> Knapsack:
     if start == len(source.lines):
         raise source.error(None, "expected the number of items and the capacity")
-    head, *lines = source.choose([("", source.lines[start:])])
+    head, lines = source.lines[start], source.choose([("", source.lines[start + 1 :])])
     size = count(source, head, head.words[0], "the number of items", MOST_ITEMS)
     numbered = len(head.words) == 1 and bool(lines) and len(lines[0].words) == 3
     if len(head.words) == 2:
         place = head
     elif lines and len(lines[-numbered].words) == 1:
-        place = lines.pop(-numbered)
+        place, lines = (lines[-1], lines[:-1]) if numbered else (lines[0], lines[1:])
     else:
         raise source.error((lines or [head])[-numbered], "expected the capacity on a line of its own")
     if len(lines) == size + 1 and size != 2 and len(marks := lines[-1].words) == size and set(marks) <= {"0", "1"}:
-        source.note(f"the solution on {source.place(lines.pop().number)} is not used")
+        source.note(f"the solution on {source.place(lines[-1].number)} is not used")
+        lines = lines[:-1]
     what = "number, profit and weight" if numbered else "profit and weight"
-    items = [row(source, line, 2 + numbered, what)[-2:] for line in _items(source, head, lines, size)]
+    items = _columns(row(source, line, 2 + numbered, what)[-2:] for line in _items(source, head, lines, size))
     if place is head and not source.layout and (re.search("[,;]", head.text) or "capacity" in source.options):
         cure = "give --layout benchmark, or if it is an item, --columns value=1,weight=2"
         source.warn(head, f"this line is taken for the number of items and the capacity; {cure}")
@@ -184,20 +198,28 @@ def _own_capacity(source: Source, line: Line) -> Exact:
     return number(source, line, line.words[-1], "the capacity")
 
 
-def _items(source: Source, head: Line, lines: list[Line], size: int) -> list[Line]:
+def _items(source: Source, head: Line, lines: Sequence[Line], size: int) -> Sequence[Line]:
     source.require_lines(head, lines, size, f"{size} item{'s' * (size != 1)}")
     return lines
 
 
-def _instance(source: Source, items: list[list[Exact]], capacity: Exact, names: tuple[str, ...] = ()) -> Knapsack:
-    if len(items) > MOST_ITEMS:
+def _columns(items: Iterable[Sequence[Exact]]) -> _Columns:
+    values, weights = [], []
+    for value, weight in items:
+        values.append(value)
+        weights.append(weight)
+    return values, weights
+
+
+def _instance(source: Source, items: _Columns, capacity: Exact) -> Knapsack:
+    if len(items[0]) > MOST_ITEMS:
         raise source.error(None, f"it is past the limit of {MOST_ITEMS} items")
     if "capacity" in source.options:
         capacity = option_number(source, "capacity")
-    profits, scale = scaled(source, [profit for profit, _ in items], "values")
+    profits, scale = scaled(source, items[0], "values")
     # Rounded down, so that whatever fits in truth still does.
-    weights, weight_scale = scaled(source, [weight for _, weight in items], "weights", rounding=floor)
-    return Knapsack(profits, weights, floor(capacity * weight_scale), scale, weight_scale, names)
+    weights, weight_scale = scaled(source, items[1], "weights", rounding=floor)
+    return Knapsack(profits, weights, floor(capacity * weight_scale), scale, weight_scale)
 
 
 def outline(sack: Knapsack) -> Outline:

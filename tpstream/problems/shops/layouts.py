@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...reading.layouts import Evidence, doubt
+from ...reading.lines import Line
 from ...reading.numbers import EXACT_LIMIT, Exact, count, is_numeric, row
-from ...reading.source import Line, Source
+from ...reading.source import Source
 from ...values.wording import counted
 
 MOST_JOBS, MOST_MACHINES, MOST_OPERATIONS = 10_000, 1_000, 1_000_000

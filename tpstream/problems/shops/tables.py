@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ...reading.cells import is_measure
 from ...reading.headings import Part
 from ...reading.numbers import Exact, is_number
-from ...reading.rows import Grid, Row
+from ...reading.row import Row
+from ...reading.rows import Grid
 from ...reading.spelling import require_one_spelling
 from ...reading.table import Table
 from ...reading.units import SECONDS, clock_minutes, seconds_in, unit_name

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from ...reading.headings import Part
 from ...reading.numbers import EXACT_LIMIT, Exact, is_numeric, option_number, row
-from ...reading.rows import WORDS, Row
+from ...reading.row import Row
+from ...reading.rows import WORDS
 from ...reading.source import Source
 from ...reading.table import Table
 from ...reading.units import SECONDS, clock_minutes, seconds_in

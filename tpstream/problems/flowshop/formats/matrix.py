@@ -45,7 +45,7 @@ def read_matrix(grid: Grid, by_machine: bool) -> tuple[list[list[Exact]], tuple[
     down = () if label is None else table.names(label, label_part.name)
     table.use_all(times_part.name, columns)
     times = read_times(table, columns, "a time")
-    table.question_last_row(list(zip(*times, strict=True)))
+    table.question_last_row(times)
     is_labelled = bool(table.header.cells or down)
     if is_labelled and is_guess(grid) and not source.layout and not source.columns:
         taken, other = ("machine", "job") if by_machine else ("job", "machine")

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from ....errors import InputError
 from ....reading.account import Account
+from ....reading.lines import Line
 from ....reading.numbers import count, is_numeric, number
-from ....reading.source import Line, Source
+from ....reading.source import Source
 from ...shops.layouts import MOST_JOBS, MOST_MACHINES, SIZES
 from ..instance import MOST_OPERATIONS
 from .plan import Alternative, Job, Plan

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection
 
-from ....reading.rows import Row
+from ....reading.row import Row
 from ....reading.table import Table
 
 _SEPARATOR = re.compile(r"(?:[,;|\n]| or )(?![^()]{0,200}\))")

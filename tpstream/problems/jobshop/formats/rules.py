@@ -6,7 +6,7 @@ from fractions import Fraction
 from ....reading.headers import read_table
 from ....reading.headings import Part
 from ....reading.numbers import Exact
-from ....reading.rows import Row
+from ....reading.row import Row
 from ....reading.source import Source
 from ....reading.spelling import plain_spelling
 from ....reading.table import Table

@@ -9,7 +9,7 @@ from typing import Any
 from ....errors import InputError
 from ....reading.headings import Part, heading
 from ....reading.numbers import Exact
-from ....reading.rows import Row
+from ....reading.row import Row
 from ....reading.spelling import require_one_spelling
 from ....reading.table import Table
 from ...shops import tables

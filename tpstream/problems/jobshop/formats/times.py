@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from ....errors import unknown
 from ....reading.numbers import Exact
-from ....reading.rows import Row
+from ....reading.row import Row
 from ....reading.source import Source
 from ....reading.table import Table
 from ....reading.units import SECONDS, clock_minutes, seconds_in, unit_name

@@ -10,7 +10,8 @@ from ....reading.cells import Cells, is_counting, is_measure
 from ....reading.headings import heading
 from ....reading.layouts import Evidence, doubt
 from ....reading.numbers import is_number
-from ....reading.rows import MARKS, WORDS, Grid, Row, first_rows
+from ....reading.row import Row
+from ....reading.rows import MARKS, WORDS, Grid, first_rows
 from ....reading.source import Source
 from ....reading.table import Table
 from ....values.wording import counted
@@ -22,7 +23,7 @@ from .weights import is_infinity
 def without_count(rows: list[Row]) -> list[Row]:
     """Without a first line that gives the number of cities. A triangle with no diagonal has one row less."""
     counts = [[str(len(rows) - 1)], *[[str(len(rows))]] * (len(rows) > 2 and len(rows[1].cells) != 2)]
-    is_tip = len(rows) > 2 and [len(row.cells) for row in rows[:3]] == [1, 2, 3]
+    is_tip = len(rows) > 2 and [row.width for row in rows[:3]] == [1, 2, 3]
     return rows[1:] if len(rows) > 1 and rows[0].cells in counts and not is_tip else rows
 
 
@@ -57,12 +58,12 @@ def find_square(grid: Grid) -> Square:
     top, headed = rows[0], _is_header(source, rows) if source.headed is None else source.headed
     if not (rows := rows[headed:]):
         raise source.error(top.line, "expected a square matrix of distances under this line")
-    side = [row.cells[0] for row in rows]
-    has_corner = len(top.cells) == len(rows) + 1 and max((len(row.cells) for row in rows), default=0) > len(rows) - 1
+    side = [row.cell(0) for row in rows]
+    has_corner = len(top.cells) == len(rows) + 1 and max((row.width for row in rows), default=0) > len(rows) - 1
     has_side = any(map(_is_name, side)) or (headed and (has_corner or _repeats(top.cells, side)))
     if has_side:
         side = list(Cells(source, grid.delimiter, top, rows).names(0, "city"))
-        rows = [Row(row.line, row.cells[1:]) for row in rows]
+        rows = [row.with_cells(row.cells[1:]) for row in rows]
     if headed and has_side:
         square = _by_names(grid, top, side, rows)
     elif headed:
@@ -78,11 +79,11 @@ def find_square(grid: Grid) -> Square:
     for city, row in enumerate(square.rows):
         is_last = city == cities - 1  # its last cell is on the diagonal, and may be blank
         least = {"lower": city, "upper": 0 if is_last else cities, None: cities - is_last}[square.half]
-        is_tip = square.half == "lower" and len(square.rows[0].cells) < cities
-        is_short = len(row.cells) < least and len(row.cells) + blanks().get(row.line, 0) < least
-        if is_short or len(row.cells) > (city + 1 if is_tip else cities):
-            found = f"{counted(cities, 'row')}, and {counted(len(row.cells), 'distance')} in this one"
-            if not headed and len({len(row.cells) for row in square.rows}) == 1:
+        is_tip = square.half == "lower" and square.rows[0].width < cities
+        is_short = row.width < least and row.width + blanks().get(row.line, 0) < least
+        if is_short or row.width > (city + 1 if is_tip else cities):
+            found = f"{counted(cities, 'row')}, and {counted(row.width, 'distance')} in this one"
+            if not headed and len({row.width for row in square.rows}) == 1:
                 found += ". If the rows are places, name the columns, as in --columns x=2,y=3"
             raise source.error(row.line, f"expected a square matrix of distances; found {found}")
     return square
@@ -108,13 +109,17 @@ def _own_columns(source: Source, delimiter: str, rows: list[Row]) -> list[Row]:
     cities = set(table.cells(first))
     own = [first, *(c for c in others if top.cell(c) in cities or any(map(is_number, table.cells(c))))]
     table.keep(own)
-    return [Row(row.line, [row.cells[column] for column in own if column < len(row.cells)] or [""]) for row in rows]
+    return [row.with_cells(_picked(row.cells, own) or [""]) for row in rows]
+
+
+def _picked(cells: list[str], columns: list[int]) -> list[str]:
+    return [cells[column] for column in columns if column < len(cells)]
 
 
 def has_names_twice(grid: Grid) -> bool:
     """Whether some name stands both above and beside, as only in a matrix."""
     top, *body = grid.rows
-    return any(map(_is_name, set(top.cells).intersection(row.cells[0] for row in body)))
+    return any(map(_is_name, set(top.cells).intersection(row.cell(0) for row in body)))
 
 
 def _repeats(top: list[str], side: list[str]) -> bool:
@@ -125,7 +130,7 @@ def _repeats(top: list[str], side: list[str]) -> bool:
 def _is_header(source: Source, rows: list[Row]) -> bool:
     """Numbers are labels only where they repeat beside a corner that is no distance, or make one row too many."""
     top, *body = rows
-    corner, side = top.cells[0], [row.cells[0] for row in body]
+    corner, side = top.cells[0], [row.cell(0) for row in body]
     if any(map(_is_name, top.cells[1:])):
         return True
     # A symmetric matrix repeats its first row too, so a corner that is no word may be part of the diagonal.
@@ -146,7 +151,7 @@ def _is_header(source: Source, rows: list[Row]) -> bool:
 def _by_names(grid: Grid, top: Row, side: list[str], rows: list[Row]) -> Square:
     """A triangle with no diagonal may lack a city's row or column."""
     source = grid.source
-    width = max(len(side), *(len(row.cells) for row in rows))
+    width = max(len(side), *(row.width for row in rows))
     across = top.cells[1:] if len(top.cells) > width or not top.cells[0] else top.cells
     labelled = Evidence.CERTAIN
     if len(across) == len(side) and sorted(across) != sorted(side):
@@ -163,7 +168,8 @@ def _by_names(grid: Grid, top: Row, side: list[str], rows: list[Row]) -> Square:
     is_offset &= side in (names, names[1:], names[:-1]) or len(side) == len(across) == len(names)
     by_name = dict(zip(side, _aligned(rows, len(across)), strict=True))
     margin = [""] * (across == names[1:])
-    ordered = [Row(row.line, margin + row.cells) for row in (by_name.get(name, Row(top.line, [])) for name in names)]
+    ordered = [by_name.get(name, Row(top.line, [])) for name in names]
+    ordered = [row.with_cells(margin + row.cells) for row in ordered] if margin else ordered
     square = Square(grid, tuple(names), ordered, labelled)
     if not is_offset or (len(names) > min(len(side), len(across)) and not square.half):
         odd = next((row for name, row in by_name.items() if name not in across), top)
@@ -178,18 +184,18 @@ def _spelling(name: str) -> str:
 
 def _aligned(rows: list[Row], width: int) -> list[Row]:
     """An upper triangle may be written with each row starting at the left."""
-    lengths = [len(row.cells) for row in rows]
+    lengths = [row.width for row in rows]
     if len(rows) < 3 or lengths != list(range(lengths[0], lengths[0] - len(rows), -1)) or lengths[-1] > 1:
         return rows
-    return [Row(row.line, [""] * (width - len(row.cells)) + row.cells) for row in rows]
+    return [row.with_cells([""] * (width - row.width) + row.cells) for row in rows]
 
 
 def _with_diagonal(rows: list[Row]) -> list[Row]:
     """A bare triangle whose edge is no diagonal has one city more than it has rows."""
     if len(rows) < 2 or is_diagonal([row.cell(city) for city, row in enumerate(rows)]):
         return rows
-    if all(len(row.cells) == city + 1 for city, row in enumerate(rows)):
+    if all(row.width == city + 1 for city, row in enumerate(rows)):
         return [Row(rows[0].line, []), *rows]
-    if all(len(row.cells) == len(rows) and not any(row.cells[:city]) for city, row in enumerate(rows)):
-        return [*(Row(row.line, ["", *row.cells]) for row in rows), Row(rows[-1].line, [])]
+    if all(row.width == len(rows) and not any(row.cells[:city]) for city, row in enumerate(rows)):
+        return [*(row.with_cells(["", *row.cells]) for row in rows), Row(rows[-1].line, [])]
     return rows

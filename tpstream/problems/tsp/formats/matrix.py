@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ....reading.cells import Cells, is_counting
 from ....reading.layouts import Evidence, doubt
 from ....reading.numbers import is_number
-from ....reading.rows import Grid, Row
+from ....reading.row import Row
+from ....reading.rows import Grid
 from ....values.wording import counted
 from ..instance import Tsp
 from .weights import from_distances, read_row
@@ -114,7 +115,8 @@ class Square:
 def _distances(cells: Cells, city: int, start: int, end: int) -> NDArray[np.float64]:
     """With nan for a blank."""
     row = cells.rows[city]
-    words = row.cells[start:end] + [""] * (end - max(len(row.cells), start))
+    row = Row(row.line, row.cells)  # unpacked once, for each cell may be asked for
+    words = row.cells[start:end] + [""] * (end - max(row.width, start))
     words[city - start] = "0"
     blanks = {word for word in set(words) if word.lower() in BLANKS}
     filled = ["0" if word in blanks else word for word in words] if blanks else words

@@ -12,7 +12,8 @@ from ....reading.headings import Part
 from ....reading.layouts import Evidence
 from ....reading.numbers import is_number
 from ....reading.objects import as_text
-from ....reading.rows import Grid, Row, find_grid
+from ....reading.row import Row
+from ....reading.rows import Grid, find_grid
 from ....reading.source import Source
 from ....reading.table import Table
 from ...places import GLOBE, WINDOW, take_names, take_points
@@ -52,10 +53,10 @@ def as_named_points(source: Source) -> Grid | None:
 
 def unheaded_evidence(grid: Grid) -> tuple[Evidence, Evidence]:
     """For x and y, and for latitude and longitude, in rows of two numbers that may follow a name or a number."""
-    rows = [row.cells for row in without_count(grid.rows)]
-    if {len(cells) for cells in rows} not in ({2}, {3}) or not all(is_number(c) for c in rows[0][-2:]):
+    rows = without_count(grid.rows)
+    if {row.width for row in rows} not in ({2}, {3}) or not all(is_number(c) for c in rows[0].cells[-2:]):
         return Evidence.NONE, Evidence.NONE
-    labels = [cells[0] for cells in rows if len(cells) == 3]
+    labels = [row.cell(0) for row in rows if row.width == 3]
     numbers = [int(label) for label in labels if label.isdecimal() and len(label) < 20]
     is_numbered = len(numbers) == len(labels) and (
         is_counting(labels) or (numbers == sorted(set(numbers)) and len(rows) > 3)
@@ -63,7 +64,8 @@ def unheaded_evidence(grid: Grid) -> tuple[Evidence, Evidence]:
     if grid.source.headed or (any(map(is_number, labels)) and not is_numbered):
         return Evidence.NONE, Evidence.NONE
     is_asked = grid.source.layout == "lat-lon"
-    return Evidence.FAIR, Evidence.FAIR if is_asked or _could_be_degrees(rows[:200]) else Evidence.NONE
+    may_be_on_globe = is_asked or _could_be_degrees([row.cells for row in rows[:200]])
+    return Evidence.FAIR, Evidence.FAIR if may_be_on_globe else Evidence.NONE
 
 
 def _could_be_degrees(rows: list[list[str]], decimals: int = 2) -> bool:

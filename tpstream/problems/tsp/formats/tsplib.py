@@ -1,15 +1,18 @@
 """TSPLIB's format: `KEY : value` lines, then sections of numbers."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from array import array
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....errors import unknown
+from ....reading.lines import Line
 from ....reading.numbers import Exact, count, number, row
-from ....reading.source import Line, Source
+from ....reading.source import Source
 from ....values.wording import counted
 from ..instance import MOST_CITIES, MOST_MATRIX_CITIES, TSPLIB_METRICS, Tsp
 from ..verify import distance
@@ -40,7 +43,11 @@ class _Entry:
     """A keyword's line, less the keyword, and the lines of its section."""
 
     line: Line
-    body: list[Line] = field(default_factory=list)
+    below: Sequence[Line] = ()
+
+    def body(self) -> Iterator[Line]:
+        """The data may begin on the keyword's own line."""
+        return chain([self.line] if self.line.text else [], self.below)
 
     @property
     def word(self) -> str:
@@ -51,18 +58,22 @@ class _File:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.entries: dict[str, _Entry] = {}
-        key = "COMMENT"  # a title is as good as a comment
-        for line in source.lines:
+        key, start = "COMMENT", 0  # a title is as good as a comment
+        for place, line in enumerate(source.lines):
             if keyword := _KEYWORD.match(line.text):
+                self._end_section(key, start, place)
                 key, rest = keyword[0].upper(), Line(line.number, line.text[keyword.end() :].lstrip(" \t:="))
                 if key in self.entries and key not in ("COMMENT", "EOF"):
                     raise source.error(line, f"{key} is on line {self.entries[key].line.number} already")
-                self.entries[key] = _Entry(rest, [rest] if rest.text else [])
-            elif key.endswith("_SECTION"):
-                self.entries[key].body.append(line)
-            elif key != "COMMENT":
+                self.entries[key], start = _Entry(rest), place + 1
+            elif key != "COMMENT" and not key.endswith("_SECTION"):
                 expected = "nothing after EOF" if key == "EOF" else "a keyword, such as NODE_COORD_SECTION"
                 raise source.error(line, f"expected {expected}, found {line.text[:40]!r}")
+        self._end_section(key, start, len(source.lines))
+
+    def _end_section(self, key: str, start: int, end: int) -> None:
+        if key.endswith("_SECTION"):
+            self.entries[key].below = self.source.lines[start:end]
 
     def entry(self, key: str) -> _Entry:
         if key not in self.entries:
@@ -137,11 +148,12 @@ def _question_rounding(source: Source, tsp: Tsp) -> None:
 
 
 def _nodes(source: Source, section: _Entry, cities: int, axes: int) -> dict[int, list[Exact]]:
-    if len(section.body) != cities:
-        line = section.body[min(cities, len(section.body) - 1)] if section.body else section.line
-        raise source.error(line, f"expected {counted(cities, 'node')}, as DIMENSION says, found {len(section.body)}")
+    body = list(section.body())
+    if len(body) != cities:
+        line = body[min(cities, len(body) - 1)] if body else section.line
+        raise source.error(line, f"expected {counted(cities, 'node')}, as DIMENSION says, found {len(body)}")
     nodes: dict[int, list[Exact]] = {}
-    for line in section.body:
+    for line in body:
         _, *point = row(source, line, 1 + axes, f"a node and {axes} coordinates", signed=True)
         if (node := count(source, line, line.words[0], "a node's number", 2**53)) in nodes:
             raise source.error(line, f"node {node} is listed twice")
@@ -151,35 +163,43 @@ def _nodes(source: Source, section: _Entry, cities: int, axes: int) -> dict[int,
 
 def _display(file: _File, cities: int) -> NDArray[np.float64]:
     section = file.entries.get("DISPLAY_DATA_SECTION") or file.entries.get("NODE_COORD_SECTION")
-    if not section or not section.body:
+    if not section or not (first := next(section.body(), None)):
         return np.zeros((0, 2))
-    nodes = _nodes(file.source, section, cities, 3 if len(section.body[0].words) == 4 else 2)
+    nodes = _nodes(file.source, section, cities, 3 if len(first.words) == 4 else 2)
     return np.array([nodes[node] for node in sorted(nodes)], np.float64)
 
 
-def _weights(source: Source, lines: list[Line]) -> Iterator[NDArray[np.float64]]:
-    for line in lines:
+def _weights(source: Source, section: _Entry) -> NDArray[np.float64]:
+    weights = array("d")
+    for line in section.body():
         words = line.words
-        yield read_row(words, lambda place: number(source, line, words[place], "a distance", signed=True))  # noqa: B023
+        found = read_row(words, lambda place: number(source, line, words[place], "a distance", signed=True))  # noqa: B023
+        weights.frombytes(found.tobytes())
+    return np.frombuffer(weights)
+
+
+def _line_of(section: _Entry, place: int) -> Line:
+    """The one with the weight at this place, or else the last."""
+    line = section.line
+    for line in section.body():
+        if (place := place - len(line.words)) < 0:
+            break
+    return line
 
 
 def _matrix(file: _File, cities: int) -> NDArray[np.float64]:
     source, layout = file.source, file.choice("EDGE_WEIGHT_FORMAT", list(_LAYOUTS))
     section, (left, diagonal, right) = file.entry("EDGE_WEIGHT_SECTION"), _LAYOUTS[layout]
-    rows = list(_weights(source, section.body))
-    ends, expected = np.cumsum([0, *map(len, rows)]), (left + right) * cities * (cities - 1) // 2 + diagonal * cities
-
-    def line_of(place: int) -> Line:
-        return [section.line, *section.body][min(int(np.searchsorted(ends, place, "right")), len(rows))]
-
-    if ends[-1] != expected:
-        found = f"expected {expected} distances for a {layout} of {cities} nodes, found {ends[-1]}"
-        raise source.error(line_of(expected), found)
+    weights, expected = _weights(source, section), (left + right) * cities * (cities - 1) // 2 + diagonal * cities
+    if len(weights) != expected:
+        found = f"expected {expected} distances for a {layout} of {cities} nodes, found {len(weights)}"
+        raise source.error(_line_of(section, expected), found)
     below = np.tri(cities, k=-1, dtype=bool)
     listed = (below & left) | (np.eye(cities, dtype=bool) & diagonal) | (below.T & right)
     matrix = np.zeros((cities, cities))
-    matrix[listed] = np.concatenate([[], *rows])
+    matrix[listed] = weights
     np.fill_diagonal(matrix, 0)
     if matrix.min(initial=0) < 0:
-        raise source.error(line_of(int(np.argmax(matrix[listed] < 0))), "expected distances that are not negative")
+        first_negative = int(np.argmax(matrix[listed] < 0))
+        raise source.error(_line_of(section, first_negative), "expected distances that are not negative")
     return matrix if left and right else matrix + matrix.T
