@@ -7,17 +7,23 @@ import sys
 import threading
 import time
 from abc import ABC, abstractmethod
-from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
-from contextlib import suppress
-from typing import Any
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager, suppress
+from typing import TYPE_CHECKING, Any
 
 from ..engine.base import PAUSE, Engine
-from ..errors import InputError
+from ..errors import InputError, ProblemError
 from ..system import address_space
 from ..system.log import logger
 from ..system.memory import Memory
 from .loans import Setup
 from .worker import Worker
+
+if TYPE_CHECKING:
+    from .processes import ProcessSet
+
+_REGISTRY_LOCK = threading.Lock()
 
 
 class Pool(ABC):
@@ -89,47 +95,58 @@ class Processes(Pool):
 
     def __init__(self, engine: Engine, count: int, memory: Memory) -> None:
         self._engine, self._count, self._memory = engine, count, memory
-        self._executor: Executor | None = None
+        self._running: ProcessSet | None = None
         pickled(engine)  # fail now, not at the first loan
 
     def size(self) -> int:
+        if self._running:
+            self._running.end_if_one_died()
         return self._count
 
     def submit(self, loan: bytes) -> Future[bytes]:
-        from loky import ProcessPoolExecutor  # unlike the standard pool, it does not run the main script again
+        from .processes import ProcessSet  # threads and clusters need not import loky
 
-        if self._executor:
+        if self._running:
             with suppress(BrokenExecutor):
-                return self._executor.submit(_serve, loan)
+                return self._running.submit(_serve, loan)
         self.close()
-        arguments = (pickled(self._engine), os.getpid())
-        self._executor = ProcessPoolExecutor(self._count, initializer=_start, initargs=arguments)
-        return self._executor.submit(_serve, loan)
-
-    def heard_from(self, process: int) -> None:
-        self._memory.workers |= {process}
+        self._running = ProcessSet(self._count, _start, pickled(self._engine), os.getpid())
+        self._memory.workers = self._running.ids
+        try:
+            return self._running.submit(_serve, loan)
+        except BrokenExecutor as error:  # one has died already, which the coordinator counts as any other loss
+            lost: Future[bytes] = Future()
+            lost.set_exception(error)
+            return lost
 
     def close(self) -> None:
-        if self._executor:
-            self._executor.shutdown(kill_workers=True)  # type: ignore[call-arg]
-        self._executor, self._memory.workers = None, frozenset()
+        if self._running:
+            self._running.close()
+        self._running, self._memory.workers = None, frozenset()
 
 
 def pickled(engine: Engine) -> bytes:
     """The setup, with the code of the problem's own module, which a worker may be unable to import."""
     import cloudpickle
 
-    module = sys.modules.get(type(engine.problem).__module__)
-    own = module and not module.__name__.startswith("tpstream.")
-    if own:
-        cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(Setup.of(engine)))
+        with _pickling_by_value(type(engine.problem).__module__):
+            return bytes(cloudpickle.dumps(Setup.of(engine)))
     except (pickle.PicklingError, TypeError, AttributeError) as error:
         raise InputError(f"{type(engine.problem).__name__} cannot be sent to workers: {error}") from None
-    finally:
-        if own:
-            cloudpickle.unregister_pickle_by_value(module)
+
+
+@contextmanager
+def _pickling_by_value(name: str) -> Iterator[None]:
+    """cloudpickle has one registry for the process, which the host and other searches use too."""
+    import cloudpickle
+
+    with _REGISTRY_LOCK, ExitStack() as stack:
+        is_users = name in sys.modules and not name.startswith("tpstream.")
+        if is_users and name not in cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+            stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+        yield
 
 
 _process: dict[str, Any] = {}
@@ -150,7 +167,22 @@ def _start(setup: bytes, parent: int) -> None:
 
 
 def _serve(loan: bytes) -> bytes:
-    if "worker" not in _process:
-        _process["worker"] = Worker(pickle.loads(_process["setup"]), keeps_table=True)
-    worker: Worker = _process["worker"]
-    return worker.serve(loan)
+    try:
+        if "worker" not in _process:
+            _process["worker"] = Worker(pickle.loads(_process["setup"]), keeps_table=True)
+        worker: Worker = _process["worker"]
+        return worker.serve(loan)
+    except Exception as error:
+        if _survives_pickling(error):
+            raise
+        raise ProblemError(f"a worker raised {type(error).__name__}: {error}") from error
+
+
+def _survives_pickling(error: Exception) -> bool:
+    """loky takes an error that it cannot unpickle, such as one with arguments of its own, for a worker's death."""
+    import cloudpickle
+
+    with suppress(Exception):
+        pickle.loads(cloudpickle.dumps(error))
+        return True
+    return False
