@@ -1,13 +1,13 @@
 """The sheets of an .xlsx workbook, by way of openpyxl."""
 
 import io
-import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from shlex import quote
 from typing import Any
 
 from ..errors import InputError
+from ..system.quiet import ignoring_warnings
 from .numbers import is_number
 from .objects import as_text
 from .source import Source
@@ -40,8 +40,7 @@ def _opened(source: Source, content: bytes, data_only: bool) -> Iterator[Any]:
         cure = "install tpstream with its extra, as in pip install '.[xlsx]', or save the sheet as CSV"
         raise source.error(None, f"a workbook needs openpyxl: {cure}") from None
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and other things that we do not use
+        with ignoring_warnings("openpyxl"):  # about styles and other things that we do not use
             with closing(load_workbook(io.BytesIO(content), True, data_only=data_only, keep_links=False)) as book:
                 for sheet in book.worksheets:
                     sheet.reset_dimensions()  # some programs write them wrong
