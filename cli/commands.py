@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 from tpstream.problems import METHODS
+from tpstream.version import VERSION
 
 from .flags import Question, Reading, Running, Saving, grouped
 from .interrupts import Interrupts
@@ -37,9 +38,7 @@ AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
 
 def _version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        answer(f"tpstream {version('tpstream')}")
+        answer(f"tpstream {VERSION}")
         raise Exit
 
 

@@ -1,7 +1,7 @@
 """`solve` and `resume`: from options to a search, and from its result to the answer."""
 
-import os
 import re
+import shlex
 import sys
 from contextlib import ExitStack, redirect_stdout, suppress
 from dataclasses import dataclass, replace
@@ -12,17 +12,18 @@ from tpstream.budget import Budget
 from tpstream.consumers import Consumer, JsonLines
 from tpstream.errors import InputError, unknown
 from tpstream.events import Result
-from tpstream.problem import BaseProblem, Value
-from tpstream.run.options import DefaultPath, Keywords, Options
+from tpstream.problem import BaseProblem, Solution, Value
+from tpstream.run.options import Keywords, Options
+from tpstream.run.solutions import verified
 from tpstream.search import Search, drain
 from tpstream.snapshot import contents
-from tpstream.snapshot.identity import SelfContained, fingerprint, identify
+from tpstream.snapshot.identity import begun_by
 from tpstream.system.clock import COMPILING
 from tpstream.system.log import logger
-from tpstream.values.codec import digest
 from tpstream.values.jsonable import dumps
 from tpstream.values.wording import printable
 
+from .default_path import DefaultPaths, Saved
 from .flags import Question, Reading, Running, Saving
 from .interrupts import Interrupts
 from .output import Output
@@ -48,16 +49,42 @@ class Solving:
             raise InputError("--no-checkpoint contradicts --checkpoint and --checkpoint-every")
         cutoff, keywords = _value("--cutoff", question.cutoff), _keywords(running)
         with redirect_stdout(sys.stderr), self.interrupts.within_time() if ".py:" not in what else ExitStack():
-            subject = named_subject(what, words, reading, logger(json=True).warning if running.log_json else warn)
+            subject = named_subject(what, words, reading, self._warn)
         if subject.account and not running.quiet:
             for line in subject.account.lines():
                 logger(json=True).info(line) if running.log_json else say(printable(line))
         problem = subject.problem(question.method)
         keywords |= {"all_optima": question.all_optima, "cutoff": cutoff, "fresh": saving.fresh}
-        if not saving.no_checkpoint:
-            keywords["checkpoint"] = saving.checkpoint or _default_path(subject, problem, Options(**keywords))
+        if saving.checkpoint:
+            keywords["checkpoint"] = saving.checkpoint
+        elif not saving.no_checkpoint:
+            keywords["checkpoint"], left = DefaultPaths(subject, problem, Options(**keywords), self._warn).choose()
+            if left:
+                keywords["incumbent"] = self._salvage(left, subject, problem)
         inputs = [*words[:1], reading.setups or "", reading.downtime or ""]
         return self._run(subject, problem, inputs, keywords)
+
+    def _warn(self, text: str) -> None:
+        logger(json=True).warning(text) if self.running.log_json else warn(text)
+
+    def _salvage(self, left: Saved, subject: Subject, problem: BaseProblem) -> Solution | None:
+        """Say why a run is not gone on with. Its proof may not hold here, but its best solution can be checked."""
+        best = None
+        if subject.family and not self.running.start:
+            with suppress(InputError):
+                best = verified(problem, left.header["result"]["solution"])
+        cause = (
+            "on other data: the input has changed, or is read differently now"
+            if subject.family
+            else "with other code, or under another version of Python"
+        )
+        own = [] if subject.family else ["--problem", *subject.naming]
+        self._warn(
+            f"{left.path} holds a search that tpstream {begun_by(left.header)} began {cause}. "
+            f"This one starts {'from its best solution' if best else 'afresh'}. "
+            f"To finish that one instead: {shlex.join(['tpstream', 'resume', left.path, *own])}"
+        )
+        return best
 
     def resume(self, checkpoint: str, own: str | None, words: list[str]) -> int:
         keywords = _keywords(self.running)
@@ -84,7 +111,8 @@ class Solving:
         taken = [*inputs, str(keywords.get("checkpoint") or "")]
         output = Output(running.output, subject, taken) if running.output else None
         if running.start:
-            keywords["incumbent"] = starting_solution(problem, running.start)
+            # Without its value, since a resumed run may keep an earlier release's scale.
+            keywords["incumbent"] = Result(solution=starting_solution(problem, running.start).x)
         consumers: list[Consumer] = [interrupts]
         if running.events:
             Output.require_apart(running.events, [*taken, running.output or ""])
@@ -161,22 +189,3 @@ def _value(option: str, text: str | None) -> Value | None:
     with suppress(ValueError, OverflowError):
         return int(text) if re.fullmatch(r"[-+]?\d+", text) else float(Fraction(float(text)))
     raise InputError(f"{option} must be a finite number, not {text!r}")
-
-
-def _default_path(subject: Subject, problem: BaseProblem, options: Options) -> DefaultPath:
-    """The name leaves out the user's code, which the snapshot checks. A file that an earlier release named is kept."""
-    former = problem.former_default if isinstance(problem, SelfContained) and not options.fresh else None
-    searched = problem.for_all_optima() if options.all_optima else problem
-    identity = identify(searched, options.rules(problem, {}))
-    label = re.sub(r"[^A-Za-z0-9_.-]+", "_", subject.label).lstrip(".-")[:80]
-
-    def path(data: str, more: object) -> DefaultPath:
-        code = digest([identity["family"], identity["method"], data, options.all_optima, options.cutoff, more])[:8]
-        return DefaultPath(f"checkpoints/{label}{'-all' * options.all_optima}-{code}.tps")
-
-    if subject.own and os.path.exists(old := path(fingerprint(searched, with_caches=True), subject.file_digest)):
-        return old
-    new = path(identity["fingerprint"], sorted((identity.get("attributes") or {}).items()) or "")
-    if former and not os.path.exists(new) and os.path.exists(old := _default_path(subject, former, options)):
-        return old
-    return new

@@ -1,21 +1,18 @@
-"""What every later release must keep: the names that programs use, and the snapshots that they wrote."""
+"""What every later release must keep: the names that programs use. test_upgrade.py does so for snapshots."""
 
 import inspect
 import shutil
 from dataclasses import fields
 
-import pytest
 from support import ROOT, timeless
 from toys import Plain
 from tpstream_cli.commands import app
 from typer.main import get_command
 
 import tpstream
-from tpstream.problems import METHODS
 from tpstream.run.options import Keywords, Options
 
 FROZEN = ROOT / "checkpoints/v1"
-BUILT_IN = {path.stem: path for family in METHODS for path in sorted(ROOT.glob(f"checkpoints/v*/{family}-*.tps"))}
 RESULT = "status stop objective bound gap steps active elapsed solution solutions checkpoint notes"
 SHARED = (
     "sense default_select state_layout saved_workspace layered_dominance value_scale workspace valid_workspace improve "
@@ -93,25 +90,6 @@ def test_flags():
         "compile": "",
     }
     assert flags == {name: set(words.split()) for name, words in promised.items()}
-
-
-def test_every_method_has_a_frozen_snapshot():
-    assert {tuple(name.split("-")[:2]) for name in BUILT_IN} == {(f, method) for f in METHODS for method in METHODS[f]}
-
-
-@pytest.mark.parametrize("name", BUILT_IN)
-def test_a_frozen_snapshot_of_each_phase_of_each_method_resumes(name):
-    """The optimum comes from a fresh search of the instance that the snapshot carries."""
-    from tpstream_cli.subject import saved_subject
-
-    shutil.copy(BUILT_IN[name], "run.tps")
-    before, (subject, header) = tpstream.inspect("run.tps"), saved_subject("run.tps")
-    assert bool(before.active) != name.endswith("-done")
-    problem, every = subject.problem(header["method"]), header["options"]["all_optima"]
-    resumed, fresh = (tpstream.solve(problem, checkpoint=path, all_optima=every) for path in ("run.tps", None))
-    assert resumed.status == fresh.status == ("unbounded" if "unbounded" in name else "optimal")
-    assert resumed.objective == pytest.approx(fresh.objective)
-    assert sorted(map(repr, resumed.solutions or ())) == sorted(map(repr, fresh.solutions or ()))
 
 
 def test_a_frozen_snapshot_of_a_plain_problem_resumes_exactly():

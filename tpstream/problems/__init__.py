@@ -100,7 +100,7 @@ def make_problem(family: str, instance: Any, method: str | None = None, account:
     if hasattr(module, "__path__"):
         module = import_module(".search", module.__name__)
     problem: BaseProblem = module.problem(instance)
-    # These are no fields, so no part of the fingerprint.
+    # These are no part of the fingerprint.
     object.__setattr__(problem, "by_default", method is None)
     if account:
         object.__setattr__(problem, "reading", account.as_data())

@@ -1,10 +1,10 @@
 """What a family gives the command line, and what its problems share."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from functools import partial
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from ..events import Row
 from ..problem import Selection, Value
@@ -97,6 +97,8 @@ class BuiltIn(SelfContained, Generic[Instance]):
     """Comes first among the bases of a built-in problem."""
 
     instance: Instance
+    #: Whether no method was named. It is a field so that `replace` keeps it.
+    by_default: bool = field(default=False, compare=False, repr=False, kw_only=True)
     #: The family's own `evaluate`, which every incumbent must pass.
     verifier: ClassVar[Callable[[Any, Any], Value]]
     default_select: ClassVar[Selection] = "depth"
@@ -105,13 +107,14 @@ class BuiltIn(SelfContained, Generic[Instance]):
     def value_scale(self) -> int:
         return int(self.instance.scale)  # type: ignore[attr-defined]
 
-    @property
-    def former_default(self) -> SelfContained | None:
-        from . import make_problem  # the package imports this module
+    def going_on(self, checkpoint: str, header: dict[str, Any]) -> SelfContained:
+        from .released import going_on  # it imports this module
 
-        method = _family(self.family).former_method if getattr(self, "by_default", False) else None
-        former = make_problem(self.family, self.instance, method) if method not in (None, self.method) else None
-        return former if isinstance(former, SelfContained) else None
+        return going_on(self, checkpoint, header)
+
+    def with_layout(self, layout: int) -> Self:
+        """The problem whose states have this layout, if the method has several."""
+        return self
 
     def fingerprint(self) -> Any:
         """An instance that uses none of its `ADDED` fields keeps the fingerprint that it had without them."""

@@ -5,10 +5,12 @@ import time
 from collections import deque
 from dataclasses import replace
 from itertools import islice
+from math import inf
 from typing import Any
 
 from ..engine.base import Engine
 from ..engine.rules import Rules
+from ..engine.saved_workspace import WorkspaceCheck
 from ..errors import Abandoned, InputError
 from ..events import Result, Stop
 from ..problem import BaseProblem
@@ -27,7 +29,7 @@ from .opening import Opening
 from .options import DefaultPath, Options
 from .report import Report
 
-#: States are tried for saving during so many first steps.
+#: States and the workspace are tried for saving during so many first steps.
 PROBED_STEPS = 1000
 _ITEM_BYTES = 1000
 
@@ -40,26 +42,25 @@ class Saver:
         self._saved: tuple[Result, object] | None = None
         self._failure = "the run ended in an error"
         self._code_changed = False
+        self._workspace: WorkspaceCheck | None = None
+        #: The steps from which the workspace is next tried for saving.
+        self._next_trial: float = 0
         #: Whether the file was saved before the search's kernels were compiled.
         self.holds_opening = False
 
     def as_saved(self, problem: BaseProblem, fresh: bool) -> BaseProblem:
-        """A built-in problem may search an older snapshot in its older way."""
-        if isinstance(problem, identity.SelfContained) and not fresh and (saved := self._saved_header(problem, fresh)):
-            return problem.as_saved(saved["layout"])
         return problem
 
     def problem_to_resume(self, problem: BaseProblem, fresh: bool) -> BaseProblem:
-        """A search that an earlier release began under its default method goes on under that method."""
-        former = problem.former_default if isinstance(problem, identity.SelfContained) else None
-        saved = former and self._saved_header(problem, fresh)
-        return former if former and saved and saved["method"] == former.method else problem
+        """A built-in problem searches an earlier release's snapshot in that release's way."""
+        saved = self._saved_header(problem, fresh) if isinstance(problem, identity.SelfContained) else None
+        return identity.going_on(problem, self._store.name, saved) if saved else problem
 
     def open(self, problem: BaseProblem, options: Options) -> Rules:
         """The rules to search by. If there is a run to go on from, check that it is ours, and report its result."""
         saved, name = self._saved_header(problem, options.fresh), self._store.name
         rules = options.rules(problem, saved["options"] if saved else {})
-        self._identity = identity.identify(problem, rules)
+        self._identity = identity.identify(problem, rules) | identity.versions(saved)
         self._by_default = isinstance(options.checkpoint, DefaultPath)
         self._instance = identity.instance_fields(problem)
         if saved:
@@ -90,6 +91,7 @@ class Saver:
             if memory.resident() > memory.limit:
                 raise MemoryError
 
+        self._workspace_check(engine)
         try:
             extras = contents.restore(self._store.name, engine, between_frames)
         except MemoryError:
@@ -104,7 +106,10 @@ class Saver:
         self._schedule.note(now() - began, _items(engine), memory.resident())
 
     def probe(self, engine: Engine) -> None:
-        """Find out now, not at the first save, if states or solutions cannot be saved."""
+        """Find out now, not at the first save, if states, solutions or the workspace cannot be saved."""
+        if (steps := engine.tally.steps) >= self._next_trial:  # at doubling intervals, for it may be a large table
+            self._next_trial = 2 * steps + 1 if steps <= PROBED_STEPS else inf
+            self._workspace_check(engine).require_saveable(engine.workspace)
         kind = type(engine.problem)
         is_ours = isinstance(engine.problem, identity.SelfContained)  # whose states are fit, and may be large
         nodes = list(islice(engine.nodes(), 0 if is_ours or engine.tally.steps > PROBED_STEPS else 16))
@@ -112,6 +117,13 @@ class Saver:
             deque(Decoder(kind.__module__).values(encode_strictly(nodes) + encode(engine.best)), 0)
         except InputError as error:
             raise InputError(f"a state or solution of {kind.__name__} is unfit for a snapshot: {error}") from None
+
+    def _workspace_check(self, engine: Engine) -> WorkspaceCheck:
+        """First asked while the engine's workspace is new. An opening has none, and is followed by another engine."""
+        if isinstance(engine, Opening):
+            return WorkspaceCheck(engine.problem, engine.workspace)
+        self._workspace = self._workspace or WorkspaceCheck(engine.problem, engine.workspace)
+        return self._workspace
 
     def save_if_due(self, engine: Engine) -> float:
         """Returns the seconds that the next save should take."""
@@ -131,9 +143,13 @@ class Saver:
         report.record(report.result)
         extras = contents.Extras(self._instance, report.history, list(self._pending), report.forecast.items())
         more = {"remaining": report.forecast.remaining} | ({"opening": True} if isinstance(engine, Opening) else {})
+        self._workspace_check(engine).require_same_form(engine.workspace)
         try:
             with store.replacing() as file:
                 contents.write(file, self._identity | more, report.result, engine, extras)
+        except InputError:
+            self._workspace_check(engine).require_saveable(engine.workspace)  # which names the attribute
+            raise
         except OSError as error:
             self._failure = str(error.strerror or error)
             if not os.path.isfile(store.path):

@@ -1,7 +1,7 @@
 """Which problem and options a snapshot belongs to."""
 
 from dataclasses import fields, is_dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 from ..engine.rules import Rules
 from ..errors import InputError
@@ -9,7 +9,10 @@ from ..problem import BaseProblem, defines
 from ..usercode.objects import is_cached_property
 from ..usercode.reach import Reach
 from ..values.codec import digest
+from ..version import VERSION
 
+#: Its snapshots, of both formats, do not record their version.
+FIRST_VERSION = "0.1.0"
 CHANGED_CODE = "The problem's code changed during this search, so the result holds only if the old code was right."
 
 
@@ -22,22 +25,32 @@ class SelfContained(BaseProblem):
     #: The parts of `saved_workspace` that older snapshots lack. They then start afresh.
     added_workspace: ClassVar[tuple[str, ...]] = ()
 
-    @property
-    def former_default(self) -> "SelfContained | None":
-        """If no method was named: the instance under the one that an earlier release chose, where that differs."""
-        return None
+    def going_on(self, checkpoint: str, header: dict[str, Any]) -> "SelfContained":
+        """The same question, searched in the way that this snapshot was, if an earlier release would have done so."""
+        return self
 
     def completed(self, x: Any) -> Any:
         """A solution from a snapshot, with the keys that solutions have gained since."""
         return x
 
-    def as_saved(self, layout: int) -> Self:
-        """The problem that goes on from a snapshot with this layout of states."""
-        return self
-
     def left_out(self) -> dict[str, int]:
         """Solutions that the search does not cover: the reason, and a bound on them. See `leave_undecided`."""
         return {}
+
+
+def going_on(problem: BaseProblem, checkpoint: str, header: dict[str, Any]) -> BaseProblem:
+    """The problem to hold against a snapshot, and to search if that is its own."""
+    return problem.going_on(checkpoint, header) if isinstance(problem, SelfContained) else problem
+
+
+def begun_by(header: dict[str, Any]) -> str:
+    """The version that read the instance and began the search."""
+    return str(header.get("begun_by", FIRST_VERSION))
+
+
+def versions(saved: dict[str, Any] | None) -> dict[str, str]:
+    """For the header of a run that goes on from `saved`, or of a new one."""
+    return {"version": VERSION, "begun_by": begun_by(saved) if saved else VERSION}
 
 
 def fingerprint(problem: BaseProblem, with_caches: bool = False) -> str:
@@ -83,10 +96,35 @@ def instance_fields(problem: BaseProblem) -> list[Any]:
 
 def require_same(saved: dict[str, Any], ours: dict[str, Any], problem: BaseProblem) -> None:
     """Refuse a snapshot whose search would give another answer, and say what differs."""
+    is_older = ours["family"] and ours["family"] == saved["family"] and begun_by(saved) != VERSION
+    if is_older and not has_same_data(saved, ours, problem):
+        raise InputError(
+            f"it is for another instance: the data differ from what tpstream {begun_by(saved)} read. If the file is "
+            "the same, it is read differently now. Finish that search with tpstream resume, or start again with "
+            "--fresh (fresh=True)"
+        )
     require_same_instance(saved, ours, problem)
+    if difference := other_question(saved, ours):
+        raise InputError(difference)
+
+
+def other_question(saved: dict[str, Any], ours: dict[str, Any]) -> str:
+    """How the options that decide the answer differ, if they do."""
     for name, label in ("all_optima", "all_optima (--all)"), ("cutoff", "cutoff"):
         if saved["options"][name] != ours["options"][name]:
-            raise InputError(f"it was saved with {label} = {saved['options'][name]}, not {ours['options'][name]}")
+            return f"it was saved with {label} = {saved['options'][name]}, not {ours['options'][name]}"
+    return ""
+
+
+def has_same_data(saved: dict[str, Any], ours: dict[str, Any], problem: BaseProblem) -> bool:
+    if saved["fingerprint"] == ours["fingerprint"]:
+        return True
+    return not is_dataclass(problem) and bool(saved["fingerprint"] == fingerprint(problem, with_caches=True))
+
+
+def other_attributes(saved: dict[str, Any], ours: dict[str, Any]) -> str:
+    """The names of the data beside the fingerprint that differ, or that only one side has."""
+    return _differing(saved, ours, "attributes", missing=True)
 
 
 def require_same_instance(saved: dict[str, Any], ours: dict[str, Any], problem: BaseProblem) -> None:
@@ -94,7 +132,7 @@ def require_same_instance(saved: dict[str, Any], ours: dict[str, Any], problem: 
     for name, label in kinds.items():
         if saved[name] != ours[name]:
             raise InputError(f"its {label} is {saved[name]}, not {ours[name]}")
-    if saved["fingerprint"] != ours["fingerprint"] and saved["fingerprint"] != fingerprint(problem, with_caches=True):
+    if not has_same_data(saved, ours, problem):
         raise InputError("it is for another instance: the data differ")
     # Other code may read other attributes.
     if "code" in saved and (names := _differing(saved, ours, "attributes", missing=not changed_code(saved, ours))):

@@ -40,7 +40,7 @@ class TourSearch(BuiltIn[Tsp]):
         stops = len(self.instance.numbers)
         return 2 if self.merges and len(np.unique(first_at_address(self.instance))) < stops else 1
 
-    def as_saved(self, layout: int) -> Self:
+    def with_layout(self, layout: int) -> Self:
         return replace(self, merges=False) if layout == 1 != self.state_layout else self
 
     def left_out(self) -> dict[str, int]:
