@@ -94,14 +94,19 @@ def cheapest_edges(graph: Graph, prices: Array, wanted: Array) -> Array:
     return cheapest
 
 
-def with_new_columns(problem: Subproblem, graph: Graph, reduced_costs: Array) -> Subproblem:
-    """The LP takes the cheapest edges in the place of dear ones. Excluded edges go for good once they are not basic."""
-    places = problem.places.copy()
+def with_new_columns(problem: Subproblem, graph: Graph, reduced_costs: Array, keeps_old: bool) -> Subproblem:
+    """The LP takes the cheapest edges, beside the dear ones or in their place.
+
+    Excluded edges go for good once they are not basic.
+    """
+    places, count = problem.places.copy(), problem.nodes  # the LP gets so many edges at 0
     outside = cheapest_edges(graph, reduced_costs, (places == ABSENT) & (problem.upper > 0))[:, :3]
-    spare = np.flatnonzero((places == AT_LOWER) & (problem.lower < problem.upper))
-    spare = np.concatenate([spare, np.unique(outside[outside != NONE])])
+    spare = np.unique(outside[outside != NONE])
+    if keeps_old:
+        spare = spare[reduced_costs[spare] < 0]
+    else:
+        spare = np.concatenate([np.flatnonzero((places == AT_LOWER) & (problem.lower < problem.upper)), spare])
     spare = spare[np.argsort(reduced_costs[spare], kind="stable")]
-    count = problem.nodes  # the LP gets so many edges at 0
     places[spare[:count]] = AT_LOWER
     places[spare[count:][reduced_costs[spare[count:]] > 0]] = ABSENT
     places[(places == ABSENT) & (problem.lower > 0)] = AT_LOWER

@@ -21,8 +21,9 @@ _OPTIONS: dict[str, highs.Option] = {
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,  # Devex
 }
-#: Costs are divided so that their median is below this.
-_TYPICAL_COST = 1 << 10
+#: Costs are divided so that their median is below the first, unless that would bring the gap below the second, and so
+#: near HiGHS's tolerances.
+_TYPICAL_COST, _LEAST_GAP = 1 << 10, 1e-2
 _MOST_NEW_CUTS = 100
 #: A cut is dropped after so many solves with slack.
 _MOST_AGE = 2
@@ -58,14 +59,14 @@ class Outcome(NamedTuple):
 class Relaxation:
     """Each step makes its own: HiGHS's factors and random numbers cannot be saved, and would affect the next."""
 
-    def __init__(self, problem: Subproblem, costs: Array) -> None:
+    def __init__(self, problem: Subproblem, costs: Array, gap: float) -> None:
         self._problem, self.nodes = problem, problem.nodes
         #: The edge of each column.
         self.columns = np.flatnonzero(problem.places != ABSENT)
         own = problem.on(self.columns)
         self.ends, self.graph, self.cuts = own.ends, graph_of(self.nodes, own.ends), list[bytes]()
         self._records = np.zeros(0, _RECORD)
-        self._unit = 2.0 ** int(np.median(costs[self.columns]) // _TYPICAL_COST).bit_length()
+        self._unit = 2.0 ** int(min(np.median(costs[self.columns]) / _TYPICAL_COST, gap / _LEAST_GAP)).bit_length()
         self._costs = costs[self.columns] / self._unit
         #: About the microseconds that solving has taken, but counted.
         self.work = 0

@@ -15,6 +15,7 @@ from ..instance import MOST_LP_CITIES, Tsp
 from ..search_base import TourSearch
 from .cuts import are_valid
 from .graph import graph_of
+from .lengths import lengths_of
 from .nodes import ABSENT, AT_LOWER, Node, Subproblem, keys_of, unpacked
 from .pricing import cheapest_edges
 from .samples import kernel_calls
@@ -71,7 +72,8 @@ class BranchCut(TourSearch, Problem[State]):
             return []
         if context.best and not state.branchings:  # with a tour among its columns, no cut makes the LP infeasible
             problem = problem.with_columns_for(self.cycle(context.best.x))
-        step = Step(state, problem, self.edge_costs(*problem.ends.T), context)
+        lengths = lengths_of(self.costs, problem.ends, self.edge_costs(*problem.ends.T))
+        step = Step(state, problem, lengths, context)
         children = step.children(workspace.pool)
         if step.hints is not None:
             workspace.hints[:] = step.hints

@@ -1,7 +1,7 @@
 """One step of branch-and-cut: rounds of cuts on a node's LP, pricing, and a split if the bound has stopped rising."""
 
 import zlib
-from math import ceil, floor, inf
+from math import inf
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from ..costs import NONE, Array
 from .branching import candidates, strongest
 from .cuts import joined
 from .graph import cycle_of, graph_of
+from .lengths import Lengths
 from .nodes import Node, Subproblem, packed
 from .pricing import Prices, cheapest_edges, fixed_by_prices, price, with_new_columns
 from .relaxation import Outcome, Relaxation, Verdict
@@ -22,17 +23,20 @@ _MOST_ROUNDS = 6
 _ROOT_GAIN, _GAIN = 0.02, 0.1
 #: A node is split after so many idle steps; the last, if its LP offers nothing to split on.
 _ROOT_PATIENCE, _PATIENCE, _MOST_PATIENCE = 2, 1, 30
+#: After so many idle steps, an LP that still lacks columns drops none.
+_PRICING_PATIENCE = 2
 _EDGES_AT_ONCE = 16
 _WHOLE = 1e-6
 
 
 class Step:
-    def __init__(self, node: Node, problem: Subproblem, costs: Array, context: Context) -> None:
-        self._node, self._problem, self._costs, self._context = node, problem, costs, context
-        self._graph, self._lp = graph_of(problem.nodes, problem.ends), Relaxation(problem, costs)
-        #: Every tour's length is a multiple of this.
-        self._grain = int(np.gcd.reduce(costs)) or 1
-        self._limit = _longest_wanted(context, self._grain)
+    """It counts in the costs of `lengths`. A node's bound and level are whole lengths, so they include the base."""
+
+    def __init__(self, node: Node, problem: Subproblem, lengths: Lengths, context: Context) -> None:
+        self._node, self._problem, self._lengths, self._context = node, problem, lengths, context
+        self._costs, self._grain, self._limit = lengths.costs, lengths.grain, lengths.limit(context)
+        self._graph = graph_of(problem.nodes, problem.ends)
+        self._lp = Relaxation(problem, self._costs, gap=max(self._limit - self._level(node), self._grain))
         #: What the step has found: tours, candidates for the heuristic, and the cuts that bind.
         self.tours: list[list[int]] = []
         self.hints: Array | None = None
@@ -52,12 +56,16 @@ class Step:
             self.binding = [cut for cut, y in zip(lp.cuts, outcome.multipliers[lp.nodes :], strict=True) if y > 0]
         gap = min(self._limit + self._grain - prices.level, self._grain + abs(prices.level) / 100)
         enough = gap * (_GAIN if node.branchings else _ROOT_GAIN)
-        node = node._replace(idle=0 if prices.level > node.level + enough else node.idle + 1)
-        priced = solved and outcome.objective - prices.level < enough
+        node = node._replace(idle=0 if prices.level > self._level(node) + enough else node.idle + 1)
+        shortfall = outcome.objective - prices.level if solved else inf
+        priced = shortfall < enough
         can_branch = priced and not whole
         patience = _MOST_PATIENCE if not can_branch else _PATIENCE if node.branchings else _ROOT_PATIENCE
         if node.idle < patience and not (priced and exhausted):
-            return [self._child(node, problem, prices)]
+            # Duals that are far from the whole LP's misjudge which columns are dear. To drop columns by them undoes
+            # earlier pricing, and between clusters of cities that can go round in circles.
+            keeps_columns = shortfall > gap or (not priced and node.idle > _PRICING_PATIENCE)
+            return [self._child(node, problem, prices, keeps_columns)]
         node = self._bounded(node._replace(idle=0, branchings=node.branchings + 1), prices)
         return self._branch(node, outcome) if can_branch else self._split_anywhere(node, problem, outcome, prices)
 
@@ -100,20 +108,23 @@ class Step:
     def _bounded(self, node: Node, prices: Prices) -> Node:
         if prices.is_ray:
             return node
-        bound = ceil(prices.bound / self._grain) * self._grain
-        return node._replace(bound=max(node.bound, bound), level=max(node.level, prices.level))
+        bound, level = self._lengths.bound(prices.bound), self._lengths.base + prices.level
+        return node._replace(bound=max(node.bound, bound), level=max(node.level, level))
 
-    def _child(self, node: Node, problem: Subproblem, prices: Prices) -> Node:
+    def _level(self, node: Node) -> float:
+        return node.level - self._lengths.base
+
+    def _child(self, node: Node, problem: Subproblem, prices: Prices, keeps_columns: bool = False) -> Node:
         problem, appeal = fixed_by_prices(problem, prices, self._limit), prices.reduced_costs
         if prices.is_ray:  # the shortest of the edges that could restore feasibility
             appeal = np.where(appeal < 0, self._costs - self._costs.max() - 1, 0)
-        problem = with_new_columns(problem, self._graph, appeal)
+        problem = with_new_columns(problem, self._graph, appeal, keeps_columns)
         return packed(problem.without_slack_cuts(), self._bounded(node, prices))
 
     def _branch(self, node: Node, outcome: Outcome) -> list[Node]:
         lp, children = self._lp, []
         subtours = candidates(lp, outcome, self._costs[lp.columns])
-        for side in strongest(lp, subtours, node.level, self._limit, self._heed_stop):
+        for side in strongest(lp, subtours, self._level(node), self._limit, self._heed_stop):
             problem = lp.subproblem(side)
             if prices := self._price(problem, side):
                 children.append(self._child(node, problem, prices))
@@ -130,17 +141,11 @@ class Step:
             rest = rest.fixing(edge, 1)
         if rest and len(free):
             parts.append(rest)
-        elif rest and self._costs[rest.lower > 0].sum() >= node.bound:  # or else it breaks a demand, and is not ours
+        elif rest and self._lengths.base + self._costs[rest.lower > 0].sum() >= node.bound:
+            # A shorter one breaks a demand, and is not ours.
             self._note_tour(rest.ends[rest.lower > 0])
         return [self._child(node, part, prices) for part in parts if part]
 
     def _note_tour(self, ends: Array) -> None:
         if (tour := cycle_of(self._problem.nodes, ends)) and tour not in self.tours:
             self.tours.append(tour)
-
-
-def _longest_wanted(context: Context, grain: int) -> float:
-    if context.cutoff == inf:
-        return inf
-    length = floor(context.cutoff) // grain * grain
-    return length if context.wants(length) else length - grain
