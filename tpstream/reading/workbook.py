@@ -40,11 +40,13 @@ def _opened(source: Source, content: bytes, data_only: bool) -> Iterator[Any]:
         cure = "install tpstream with its extra, as in pip install '.[xlsx]', or save the sheet as CSV"
         raise source.error(None, f"a workbook needs openpyxl: {cure}") from None
     try:
-        with ignoring_warnings("openpyxl"):  # about styles and other things that we do not use
-            with closing(load_workbook(io.BytesIO(content), True, data_only=data_only, keep_links=False)) as book:
-                for sheet in book.worksheets:
-                    sheet.reset_dimensions()  # some programs write them wrong
-                yield book
+        with (
+            ignoring_warnings("openpyxl"),  # about styles and other things that we do not use
+            closing(load_workbook(io.BytesIO(content), True, data_only=data_only, keep_links=False)) as book,
+        ):
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # some programs write them wrong
+            yield book
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its XML and zip readers raise
