@@ -29,7 +29,8 @@ from .interrupts import Interrupts
 from .output import Output
 from .progress import progress
 from .results import starting_solution
-from .subject import Subject, named_subject, own_subject, saved_subject
+from .room import Room
+from .subject import Subject, named_subject, own_subject
 from .summary import go_on, summary
 from .terminal import OutputError, answer, say, warn
 
@@ -48,11 +49,13 @@ class Solving:
         if saving.no_checkpoint and (saving.checkpoint or running.checkpoint_every):
             raise InputError("--no-checkpoint contradicts --checkpoint and --checkpoint-every")
         cutoff, keywords = _value("--cutoff", question.cutoff), _keywords(running)
+        room = Room(keywords["budget"], None if saving.fresh else saving.checkpoint)
         with redirect_stdout(sys.stderr), self.interrupts.within_time() if ".py:" not in what else ExitStack():
-            subject = named_subject(what, words, reading, self._warn)
+            subject = room.read(what, question.method, reading, lambda: named_subject(what, words, reading, self._warn))
         if subject.account and not running.quiet:
             for line in subject.account.lines():
                 logger(json=True).info(line) if running.log_json else say(printable(line))
+        room.require_for(subject, question.method)
         problem = subject.problem(question.method)
         keywords |= {"all_optima": question.all_optima, "cutoff": cutoff, "fresh": saving.fresh}
         if saving.checkpoint:
@@ -88,7 +91,8 @@ class Solving:
 
     def resume(self, checkpoint: str, own: str | None, words: list[str]) -> int:
         keywords = _keywords(self.running)
-        subject, header = saved_subject(checkpoint)
+        room = Room(keywords["budget"], checkpoint)
+        subject, header = room.load(checkpoint)
         if own is not None:
             with redirect_stdout(sys.stderr):
                 subject = own_subject(own, words)
@@ -100,6 +104,7 @@ class Solving:
         elif words:
             raise InputError(f"resume needs no instance file, but was given {words[0]}")
         else:
+            room.require_for(subject, header["method"])
             with contents.reading(checkpoint):
                 problem = subject.problem(header["method"])
         saved = header["options"]

@@ -10,6 +10,7 @@ from ..events import Row
 from ..problem import Selection, Value
 from ..reading.source import Source
 from ..snapshot.identity import SelfContained
+from .footprint import Footprint
 
 Instance = TypeVar("Instance")
 #: A solution as the JSON result holds it.
@@ -71,6 +72,7 @@ class Family(Generic[Instance]):
     #: The keywords of `load` that are this family's own. Its reader finds them in the source's `options`.
     options: tuple[str, ...] = ()
     outline: Callable[[Instance], Outline]
+    footprint: Footprint[Instance]
     #: The value of any JSON that claims to be a solution, times `scale`. Raises ValueError with the reason it is not.
     evaluate: Callable[[Instance, Any], Value]
     #: What the objective is called, or how an instance tells.
@@ -111,6 +113,9 @@ class BuiltIn(SelfContained, Generic[Instance]):
         from .released import going_on  # it imports this module
 
         return going_on(self, checkpoint, header)
+
+    def set_up_bytes(self) -> int:
+        return _family(self.family).footprint.set_up(self.instance, self.method)
 
     def with_layout(self, layout: int) -> Self:
         """The problem whose states have this layout, if the method has several."""

@@ -14,13 +14,15 @@ from .units import clock_minutes
 _MEASURE = re.compile(r"([$€£¥]?) ?([-+]?[\d.,' ]{0,60}\d) ?([a-zA-Z$€£¥]{0,8})\.?")
 #: What shows that a mark is decimal, in a text with a number on each line.
 _DECIMAL_MARKS = {m: re.compile(rf"(?m)\{m}(\d{{1,2}}|\d{{4,}})$|(^-?0|\d{{4}})\{m}\d+$") for m in ".,"}
-_BATCH = 10_000
+_BATCH, _MOST_REMEMBERED = 10_000, 100_000
 
 
 class Cells:
     def __init__(self, source: Source, delimiter: str, header: Row, rows: list[Row]) -> None:
         self.source, self.delimiter, self.header, self.rows = source, delimiter, header, rows
         self._units: dict[int, str] = {}
+        #: Prices and times repeat, and a fraction is slow to make and takes 100 bytes.
+        self._remembered: dict[str, Exact] = {}
 
     def cells(self, column: int) -> list[str]:
         return [row.cell(column) for row in self.rows]
@@ -45,11 +47,16 @@ class Cells:
         cell = row.cell(column)
         if cell.isascii() and cell.isdecimal() and len(cell) < 40:
             return int(cell)
+        if cell in self._remembered:
+            return self._remembered[cell]
         word, unit = _without_unit(cell)
         if unit and (usual := self._units.setdefault(column, unit)) != unit:
             raise self.source.error(row.line, f"{self.called(column)} mixes the units {usual!r} and {unit!r}")
         place = f"{what} in {self.called(column)}"
-        return number(self.source, row.line, word, place, signed=signed, mark=self._decimal_mark)
+        value = number(self.source, row.line, word, place, signed=signed, mark=self._decimal_mark)
+        if not unit and not signed and len(self._remembered) < _MOST_REMEMBERED:
+            self._remembered[cell] = value
+        return value
 
     def unit(self, column: int) -> str:
         """The one that the cells read so far have carried."""

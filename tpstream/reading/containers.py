@@ -9,10 +9,12 @@ import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 from ..errors import InputError
+from .extent import Extent, counted_extent
 
 MOST_BYTES = 1 << 30
 #: No instance packs better than this ratio once it is this large, so we need not unpack 1 GiB to refuse it.
@@ -42,14 +44,40 @@ def read_file(name: str, path: str | os.PathLike[str]) -> bytes:
         raise InputError(f"cannot read {name}: {error.strerror}") from None
 
 
-def read_all(name: str, file: Any, packed_size: int | None = None) -> bytes:
-    """What is left of an open file. Text comes as UTF-8."""
-    content, size = io.BytesIO(), 0  # it grows in place, where joining pieces would hold the file twice
+def read_all(name: str, file: Any, packed_size: int | None = None, again: Callable[[], Any] | None = None) -> bytes:
+    """What is left of an open file. Text comes as UTF-8.
+
+    One that does not fit in memory is counted to its end all the same. `again` opens it anew for that, if it is
+    unpacked as it is read, for running out of memory may have broken the unpacking.
+    """
+    content, own = io.BytesIO(), Extent()  # it grows in place, where joining pieces would hold the file twice
+    total, start = counted_extent(), b""
+    try:
+        for piece in _pieces(name, file, packed_size):
+            start = start or piece[:16]
+            if total:
+                own.add_text(piece)
+            content.write(piece)
+        return content.getvalue()
+    except MemoryError:
+        content.close()
+        own = Extent() if again else own
+        for piece in _pieces(name, again() if again else file, packed_size) if total else ():
+            own.add_text(piece)
+        if Zip.holds(start) or any(re.match(mark, start) for mark, _ in _STREAMS.values()):
+            own = Extent.of_packed(own.letters)
+        raise
+    finally:
+        if total:
+            total.add(own)
+
+
+def _pieces(name: str, file: Any, packed_size: int | None) -> Iterator[bytes]:
+    size = 0
     while piece := file.read(1 << 20):
-        content.write(piece.encode(errors="replace") if isinstance(piece, str) else piece)
         size += len(piece)
         _require_size(name, size, packed_size)
-    return content.getvalue()
+        yield piece.encode(errors="replace") if isinstance(piece, str) else piece
 
 
 def _require_size(name: str, size: int, packed_size: int | None = None) -> None:
@@ -63,7 +91,7 @@ def decompress(name: str, content: bytes) -> bytes:
     for kind, (mark, opener) in _STREAMS.items():
         if re.match(mark, content):
             try:
-                return read_all(name, opener(io.BytesIO(content)), len(content))
+                return read_all(name, opener(io.BytesIO(content)), len(content), partial(opener, io.BytesIO(content)))
             except InputError:
                 raise
             except _DAMAGE as error:
@@ -87,7 +115,8 @@ class Zip:
         except _DAMAGE as error:
             raise InputError(f"{name}: this workbook or zip file is damaged ({error}); save the sheet as CSV") from None
         members = self._archive.infolist()
-        _require_size(name, sum(member.file_size for member in members), len(content))
+        self.unpacked_size = sum(member.file_size for member in members)
+        _require_size(name, self.unpacked_size, len(content))
         #: Without folders, and what macOS and Windows add.
         self.files = [m.filename for m in members if not re.search(r"/$|^__MACOSX/|(^|/)(\.|Thumbs\.db$)", m.filename)]
         if {"content.xml", "xl/workbook.bin", "word/document.xml", "Index/Document.iwa"}.intersection(self.files):
@@ -104,6 +133,6 @@ class Zip:
     def read(self, file: str) -> bytes:
         try:
             with self._archive.open(file) as member:
-                return read_all(self._name, member)
+                return read_all(self._name, member, again=partial(self._archive.open, file))
         except _DAMAGE as error:
             raise InputError(f"{self._name}: cannot unpack {file!r}: {error}") from None

@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import InputError
 from .account import Account
 from .containers import Zip, decompress, read_all, read_file, require_known
+from .extent import Extent, counted_extent
 from .objects import NoTable, as_cells, as_text, as_word
 from .source import Source
 from .text import decode
@@ -109,7 +110,9 @@ def _from_bytes(source: Source, content: bytes, sheet: str | None) -> Source:
         source = replace(source, instance=None) if several else source
         source.note(f"file {file!r}")
         content = decompress(source.name, archive.read(file))
-    if Zip.holds(content) and Zip(source.name, content).is_workbook:
+    if Zip.holds(content) and (archive := Zip(source.name, content)).is_workbook:
+        if extent := counted_extent():
+            extent.add(Extent.of_workbook(archive.unpacked_size))
         source = replace(source, rendered=True)
         return replace(source, text=read_sheet(source, content, sheet), instance=None)
     require_known(source.name, content)

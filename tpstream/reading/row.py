@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
 
 def packed_row(line: int, cells: list[str], is_comment: bool = False) -> Row:
-    """A string takes 50 bytes besides its letters, so the cells share one. `width` and `cell` are then the fast ways."""
+    """A string takes 50 bytes besides its letters, so the cells share one. Each use of `cells` splits it."""
     if not cells:
         return Row(line, cells, is_comment)
     return tuple.__new__(_PackedRow if len(cells) < _WIDE else _WideRow, (line, _JOINT.join(cells), is_comment))

@@ -4,8 +4,11 @@ from math import inf
 
 from ..budget import Budget
 from ..events import Stop
+from ..problem import BaseProblem
+from ..snapshot.identity import SelfContained
 from ..system.clock import current_clock
 from ..system.memory import Memory
+from .options import Options
 
 _LEAST_SEARCH_SECONDS = 0.1  # so that a run whose start-up used all its time still gets somewhere
 _EXIT_SECONDS_PER_BYTE = 4e-11
@@ -22,6 +25,11 @@ class Limits:
         self._now = current_clock().now  # the run's own, whichever thread asks
         self._deadline = self._now() + float(inf if budget.time is None else budget.time)
         self._closing_seconds = 0.0
+
+    def require_room(self, problem: BaseProblem, options: Options) -> None:
+        """Refuse a memory limit that a built-in problem's set-up would pass. Of a user's own, nothing is known."""
+        if isinstance(problem, SelfContained):
+            self.memory.require(problem.set_up_bytes(), None if options.fresh else options.checkpoint)
 
     def time_left(self) -> float:
         return self._deadline - self._now() - self._closing_seconds

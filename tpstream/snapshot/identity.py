@@ -29,6 +29,10 @@ class SelfContained(BaseProblem):
         """The same question, searched in the way that this snapshot was, if an earlier release would have done so."""
         return self
 
+    def set_up_bytes(self) -> int:
+        """The memory that it takes to set up, take the first steps and save, on top of what the process holds."""
+        return 0
+
     def completed(self, x: Any) -> Any:
         """A solution from a snapshot, with the keys that solutions have gained since."""
         return x

@@ -1,19 +1,26 @@
 """How much memory the process holds, and how much it may."""
 
+import ctypes
+import gc
 import os
 from contextlib import suppress
 from itertools import product
-from math import inf
+from math import ceil, inf
 from pathlib import Path
 
 import psutil
 
+from ..budget import size
 from ..errors import InputError
 from . import address_space
 from .log import logger
 
 _DEFAULT_SHARE = 0.75
 _LEAST_RESERVE = 16 << 20
+#: Advice is so much more than the need: a tenth is the reserve, and the rest is for the estimate's error and for nodes.
+_ADVICE_FACTOR = 1.25
+#: The most memory that a search takes for each byte of its snapshot.
+_PER_SAVED_BYTE = 4
 _OWN_CGROUPS, _CGROUP_ROOT = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 #: By controller, of which version 2 names none. Above `memory.high` a process is slowed almost to a halt.
 _LIMIT_FILES = {"memory": ("memory.limit_in_bytes",), "": ("memory.max", "memory.high")}
@@ -33,6 +40,27 @@ class Memory:
         #: What the engine may reserve. Either its nodes or its dominance table may come to fill the limit.
         self.mappable = int(min(self._address_space, machine.total, 2 * self.limit))
 
+    @property
+    def allowed(self) -> int:
+        """The limit, or the control group's if that is less."""
+        return int(min(self.limit, self._cgroup))
+
+    def require(self, need: int, checkpoint: str | os.PathLike[str] | None) -> None:
+        """Before set-up, which takes so many more bytes: refuse a limit that it would pass."""
+        if self.resident() + need > self.allowed:
+            give_back()
+        if (total := self.resident() + need) > self.allowed:
+            raise self.refusal(f"start-up needs about {amount(total)}", need, checkpoint)
+
+    def refusal(self, cause: str, need: int, checkpoint: str | os.PathLike[str] | None) -> InputError:
+        """It names a limit with room for so many more bytes, and for the search that the checkpoint holds."""
+        saved = os.path.getsize(checkpoint) if checkpoint is not None and os.path.isfile(checkpoint) else 0
+        enough = _rounded_up((self.resident() + need + _LEAST_RESERVE) * _ADVICE_FACTOR + _PER_SAVED_BYTE * saved)
+        cure = f'--memory {enough} (memory="{enough}") would suffice'
+        if self._cgroup < size(enough) or self._address_space < need:
+            cure += ", if the system allowed as much"
+        return InputError(f"the memory limit of {amount(self.allowed)} is too small: {cause}; {cure}")
+
     def start(self, checkpoint: str | os.PathLike[str] | None) -> None:
         """Once the engine is made: lower the limit to what the system allows, and refuse one that leaves no room."""
         resident = self.resident()
@@ -46,7 +74,7 @@ class Memory:
             self._lower(resident + room / 3, "the checkpoint is on tmpfs, which takes memory too")
         if self.headroom() < 1 << 20:
             need = max(resident + _LEAST_RESERVE, resident / 0.9) * 1.05
-            raise InputError(f"the memory limit of {amount(self.limit)} is too small: start-up needs {amount(need)}")
+            raise self.refusal(f"start-up needs {amount(need)}", 0, checkpoint)
 
     def _lower(self, most: float, reason: str) -> None:
         if self.limit > most:
@@ -64,6 +92,20 @@ class Memory:
     def headroom(self, diving: bool = False) -> int:
         reserve = max(self.limit // 10, _LEAST_RESERVE)
         return self.limit - (reserve // 3 if diving else reserve) - self.resident()
+
+
+def give_back() -> None:
+    """Return to the system what Python and the C library have freed but still hold."""
+    gc.collect()
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):  # only glibc has it
+        trim(0)
+
+
+def _rounded_up(amount: float) -> str:
+    """To two digits, as --memory takes it."""
+    step = 10 ** max(len(str(int(amount))) - 2, 7)
+    rounded = ceil(amount / step) * step
+    return f"{rounded / 1e9:g}GB" if rounded >= 1e9 else f"{rounded // 10**6}MB"
 
 
 def _cgroup_limits() -> list[int]:

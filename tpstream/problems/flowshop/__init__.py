@@ -1,6 +1,7 @@
 """The permutation flow shop: one order of jobs through every machine, with the least makespan."""
 
 from ..family import Family, named
+from .footprint import FOOTPRINT
 from .formats import outline, read
 from .instance import FlowShop
 from .verify import gantt, makespan, sheet
@@ -9,6 +10,7 @@ FAMILY = Family(
     instance=FlowShop,
     read=read,
     outline=outline,
+    footprint=FOOTPRINT,
     evaluate=makespan,
     objective="makespan",
     samples=("2 3\n0 1 1 2 2 3\n0 3 1 1 2 2", "2 3\n0 1 1 2 2 3\n0 3 1 1 2 99999"),

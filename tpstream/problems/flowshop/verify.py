@@ -1,5 +1,6 @@
 """Schedules from an order, in plain Python and apart from the search."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from ...reading.numbers import unscaled
@@ -7,14 +8,13 @@ from ..family import Answer, Gantt, Sheet, whole_numbers
 from .instance import FlowShop
 
 
-def _ends(shop: FlowShop, order: list[int]) -> list[list[int]]:
+def _ends(shop: FlowShop, order: list[int]) -> Iterator[list[int]]:
     """When each job of the order leaves each machine."""
-    free, ends = [0] * shop.times.shape[1], []
-    for times in shop.times[order].tolist():
-        ready = 0
+    free = [0] * shop.times.shape[1]
+    for job in order:
+        ready, times = 0, shop.times[job].tolist()
         free = [ready := max(ready, earlier) + time for earlier, time in zip(free, times, strict=True)]
-        ends.append(free)
-    return ends
+        yield free
 
 
 def makespan(shop: FlowShop, answer: Any) -> int:
@@ -22,7 +22,7 @@ def makespan(shop: FlowShop, answer: Any) -> int:
     order = whole_numbers(answer, "order", jobs, "job")
     if missing := set(jobs) - set(order):
         raise ValueError(f"job {min(missing)} is missing")
-    return _ends(shop, order)[-1][-1] if shop.times.size else 0
+    return max(ends[-1] for ends in _ends(shop, order)) if shop.times.size else 0
 
 
 def gantt(shop: FlowShop, answer: Answer) -> Gantt:
@@ -36,7 +36,10 @@ def gantt(shop: FlowShop, answer: Answer) -> Gantt:
 
 
 def sheet(shop: FlowShop, answer: Answer) -> Sheet:
-    _, jobs, bars, *_ = gantt(shop, answer)
-    width = shop.times.shape[1]
-    spans = zip(bars[::width], bars[width - 1 :: width], strict=True) if width else ()
-    return Sheet(("job", "start", "end"), [(jobs[job], start, end) for (_, job, start, _), (*_, end) in spans])
+    order = answer["order"] if shop.times.size else []
+    spans = ((ends[0] - shop.times.item(job, 0), ends[-1]) for job, ends in zip(order, _ends(shop, order), strict=True))
+    rows = [
+        (shop.job_names[job] if shop.job_names else str(job), unscaled(start, shop.scale), unscaled(end, shop.scale))
+        for job, (start, end) in zip(order, spans, strict=True)
+    ]
+    return Sheet(("job", "start", "end"), rows)

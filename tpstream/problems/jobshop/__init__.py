@@ -1,6 +1,7 @@
 """The job shop: each job has its own route through the machines, with or without the rules of a real shop."""
 
 from ..family import Family
+from .footprint import FOOTPRINT
 from .formats import OPTIONS, read
 from .instance import JobShop
 from .verify import evaluate, gantt, left_shifted, outline, sheet, solution_file
@@ -9,6 +10,7 @@ FAMILY = Family(
     instance=JobShop,
     read=read,
     outline=outline,
+    footprint=FOOTPRINT,
     evaluate=evaluate,
     options=OPTIONS,
     objective=lambda shop: shop.objective,

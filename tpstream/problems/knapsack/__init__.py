@@ -1,6 +1,7 @@
 """The 0-1 knapsack: the most valuable set of items that fits."""
 
 from ..family import Family, named
+from .footprint import FOOTPRINT
 from .instance import Knapsack
 from .read import outline, read
 from .verify import profit, sheet, solution_file
@@ -10,6 +11,7 @@ FAMILY = Family(
     read=read,
     options=("capacity",),
     outline=outline,
+    footprint=FOOTPRINT,
     evaluate=profit,
     objective="value",
     former_method="dp",

@@ -2,19 +2,17 @@
 
 from ..family import Family
 from .addresses import first_at_address
+from .footprint import FOOTPRINT
 from .formats import outline, read
 from .formats.ends import OPTIONS
-from .instance import MOST_LP_CITIES, Tsp
+from .instance import CUTS_PAY, MOST_LP_CITIES, Tsp
 from .verify import length, normalise, picture, sheet, tour_file
-
-#: With so many addresses, branch-and-cut is the faster method.
-_CUTS_PAY = range(40, 1500)
 
 
 def _methods(tsp: Tsp) -> tuple[str, ...]:
     if len(tsp.numbers) > MOST_LP_CITIES:
         return ("heldkarp",)
-    return ("branchcut", "heldkarp") if len(set(first_at_address(tsp).tolist())) in _CUTS_PAY else ()
+    return ("branchcut", "heldkarp") if len(set(first_at_address(tsp).tolist())) in CUTS_PAY else ()
 
 
 FAMILY = Family(
@@ -22,6 +20,7 @@ FAMILY = Family(
     read=read,
     options=OPTIONS,
     outline=outline,
+    footprint=FOOTPRINT,
     evaluate=length,
     objective="length",
     methods=_methods,

@@ -5,6 +5,8 @@ other. Rounding makes a few of those, and a user's matrix may have many. Every a
 the shortest, one with the fewest visits. So the counts hold all at once.
 """
 
+from hashlib import sha256
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -27,7 +29,7 @@ def first_at_address(tsp: Tsp) -> NDArray[np.int64]:
     for stop in stops.tolist():
         if not (tsp.open and stop in (tsp.start, tsp.end)):
             key = np.append(tsp.matrix[stop], tsp.matrix[:, stop]) if explicit else tsp.points[stop] + 0.0
-            firsts[stop] = seen.setdefault(key.tobytes(), stop)
+            firsts[stop] = seen.setdefault(sha256(key.tobytes()).digest(), stop)  # a row and column are large
     return firsts
 
 

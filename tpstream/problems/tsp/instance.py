@@ -10,6 +10,8 @@ from ..family import ADDED
 MOST_CITIES, MOST_MATRIX_CITIES = 20_000, 5_000
 #: Branch-and-cut lists every pair of cities.
 MOST_LP_CITIES = 3_000
+#: With so many addresses, branch-and-cut is the faster method.
+CUTS_PAY = range(40, 1500)
 #: TSPLIB's distance functions, and how many coordinates each takes.
 TSPLIB_METRICS = {"EUC_2D": 2, "MAN_2D": 2, "MAX_2D": 2, "CEIL_2D": 2, "ATT": 2, "GEO": 2}
 TSPLIB_METRICS |= {"EUC_3D": 3, "MAN_3D": 3, "MAX_3D": 3, "XRAY1": 3, "XRAY2": 3}

@@ -87,20 +87,31 @@ def _bound_by_surplus(core: Core) -> int:
     return core.capacity + unit * Dantzig.of(surpluses // unit, core.weights).gain(core.capacity)
 
 
+def _weighed(core: Core, need: int) -> tuple[int, int, list[tuple[int, int]], Array] | None:
+    """None if no set is worth `need`. Or else Dantzig's bound, the best one, the price and limit of each side that may
+    hold such a set, and for each item whether one may lack it and whether one may have it.
+    """
+    plain, forced = _bounds(core, 0, 0)
+    if plain < need:
+        return None
+    allowed, on_some_side, sides = forced >= need, np.zeros(forced.shape, bool), {}
+    for side in _priced_limits(core):
+        del forced  # 16 bytes an item, at the peak of a large instance's memory
+        bound, forced = _bounds(core, *side)
+        if bound >= need:
+            sides[side] = bound
+            on_some_side |= forced >= need
+    return (plain, min(plain, max(sides.values())), list(sides), allowed & on_some_side) if sides else None
+
+
 def planned(sack: Knapsack, core: Core, need: int, heavy_first: bool) -> tuple[Plan, int] | None:
     """A plan for the sets that are worth `need`, and a bound on them. None if there is no such set."""
     unit = int(np.gcd.reduce(core.profits))
     by_surplus = _bound_by_surplus(core) // unit
     core, need = core._replace(profits=core.profits // unit), -((core.fixed_profit - need) // unit)
-    plain, forced = _bounds(core, 0, 0)
-    if min(plain, by_surplus) < need:
+    if by_surplus < need or (weighed := _weighed(core, need)) is None:
         return None
-    sides = {side: _bounds(core, *side) for side in _priced_limits(core)}
-    sides = {side: bounds for side, bounds in sides.items() if bounds[0] >= need}
-    if not sides:
-        return None
-    bound = min(plain, max(bound for bound, _ in sides.values()))
-    may_leave, may_take = np.minimum(forced, np.max([forced for _, forced in sides.values()], axis=0)) >= need
+    plain, bound, sides, (may_leave, may_take) = weighed
     fixed = np.concatenate([core.fixed, core.items[~may_leave]])
     rest = open_core(sack, core.items[may_leave & may_take], fixed) if (may_leave | may_take).all() else None
     if rest is None:

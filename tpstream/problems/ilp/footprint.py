@@ -1,0 +1,25 @@
+"""The memory that an integer program takes. See ../footprint.py."""
+
+from ...reading.extent import Extent
+from ..footprint import Footprint, kernels_bytes
+from .instance import Program
+
+_HIGHS_BYTES = 12_000_000
+#: Mostly HiGHS's, which depends on the model. For each variable or row, and for each coefficient.
+_PER_LINE = {"hybrid": 1000, "lp": 700, "additive": 500, "cuts": 700}
+_PER_ENTRY = {"hybrid": 300, "lp": 150, "additive": 150, "cuts": 150}
+#: A coefficient takes two words at least, and a variable or a row about four.
+_PER_LETTER, _PER_WORD = 2, 300
+
+
+def _set_up(program: Program, method: str) -> int:
+    lines, entries = len(program.names) + len(program.row_names), len(program.columns)
+    fixed = kernels_bytes() if method == "additive" else _HIGHS_BYTES
+    return fixed + _PER_LINE[method] * lines + _PER_ENTRY[method] * entries
+
+
+def _at_most(extent: Extent, method: str | None) -> int:
+    return kernels_bytes() + _PER_LETTER * extent.letters + _PER_WORD * extent.words
+
+
+FOOTPRINT = Footprint(_set_up, _at_most)
