@@ -117,3 +117,49 @@ def test_near_ties_get_one_warning_and_exact_ones_none(kind, terms):
 def test_fractions_cure_near_ties():
     result = solve(Orders(tuple(Fraction(tenths, 10) for tenths in (1, 2, 3))), all_optima=True)
     assert (len(result.solutions), result.notes) == (6, ())
+
+
+@dataclass(frozen=True)
+class Claiming(tpstream.Problem):
+    claimed: object
+    evaluated: object
+
+    def root(self):
+        return 0
+
+    def branch(self, state):
+        return ()
+
+    def solution(self, state):
+        return Solution(self.claimed, "x")
+
+    def evaluate(self, x):
+        return self.evaluated
+
+
+ROUNDED = [(68.24187994, 68.24188006), (1e-12, 0), (3, 2.9999999), (2.0**30, 2.0**30 + 128), (1e17, 1e17 + 16)]
+SLIPS = [(68.2418, 68.2428), (1e-6, 2e-6), (10**9, 10**9 + 1), (1e9, 1e9 + 1), (2e6, 2_000_001), (1.0, float("inf"))]
+
+
+@pytest.mark.parametrize(("claimed", "evaluated"), ROUNDED)
+def test_evaluate_may_differ_by_rounding(claimed, evaluated):
+    problem = Claiming(claimed, evaluated)
+    assert solve(problem).objective == claimed
+    tpstream.Search(problem).offer(Solution(claimed, "x"))
+    assert tpstream.check(problem)
+
+
+@pytest.mark.parametrize(("claimed", "evaluated"), [*SLIPS, (Fraction(1, 3), Fraction(333333333, 10**9))])
+def test_evaluate_may_not_differ_by_a_slip(claimed, evaluated):
+    with pytest.raises(ProblemError, match="but evaluates to"):
+        solve(Claiming(claimed, evaluated))
+    with pytest.raises(tpstream.InputError, match="but evaluates to"):
+        tpstream.Search(Claiming(claimed, evaluated)).offer(Solution(claimed, "x"))
+
+
+def test_sums_in_another_order_and_precision_pass():
+    draw = np.random.default_rng(0)
+    for size in [5, 30, 200] * 10:
+        terms = draw.random(size) * 10.0 ** draw.integers(-2, 5)
+        in_single_precision = np.cumsum(draw.permutation(terms).astype("f4"))[-1]
+        assert solve(Claiming(in_single_precision, sum(terms))).status == "optimal"

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError, ProblemError
 from ..problem import BaseProblem, Solution, Value
 from ..values.codec import digest
+from .rounding import same_but_for_rounding
 from .rules import Rules
 
 NEAR_TIES = (
@@ -140,8 +141,9 @@ class Incumbents:
             again = self.problem.evaluate(x)
         except ValueError as error:
             raise ProblemError(f"a solution of value {value} is infeasible: {error}") from error
-        inexact = isinstance(value, float) or isinstance(again, float)
-        if again is not None and again != value and not (inexact and isclose(again, value, abs_tol=1e-9)):
+        if again is None or again == value:
+            return
+        if not same_but_for_rounding(value, number(again, "what evaluate returns")):
             raise ProblemError(f"a solution claims the value {value}, but evaluates to {again}")
 
     def _identity(self, x: Any) -> Hashable:

@@ -3,11 +3,11 @@
 import json
 from copy import deepcopy
 from fractions import Fraction
-from math import isclose
 from typing import Any, Protocol, runtime_checkable
 
 from ..engine.incumbents import number
-from ..errors import InputError
+from ..engine.rounding import same_but_for_rounding
+from ..errors import InputError, ProblemError
 from ..events import Result, RowMaker, identity_of
 from ..problem import BaseProblem, Solution, Value
 from ..snapshot.identity import changed_code, require_same_instance
@@ -41,12 +41,19 @@ def verified(problem: BaseProblem, given: Any) -> Solution:
         # A value taken on trust could be "proved" optimal for an instance that it does not belong to.
         raise InputError(_needs_evaluate(problem))
     value = number(value, "what evaluate returns")
-    if isinstance(given, Solution) and given.value != value and not isclose(given.value, value, abs_tol=1e-9):
+    if isinstance(given, Solution) and given.value != value and not same_but_for_rounding(_claimed(given), value):
         raise InputError(f"the solution claims the value {given.value}, but evaluates to {value}")
     if isinstance(problem, FamilyProblem):
         x = problem.normalise(x)  # which may improve it
         value = problem.evaluate(x)
     return Solution(value, x)
+
+
+def _claimed(solution: Solution) -> Value:
+    try:
+        return number(solution.value, "a solution's value")
+    except ProblemError as error:
+        raise InputError(str(error)) from None
 
 
 def trusted(problem: BaseProblem, ours: dict[str, Any] | None, result: Result, accept_changed_code: bool) -> Solution:
