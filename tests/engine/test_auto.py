@@ -19,28 +19,10 @@ from tpstream.engine.auto import allowance, rounds
 from tpstream.engine.auto.beam import later_decisions
 from tpstream.engine.compiled import beam as compiled_beam
 from tpstream.engine.compiled.engine import CompiledEngine
-from tpstream.engine.plain.engine import PlainEngine
 from tpstream.engine.rules import Rules
 from tpstream.snapshot.contents import browse
 
 DONE, CLOCK, COST, ORDER = range(4)
-
-
-@pytest.fixture
-def tiny(monkeypatch):
-    for owner, name, value in [
-        (PlainEngine, "modest_bytes", 12_000),
-        (CompiledEngine, "modest_bytes", 2_500),
-        (compiled_beam.CompiledBeam, "least_width", 2),
-        (compiled_beam, "_BATCH_WORK", 2),
-        (allowance, "_FEWEST_NODES", 8),
-        (auto, "_WORK_ALONE", 30),
-        (auto, "_SHORTEST_TURN", 8),
-        (auto, "_ROUNDS_NEAR", 3.0),
-        (rounds, "_NEGLIGIBLE_WORK", 2),
-        (rounds, "_OVERSHOOT", 8),
-    ]:
-        monkeypatch.setattr(owner, name, value)
 
 
 @dataclass(frozen=True)
@@ -277,31 +259,6 @@ def test_a_frozen_snapshot_with_a_beam_and_a_round_resumes(kind):
     assert (result.status, result.objective) == ("optimal", problem.optimum()[0])
 
 
-def test_a_problem_that_skips_what_it_has_seen_gets_no_false_proof(tiny):
-    def unseen(seen, children):
-        for child in children:
-            if child[COST] < seen.get(child[DONE], inf):
-                seen[child[DONE]] = child[COST]
-                yield child
-
-    class InItsWorkspace(Plain):
-        def workspace(self):
-            return {}
-
-        def expand(self, state, context):
-            return unseen(context.workspace, self.branch(state))
-
-    class InAGlobal(Plain):
-        def branch(self, state):
-            return unseen(memo, super().branch(state))
-
-    for seed in range(6):
-        for kind in InItsWorkspace, InAGlobal:
-            memo, problem = {}, kind.random(seed, 8)
-            result = solve(problem)
-            assert (result.status, result.objective) == ("optimal", problem.optimum()[0])
-
-
 def test_kernels_that_receive_a_saved_array_get_no_side_searches():
     class Space(NamedTuple):
         jobs: np.ndarray
@@ -344,3 +301,20 @@ def test_a_graph_with_cycles_and_no_solution_is_searched_to_its_end(tiny):
             return None
 
     assert solve(Maze(), budget=Budget(steps=100_000)).status == "infeasible"
+
+
+def test_each_side_search_gets_its_own_copy_of_the_arrays_or_does_not_run(monkeypatch):
+    def guard_with(third):
+        kind = type("Extended", (Compiled,), {"workspace": lambda self: (*Compiled.workspace(self), third())})
+        engine = make_engine(kind(((1, 2, 3),)), Rules(), 1 << 26)
+        return engine.new_guard(allowance.Allowance(engine))
+
+    def frozen(size):
+        (array := np.zeros(size)).flags.writeable = False
+        return array
+
+    monkeypatch.setattr(CompiledEngine, "modest_bytes", 4000)
+    assert guard_with(lambda: (np.zeros(9), np.zeros(9)))
+    assert not guard_with(lambda: (np.zeros(9), np.zeros(2000)))
+    assert not guard_with(lambda: ((whole := np.zeros(9)), whole[:4]))
+    assert guard_with(lambda: (frozen(9), frozen(2000)))

@@ -12,9 +12,11 @@ from typing import Any, NamedTuple, NoReturn, Protocol, Self
 from ..errors import Abandoned
 from ..events import Step
 from ..problem import BaseProblem, Selection, Solution, Value, defines
+from ..usercode.watch import Watch
 from .auto import Auto
 from .auto.allowance import Allowance
 from .auto.beam import Beam
+from .auto.guard import Guard
 from .incumbents import Candidate, Incumbents, Threshold, number
 from .rules import Rules
 from .tally import NEVER
@@ -53,6 +55,8 @@ class Engine(ABC):
         self.problem, self.rules = problem, rules
         self.incumbents = Incumbents(problem, rules)
         self.workspace = problem.workspace()
+        #: Tells whether the problem's rules keep state outside the workspace.
+        self.watch = Watch(problem)
         self.signal = bytearray(2)
         self.uses_dominance = defines(problem, "dominance") and "dominance" not in rules.without
         self.forgets_layers = self.uses_dominance and problem.layered_dominance and rules.select == "breadth"
@@ -133,8 +137,8 @@ class Engine(ABC):
     def new_beam(self, allowance: Allowance) -> Beam: ...
 
     @abstractmethod
-    def branching_has_memory(self) -> bool:
-        """Whether branching a copy of a node, or under a tighter cutoff, might change the children of other nodes."""
+    def new_guard(self, allowance: Allowance) -> Guard | None:
+        """What keeps the side searches of `auto` from harming the tree. None if nothing can, so that none may run."""
 
     @property
     @abstractmethod
@@ -154,8 +158,10 @@ class Engine(ABC):
             self.auto = Auto(weakref.proxy(self))  # a cycle would keep the nodes until the collector comes
 
     def fork(self, select: Selection) -> Self:
-        """Another tree of the same problem, which shares the workspace and the incumbents."""
+        """Another tree of the same problem for a side search, which shares the incumbents."""
+        assert self.auto and self.auto.guard
         fork = copy.copy(self)
+        self.auto.guard.cover(fork)
         fork.rules = replace(self.rules, select=select, gap=0.0)
         fork._main, fork.auto, fork.lent = weakref.proxy(self), None, {}
         fork._open()
@@ -211,7 +217,14 @@ class Engine(ABC):
                     return False
             elif not self.expand_until(min(last, self.tally.steps + self.steps_to_portion()), record, headroom):
                 return False
+        if self.outcome():
+            self.settle()
         return True
+
+    def settle(self) -> None:
+        """Before a bound or an end is claimed: take over any nodes that only a side search has been given."""
+        if self.auto:
+            self.auto.settle()
 
     @property
     def all_steps(self) -> int:

@@ -9,12 +9,13 @@ import uuid
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from importlib.metadata import version
 from typing import Any
 
 from ..engine.base import Engine
 from ..errors import InputError
+from ..snapshot.identity import SelfContained
 from ..system import address_space
 from ..system.log import logger
 from .dask_import import leaving_logging_alone
@@ -171,9 +172,16 @@ def _serve(key: str, versions: str, loan: bytes) -> bytes:
 
 
 @lru_cache(2)
-def _setup(key: str) -> Setup:
-    setup: Setup = pickle.loads(get_client().get_metadata(key))
+def _pickled_setup(key: str) -> bytes:
+    return bytes(get_client().get_metadata(key))
+
+
+def _fresh_setup(key: str) -> Setup:
+    setup: Setup = pickle.loads(_pickled_setup(key))
     return setup
+
+
+_shared_setup = lru_cache(2)(_fresh_setup)
 
 
 @lru_cache(2)
@@ -183,8 +191,13 @@ def _workers(key: str) -> dict[int, Worker]:
 
 def _worker(key: str, thread: int) -> Worker:
     workers = _workers(key)
-    if thread not in workers:
+    # It must remember no earlier loan, since Dask may run a task twice, or lose its result.
+    if thread in workers:
+        workers[thread] = workers[thread].without_memory(partial(_fresh_setup, key))
+    else:
         _, mappable = address_space.for_threads(get_worker().state.nthreads)
-        # It keeps no table, since Dask may run a task twice, or lose its result.
-        workers[thread] = Worker(_setup(key), keeps_table=False, mappable=mappable)
+        setup = _shared_setup(key)
+        if not isinstance(setup.problem, SelfContained):  # a user's rules may write to their problem
+            setup = _fresh_setup(key)
+        workers[thread] = Worker(setup, keeps_table=False, mappable=mappable)
     return workers[thread]

@@ -72,6 +72,8 @@ class Coordinator:
             elif engine.auto and turn_due and not engine.auto.take_turn(headroom):
                 return False
             self._collect(0 if overdue >= 0 or turn_due else _WAIT_SECONDS)
+        if engine.outcome():
+            engine.settle()
         return True
 
     def take_steps(self) -> list[Step]:
@@ -143,6 +145,7 @@ class Coordinator:
         self._pool.heard_from(receipt.process)
         candidates = list(filter(None, map(incumbents.vet, receipt.found)))
         incumbents.add_notes(receipt.notes)
+        engine.watch.written.update(receipt.written)
         first_step, shift = tally.steps, tally.generated - receipt.first_new
         tally.generated += receipt.generated
         tally.deepest = max(tally.deepest, receipt.deepest)

@@ -46,4 +46,6 @@ class Receipt(NamedTuple):
     found: list[Solution]
     guarantee: Value
     notes: dict[str, Value | None]
+    #: The variables in which the problem's rules have kept state there.
+    written: list[str]
     process: int

@@ -8,6 +8,8 @@ from math import inf
 from ..engine import make_engine
 from ..problem import Value
 from ..snapshot.contents import restore_workspace
+from ..snapshot.identity import SelfContained
+from ..usercode.content import Seen
 from ..values.codec import Decoder, encode
 from .loans import Loan, Receipt, Setup
 
@@ -16,6 +18,7 @@ _ADDRESS_SPACE = 1 << 30
 _GROWTH_BYTES = 4 << 20
 _MOST_ENTRIES = 1 << 20
 _SLICES_PER_LOAN = 10
+_SEARCH_TO_LOOK_RATIO = 50
 
 
 class Worker:
@@ -27,7 +30,20 @@ class Worker:
         restore_workspace(self.engine, *self._decoder.values(setup.workspace))
         self.engine.only_dive()
         self.engine.tally.generated = _FIRST_NUMBER
-        self._slice_steps = 1
+        self._slice_steps, self._next_look = 1, 0.0
+        self._setup, self._mappable = setup, mappable
+        watches_workspace = not (keeps_table or isinstance(setup.problem, SelfContained))
+        self._first_workspace = self.engine.watch.content_of(self.engine.workspace) if watches_workspace else None
+
+    def without_memory(self, fresh_setup: Callable[[], Setup]) -> "Worker":
+        """This worker, or a new one if the user's rules may remember a loan. Its receipt may have been lost."""
+        watch, first = self.engine.watch, self._first_workspace
+        watch.check()
+        if watch.written:
+            return Worker(fresh_setup(), self._keeps_table, self._mappable)
+        if first and (first.seen is not Seen.WHOLE or first != watch.content_of(self.engine.workspace)):
+            return Worker(self._setup, self._keeps_table, self._mappable)
+        return self
 
     def serve(self, message: bytes, least_cost: Callable[[], Value] = lambda: inf) -> bytes:
         """`least_cost` is that of the coordinator's incumbent, where it can be seen from here."""
@@ -50,9 +66,17 @@ class Worker:
             found=found,
             guarantee=engine.incumbents.guarantee,
             notes=engine.incumbents.notes,
+            written=self._written(),
             process=os.getpid(),
         )
         return encode(receipt)
+
+    def _written(self) -> list[str]:
+        """Looking at the rules' variables may take long, so it is not done after every loan."""
+        if (began := time.monotonic()) >= self._next_look:
+            self.engine.watch.check()
+            self._next_look = began + _SEARCH_TO_LOOK_RATIO * (time.monotonic() - began)
+        return sorted(self.engine.watch.written)
 
     def _borrow(self, loan: Loan) -> None:
         engine, tally, incumbents = self.engine, self.engine.tally, self.engine.incumbents

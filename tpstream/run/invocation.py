@@ -25,6 +25,7 @@ from ..system.log import logger
 from ..system.memory import amount
 from ..values.codec import encode
 from .backlog import Backlog
+from .disclosure import Disclosure
 from .limits import Limits
 from .opening import Opening
 from .options import Options
@@ -134,7 +135,12 @@ class Run:
             engine.incumbents.add_notes(self.problem.left_out())
         if self._saver:
             self._saver.probe(engine)
-        if options.workers > 1 or options.cluster is not None:
+        has_workers = options.workers > 1 or options.cluster is not None
+        engine.watch.look_for_inherited()
+        goes_on = self.report.resumed and not self._opening and engine.active > 0
+        self._disclosure = Disclosure(goes_on, has_workers)
+        self._disclosure.update(engine)
+        if has_workers:
             from ..parallel import coordinate
 
             self._coordinator = coordinate(engine, options.workers, options.cluster, limits.memory, limits.time_to_wait)
@@ -182,6 +188,7 @@ class Run:
                 self._slice(engine, record)
             finally:
                 self.pending.extend((self._coordinator or engine).take_steps())
+        self._disclosure.update(engine)
         self._update_forecast(engine)
         self.report.catch_up(engine)
         if not self.stop_reason():
@@ -240,6 +247,10 @@ class Run:
                 self.pending.extend(self._coordinator.take_steps())
             if engine:
                 self._take_offers(engine)
+                engine.settle()
+                engine.watch.close()
+                if self._engine:
+                    self._disclosure.update(engine)
                 self._update_forecast(engine)
                 report.catch_up(engine)
                 if saver and saver.wants_last_save(stop):

@@ -67,6 +67,7 @@ class Report:
         state = id(engine), engine.all_steps, engine.active, engine.incumbents.cost, engine.incumbents.proved
         if state != self._surveyed:
             began = now()
+            engine.settle()
             self._bound, self._surveyed = engine.bound(), state
             seconds = now() - began
             self._next_survey = now() + _RUN_TO_SURVEY_RATIO * seconds

@@ -46,6 +46,7 @@ class Extras:
 
 def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engine, extras: Extras) -> None:
     incumbents, frames, encode = engine.incumbents, FrameWriter(file), encoder()
+    engine.watch.check()
     counters = {name: getattr(engine.tally, field) for name, field in _COUNTERS.items()}
     counters |= {name: getattr(engine, name) for name in _SCHEDULE}
     counters |= {
@@ -55,6 +56,7 @@ def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engi
         "root_bound": engine.root_bound,
         "proved": incumbents.proved,
         "auto": engine.auto and engine.auto.counters(),
+        "written": sorted(engine.watch.written),
     }
     shown = {name: getattr(result, name) for name in _SHOWN}
     sections: dict[str, Iterable[Any]] = {
@@ -188,6 +190,7 @@ def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:
     engine.update([], counters["guarantee"])
     engine.incumbents.add_notes(counters["notes"])
     engine.root_bound = counters["root_bound"]
+    engine.watch.written.update(map(str, counters.get("written", ())))
     if engine.auto and counters["auto"]:
         engine.auto.restore(counters["auto"])
     if counters["value"] is not None:

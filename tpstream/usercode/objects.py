@@ -73,12 +73,12 @@ def unwrapped(value: Any) -> Any:
     if isinstance(value, property | cached_property):
         return unwrapped(value.fget if isinstance(value, property) else value.func)
     is_own = isinstance(value, FunctionType) and not is_installed(value.__code__.co_filename)
-    if is_own or isinstance(value, type | ModuleType | MethodType) or not _wraps(value):
+    if is_own or isinstance(value, type | ModuleType | MethodType) or not wraps(value):
         return value
     return unwrapped(value.__wrapped__)
 
 
-def _wraps(value: Any) -> bool:
+def wraps(value: Any) -> bool:
     """Without running a `__getattr__`, which may answer to any name."""
     return hasattr(type(value), "__wrapped__") or "__wrapped__" in getattr(value, "__dict__", ())
 

@@ -21,12 +21,10 @@ from ..problem import BaseProblem, Problem
 from ..values.code import attributes, inputs, is_installed
 from . import objects
 from .objects import is_cached_property, is_generated, is_own_class, is_own_module, is_record
-from .syntax import Syntax
+from .syntax import REFLECTION, Syntax
 
 _HOOKS = {"value", *(name for kind in (Problem, CompiledProblem) for name in dir(kind) if not name.startswith("_"))}
 _WITHOUT_EFFECT_ON_A_PROOF = {"fingerprint", "default_select", "jit"}
-#: With one of these in the code, any attribute may be read.
-_REFLECTION = {"getattr", "vars", "__dict__", "attrgetter", "methodcaller", "asdict", "astuple", "fields"}
 _INITIALISERS = {"__init__", "__post_init__", "__new__"}
 _FOR_DISPLAY = {"__repr__", "__str__", "__format__", "__annotate__", "__annotate_func__"}
 
@@ -77,7 +75,7 @@ class Reach:
             self._add_function(*self._functions.popleft())
 
     def _is_read(self, name: str) -> bool:
-        return name in self._names or not _REFLECTION.isdisjoint(self._names)
+        return name in self._names or not REFLECTION.isdisjoint(self._names)
 
     def _queue(self, owner: str, name: str, value: Any) -> None:
         if isinstance(function := objects.unwrapped(value), FunctionType):

@@ -15,6 +15,8 @@ from ..values.code import nested
 from ..values.codec import digest
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
+#: With one of these names in the code, any attribute may be read.
+REFLECTION = {"getattr", "vars", "__dict__", "attrgetter", "methodcaller", "asdict", "astuple", "fields"}
 _WITHOUT_EFFECT = {"annotation", "returns", "type_comment", "type_params", "decorator_list", "kind", "ctx"}
 _PADDING = {"NOP", "EXTENDED_ARG", "PUSH_NULL", "RESUME", "NOT_TAKEN"}
 _MUTATORS = {"append", "appendleft", "add", "extend", "insert", "update", "clear", "remove", "discard", "fill"}
@@ -43,6 +45,17 @@ class Syntax:
         """Those of globals and attributes."""
         return {name for part in nested(self._code) for name in part.co_names}
 
+    def read(self) -> set[str]:
+        """Its names and those of its closure, but for what it only counts up, assigns to or appends to."""
+        names = self.names() | set(self._code.co_freevars)
+        is_as_imported = len(self.digests) > 1
+        if not is_as_imported or any(isinstance(node, ast.Try) for node in self._walk()):  # an error may be an answer
+            return names
+        written = {part for node in self._walk() for target in _written_blindly(node) for part in _chain(target)}
+        spellings = {node: _spelling(node) for node in self._walk() if isinstance(node, ast.Name | ast.Attribute)}
+        read = {name for node, name in spellings.items() if node not in written}
+        return names - (set(spellings.values()) - read)
+
     def imports(self) -> Iterator[str]:
         """The modules that it imports within its body; a relative one has its dots."""
         for part in nested(self._code):
@@ -69,6 +82,29 @@ class Syntax:
         }
         for path in filter(None, map(_target, self._walk())):
             yield (aliases.get(path[0]) or path[:1]) + path[1:]
+
+
+def _written_blindly(node: ast.AST) -> list[ast.expr]:
+    """What a statement writes to without learning anything from it."""
+    match node:
+        case ast.AugAssign(target):
+            return [target]
+        case ast.Assign(targets):
+            return targets
+        case ast.Expr(ast.Call(ast.Attribute(owner, "append" | "extend" | "add"))):
+            return [owner]
+    return []
+
+
+def _chain(node: ast.expr) -> Iterator[ast.expr]:
+    """Of `self.calls[kind]`: that, `self.calls` and `self`."""
+    yield node
+    if isinstance(node, ast.Attribute | ast.Subscript):
+        yield from _chain(node.value)
+
+
+def _spelling(node: ast.Name | ast.Attribute) -> str:
+    return node.id if isinstance(node, ast.Name) else node.attr
 
 
 def _target(node: ast.AST) -> list[str]:

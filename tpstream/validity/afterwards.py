@@ -9,6 +9,7 @@ from ..budget import Budget
 from ..engine.plain.dominance import Entry, Table
 from ..problem import Selection
 from ..search import solve
+from ..usercode.watch import vouch_for
 from .finding import Broken
 from .walk import Walk, better
 
@@ -74,6 +75,7 @@ def check_searches(walk: Walk) -> None:
     sign, budget = 1 if walk.problem.sense == "min" else -1, Budget(steps=walk.most_nodes)
     for rule in get_args(Selection):
         result = solve(walk.original, select=rule, budget=budget)
+        vouch_for(walk.original)  # the walk has found that its rules repeat themselves
         cost = inf if result.objective is None else sign * result.objective * walk.problem.value_scale
         if result.status in ("optimal", "infeasible") and better(root.best, cost):
             found = f"a search with select={rule} ends at {result.objective}"

@@ -10,6 +10,7 @@ from typing import Any
 from ..engine.incumbents import number
 from ..engine.plain.engine import PlainEngine
 from ..engine.rules import Rules
+from ..engine.saved_workspace import WorkspaceCheck
 from ..errors import InputError, ProblemError
 from ..problem import BaseProblem, Problem, Value
 from ..snapshot.contents import restore_workspace
@@ -199,6 +200,11 @@ class Walk:
 
     def _children(self, visit: Visit, copy: Any) -> list[Any]:
         context = self._context
+        if visit.parent is None:
+            try:
+                WorkspaceCheck(self.problem, context.workspace)
+            except InputError as error:
+                raise Broken("snapshot", str(error), visit) from None
         saved = deepcopy({name: attrgetter(name)(context.workspace) for name in self.problem.saved_workspace})
 
         def again(state: Any) -> list[str]:

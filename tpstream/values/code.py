@@ -34,10 +34,15 @@ def _names(code: CodeType) -> tuple[list[str], list[str]]:
     return sorted(read), sorted(every)
 
 
+def global_names(code: CodeType) -> list[str]:
+    """The globals and built-ins that the code reads."""
+    return _names(code)[0]
+
+
 def captured(function: FunctionType) -> dict[str, Any]:
     """The globals and the variables of enclosing functions that it reads, as far as they have a value yet."""
     code, space = function.__code__, function.__globals__
-    values = {name: space[name] for name in _names(code)[0] if name in space}
+    values = {name: space[name] for name in global_names(code) if name in space}
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):
             values[name] = cell.cell_contents

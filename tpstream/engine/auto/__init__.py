@@ -2,13 +2,13 @@
 
 Beside the tree run two searches of copies of its nodes, whose expansions are not steps: beams look for solutions, and
 rounds of rising cutoffs raise the bound. All three take turns by counted work, which is steps plus generated nodes.
+A guard sees to it that rules which keep state, such as a table of visited states, lose no node to those two.
 """
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ...errors import Abandoned
 from ...problem import defines
 from ..tally import NEVER, work_of
 from .allowance import Allowance
@@ -53,9 +53,9 @@ class Auto:
         self._engine, self.allowance = engine, Allowance(engine)
         self._progress = Progress(cyclic=unaided)
         self._left_the_root = False  # a bound never falls, so a resumed run need only look again
-        repeats = bounded and not engine.branching_has_memory()
-        self.rounds = Rounds(engine, self.allowance) if repeats else None
-        self.beam = engine.new_beam(self.allowance) if repeats and unaided else None
+        self.guard = engine.new_guard(self.allowance) if bounded else None
+        self.rounds = Rounds(engine, self.allowance) if self.guard else None
+        self.beam = engine.new_beam(self.allowance) if self.guard and unaided else None
         engine.tally.last_work = 0
         engine.reorder(unaided)
 
@@ -66,32 +66,41 @@ class Auto:
 
     def take_turn(self, headroom: int) -> bool:
         """Do a little of a side search, or else start the tree's next turn. False if out of memory."""
-        progress, beam, rounds = self._progress, self.beam, self.rounds
-        if self._engine.tally.diving or progress.repeatable is False:
-            self.beam = self.rounds = None
+        progress, beam, rounds, guard = self._progress, self.beam, self.rounds, self.guard
+        if guard is None or self._engine.tally.diving or progress.repeatable is False:
+            self.settle()
+            self.beam = self.rounds = self.guard = None
+            self.allowance.has_own_table = self.has_stood_down
         elif progress.repeatable is None and max(progress.beam_credit, progress.rounds_credit) > 0:
-            progress.repeatable = self._root_branches_again()
+            progress.repeatable = guard.confirm()
+            return True
+        elif guard.room <= 0:
+            self.settle()
             return True
         elif beam and progress.beam_credit > 0:
             progress.beam_credit -= beam.advance()
             return True
         elif rounds and (rounds.in_turn or progress.rounds_credit > 0):
             progress.rounds_credit -= rounds.begin_turn(self._turn_length())
-            return rounds.advance(headroom)
+            return rounds.advance(headroom, guard.room, self._confirm)
         self._keep_to_allowance()
         self._start_turn()
         return True
 
-    def _root_branches_again(self) -> bool:
-        """A `branch` that skips what it has seen before would end a round at once, and so prove a false bound."""
-        tree = self._engine.fork("depth")
-        for _ in range(2):  # in a resumed run, it has seen nothing yet
-            tree.clear()
-            tree.start()
-            first = tree.tally.steps
-            if tree.active and tree.expand_until(first + 1, False, NEVER) and tree.tally.steps == first:
-                raise Abandoned
-        return bool(tree.tally.generated > 1)
+    def settle(self) -> None:
+        if self.guard and self.guard.is_holding:
+            self._confirm()
+
+    def _confirm(self) -> bool:
+        """Whether the side searches have met rules that repeat themselves. If not, they end for good."""
+        if self.guard and not self.guard.confirm():
+            self._progress.repeatable = False
+        return bool(self._progress.repeatable)
+
+    @property
+    def has_stood_down(self) -> bool:
+        """Whether it does without its side searches because the rules keep state, or may."""
+        return self._progress.repeatable is False
 
     def _keep_to_allowance(self) -> None:
         engine, tally, progress = self._engine, self._engine.tally, self._progress

@@ -19,6 +19,8 @@ class Allowance:
     def __init__(self, engine: "Engine") -> None:
         self._engine, self._memory = engine, engine.rules.memory
         self._node_bytes, self._purges = 1, 0
+        #: Whether the problem's rules may keep a table of their own, which best-first order helps as much.
+        self.has_own_table = False
 
     def _spare(self, memory: int) -> float:
         return max(memory / 50, 0.6 * (memory - _START_UP_BYTES))
@@ -32,12 +34,18 @@ class Allowance:
     @property
     def tree_nodes(self) -> int:
         """A large heap is slow. It pays only where best-first order helps dominance."""
-        return self._nodes(1 / 2 if self._engine.uses_dominance else 1 / 6)
+        return self._nodes(1 / 2 if self._engine.uses_dominance or self.has_own_table else 1 / 6)
 
     @property
     def beam_width(self) -> int:
         """A beam holds its parents, and up to twice as many children."""
         return self._nodes(1 / 6)
+
+    @property
+    def copied_bytes(self) -> float:
+        """The most data that each side search may have a copy of."""
+        most = 2 * self._engine.modest_bytes
+        return most if self._memory is None else min(most, self._spare(self._memory) / 6)
 
     def measure_nodes(self) -> None:
         """Python states grow with their depth."""

@@ -4,7 +4,7 @@ A round searches the whole tree depth-first for solutions below its cutoff. When
 Each round is to take a few times the work of the last, so that the earlier ones add little.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
@@ -93,15 +93,18 @@ class Rounds:
             self._tree.tally.last_work = work_of(self._tree.tally) + length
         return length
 
-    def advance(self, headroom: int) -> bool:
-        """Until the turn ends, or the heuristic is due. False if out of memory."""
+    def advance(self, headroom: int, most_work: int, confirm: Callable[[], bool]) -> bool:
+        """Until the turn ends, the heuristic is due or `most_work` is done. False if out of memory.
+
+        A round that has come to its end proves its cutoff only if `confirm()` holds.
+        """
         if not self._running:
             return True
         tree, progress = self._tree, self.progress
-        if tree.active and not self._expand(headroom):
+        if tree.active and not self._expand(headroom, most_work):
             return False
         if not tree.active:
-            self._end_round(finished=True)
+            self._end_round(finished=confirm())
         elif (
             not self.in_turn
             and work_of(tree.tally) > _OVERSHOOT * self._last()[1]
@@ -111,12 +114,15 @@ class Rounds:
             progress.rise /= 4
         return True
 
-    def _expand(self, headroom: int) -> bool:
-        first = self._tree.tally.steps
+    def _expand(self, headroom: int, most_work: int) -> bool:
+        tally = self._tree.tally
+        first, end_of_turn = tally.steps, tally.last_work
+        tally.last_work = min(end_of_turn, work_of(tally) + most_work)
         try:
             return self._tree.expand_until(first + self._engine.steps_to_portion(), False, headroom)
         finally:  # a stop may abandon one step after others were taken
-            self._engine.side_steps += self._tree.tally.steps - first
+            self._engine.side_steps += tally.steps - first
+            tally.last_work = end_of_turn
 
     def _last(self) -> tuple[Value, int]:
         cutoff, work = self.progress.finished[-1] if self.progress.finished else (self.progress.origin, 0)

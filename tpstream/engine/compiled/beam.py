@@ -45,6 +45,7 @@ class CompiledBeam(Beam):
         return self._engine.fork("breadth")
 
     def _root(self) -> tuple[Any, Any]:
+        self._tree.renew_data()
         states = np.array(self._engine.problem.root())[None].view("u1")
         return _layer(np.array([-np.inf]), states), self._tree.classify(states).keys
 

@@ -1,5 +1,6 @@
 """The Python side of the compiled engine: it owns the arrays, and takes the solutions that the loop finds."""
 
+import copy
 import weakref
 from collections.abc import Iterable, Iterator
 from math import inf, isnan
@@ -20,6 +21,7 @@ from . import dominance, frontier, loop, steps
 from .adapter import solution_of, whole, worst_kept
 from .beam import CompiledBeam
 from .binding import Kernels, root_of
+from .guard import CompiledGuard, OwnData, guard_for
 from .layout import FIRST_HEAP, HEAPS, KEY, NONE, PACKED, RECORD, RULES, Array, Children, Tally
 from .records import Records
 from .storage import Storage
@@ -40,6 +42,7 @@ class CompiledEngine(Engine):
         self._root = root_of(problem)
         self._kernels = Kernels(problem, self.workspace, self._root, rules.select if callable(rules.select) else None)
         self._memory = memory
+        self._own_data: OwnData | None = None
         self._open_with_rule()
 
     def _open(self) -> None:
@@ -115,14 +118,19 @@ class CompiledEngine(Engine):
     def new_beam(self, allowance: Allowance) -> CompiledBeam:
         return CompiledBeam(weakref.proxy(self), allowance)
 
-    def branching_has_memory(self) -> bool:
-        reached = [self._kernels.data]
-        for part in reached:
-            reached += part if isinstance(part, tuple) else ()
+    def new_guard(self, allowance: Allowance) -> CompiledGuard | None:
         saved = [attrgetter(name)(self.workspace) for name in self.problem.saved_workspace]
-        return any(
-            np.may_share_memory(one, other) for one in saved for other in reached if isinstance(other, np.ndarray)
-        )
+        return guard_for(self.problem, self._kernels.data, saved, self.signal, allowance.copied_bytes)
+
+    def use_data(self, data: OwnData) -> None:
+        """For a fork, before it is opened: its kernels are to receive a copy of the data."""
+        self._kernels, self._own_data = copy.copy(self._kernels), data
+        self._kernels.data = data.data
+
+    def renew_data(self) -> None:
+        """For a fork: let its kernels forget the last round or pass."""
+        if self._own_data:
+            self._own_data.renew()
 
     def offspring(self, bounds: Array, states: Array) -> tuple[Array, Array, int, int | None]:
         """For a fork under breadth-first selection: branch these nodes, with no dominance test.
@@ -155,6 +163,7 @@ class CompiledEngine(Engine):
         return children
 
     def start(self) -> None:
+        self.renew_data()
         kernels, root, sign = self._kernels, self._root, self.incumbents.sign
         bound = sign * float(kernels.call("bound", root)) if self.problem.bound else -inf
         self.tally.generated, self.root_bound = 1, whole(bound)

@@ -1,6 +1,7 @@
 """The nodes of a beam, for Python states."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from math import inf
 from operator import itemgetter, le
 from typing import TYPE_CHECKING, Any
@@ -29,6 +30,11 @@ class PlainBeam(Beam):
     #: Which part of a key that is a tuple holds the set.
     _part: int | None = None
 
+    @cached_property
+    def _tree(self) -> "PlainEngine":
+        """It holds no nodes, and serves to ask the problem under the guard's eyes."""
+        return self._engine.fork("depth")
+
     def _dominance(self, state: Any) -> Any:
         return (self._engine.uses_dominance and self._engine.problem.dominance(state)) or _NO_KEY
 
@@ -37,12 +43,12 @@ class PlainBeam(Beam):
         return [(-inf, root)], [self._dominance(root)[0]]
 
     def _expand(self, current: Pass) -> int:
-        engine, problem, incumbents = self._engine, self._engine.problem, self._engine.incumbents
+        engine, problem, incumbents = self._engine, self._tree.problem, self._engine.incumbents
         parents_bound, parent = current.parents[current.expanded]
         corridor, cost, best, children, count = self._corridor(current), self._progress.cost, None, [], 0
         worst = current.children[current.width - 1][_RANK] if current.selected else (True, inf)
         has_trivial = defines(problem, "trivial")
-        states = engine.children_of(parent) if parents_bound < cost else ()
+        states = self._tree.children_of(parent) if parents_bound < cost else ()
         for state in self._within(states, corridor[0]) if corridor else states:
             if engine.signal[ABORT]:
                 raise Abandoned

@@ -1,6 +1,6 @@
 """Asks a problem all that a step needs to know about the children of a node, and changes nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import inf
 from typing import Any, Final
 
@@ -24,8 +24,9 @@ class Evaluator:
         self._key = incumbents.rules.select if callable(incumbents.rules.select) else None
         self._has_trivial, self._has_guarantee = defines(problem, "trivial"), defines(problem, "guarantee")
         self.threshold = incumbents.threshold()
-        #: Its ABORT drops the step in hand.
+        #: Its ABORT drops the step in hand, if `may_drop_step` agrees.
         self.signal = bytearray(2)
+        self.may_drop_step: Callable[[], bool] = lambda: True
 
     def evaluate(self, states: Iterable[Any], parents_bound: Value) -> Children:
         problem, incumbents, signal, limit = self._problem, self._incumbents, self.signal, self.threshold.limit
@@ -35,7 +36,7 @@ class Evaluator:
         place = -1
         for state in states:
             place += 1  # enumerate is slower for so few
-            if signal[ABORT]:
+            if signal[ABORT] and self.may_drop_step():
                 raise Abandoned
             bound = problem.bound(state)
             bound = incumbents.sign * (bound if type(bound) is int else number(bound, "a bound"))
@@ -43,7 +44,7 @@ class Evaluator:
                 bound = parents_bound
             if bound >= limit and not (bound == limit and self.threshold.ties):
                 continue
-            if signal[ABORT]:
+            if signal[ABORT] and self.may_drop_step():
                 raise Abandoned
             if (solution := problem.solution(state)) is not None and (candidate := incumbents.vet(solution, bound)):
                 candidates.append(candidate)

@@ -2,11 +2,13 @@
 
 import weakref
 from collections.abc import Iterable, Iterator
+from functools import partial
 from math import inf
 from typing import Any
 
 from ...events import Step
 from ...problem import Problem, Value, defines
+from ...usercode.watch import Watch
 from ..auto.allowance import Allowance
 from ..base import NO_PARENT, PAUSE, Batch, Engine
 from ..incumbents import Candidate, float_below, number
@@ -18,6 +20,7 @@ from .children import Child, Children, Evaluator
 from .dominance import Entry
 from .footprint import footprint
 from .frontier import AGE, BOUND, DEPTH, SHARE, STATE, Node
+from .guard import PlainGuard
 
 #: A node without its state.
 _NODE_BYTES = 220
@@ -42,6 +45,8 @@ class PlainEngine(Engine):
         self._evaluator = Evaluator(self.problem, self.incumbents, self.uses_dominance)
         if not self.problem.saved_workspace:  # once a step has changed the saved workspace, it must go through
             self._evaluator.signal = self.signal
+        if not self._main:
+            self._evaluator.may_drop_step = partial(_keeps_no_state, self.watch)
         self.clear()
 
     def expand_until(self, last: int, record: bool, headroom: int) -> bool:
@@ -100,6 +105,14 @@ class PlainEngine(Engine):
     def children_of(self, state: Any) -> Iterable[Any]:
         return self.problem.expand(state, self) if self._expands else self.problem.branch(state)
 
+    def adopt(self, states: Iterable[Any], answers: Problem[Any]) -> None:
+        """Activate states from anywhere in the tree as children of the root. `answers` stands in for the problem."""
+        evaluator = Evaluator(answers, self.incumbents, self.uses_dominance)
+        count, children, candidates, guarantee = evaluator.evaluate(states, self.root_bound)
+        first, self.tally.generated = self.tally.generated, self.tally.generated + count
+        self.tally.deepest = max(self.tally.deepest, min(count, 1))
+        self._active.add(self._update(children, candidates, guarantee), first, 0, 1, 0.0)
+
     def start(self) -> None:
         evaluator = Evaluator(self.problem, self.incumbents, self.uses_dominance)  # one that no stop interrupts
         _, children, candidates, guarantee = evaluator.evaluate([self.problem.root()], -inf)
@@ -124,8 +137,9 @@ class PlainEngine(Engine):
     def new_beam(self, allowance: Allowance) -> PlainBeam:
         return PlainBeam(weakref.proxy(self), allowance)
 
-    def branching_has_memory(self) -> bool:
-        return self._expands and defines(self.problem, "workspace")
+    def new_guard(self, allowance: Allowance) -> PlainGuard | None:
+        branches_in_workspace = self._expands and defines(self.problem, "workspace")
+        return None if branches_in_workspace else PlainGuard(weakref.proxy(self), allowance)
 
     def shed(self) -> Iterator[None] | None:
         return self._shed() if self.tally.active + self.table_size > _FEW_ITEMS else None
@@ -196,6 +210,12 @@ class PlainEngine(Engine):
             taken.append(self._select())
             self._active.take(taken[-1])
         return [_batch(taken[first::batches]) for first in range(min(batches, count))]
+
+
+def _keeps_no_state(watch: Watch) -> bool:
+    """If the rules do, they might not give a dropped step's children a second time."""
+    watch.check()
+    return not watch.written
 
 
 def _item(node: Node) -> list[Any]:

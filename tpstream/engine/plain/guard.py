@@ -1,0 +1,59 @@
+"""Guards the tree of a plain problem by keeping what side searches were told, until the rules prove to be unchanged."""
+
+from collections.abc import Iterable
+from typing import Any, Protocol
+
+from ...problem import Problem, Value
+from ...usercode.watch import Watch
+from ..auto.allowance import Allowance
+from ..incumbents import Incumbents
+from .visits import Visits
+
+#: Side searches may make one child for so many bytes of the rules' variables before those are looked at again.
+#: Looking then takes a few percent of their time.
+_BYTES_PER_CHILD = 10
+_FEWEST_CHILDREN = 5000
+_NOT_ASKED = "The problem's rules keep state, and failed on a node that a side search had been given."
+
+
+class Tree(Protocol):
+    """What the guard needs of the plain engine."""
+
+    problem: Problem[Any]
+    watch: Watch
+    incumbents: Incumbents
+    root_bound: Value
+
+    def adopt(self, states: Iterable[Any], answers: Problem[Any]) -> None: ...
+
+
+class PlainGuard:
+    """A table of visited states is right as long as each child that the rules have given is searched by someone."""
+
+    def __init__(self, tree: Tree, allowance: Allowance) -> None:
+        self._tree, self._allowance, self._visits = tree, allowance, Visits(tree.problem)
+        self._most_children = _FEWEST_CHILDREN
+
+    @property
+    def room(self) -> int:
+        return self._most_children - len(self._visits.children)
+
+    @property
+    def is_holding(self) -> bool:
+        return self._visits.is_used
+
+    def cover(self, fork: Tree) -> None:
+        fork.problem = self._visits.recording()
+
+    def confirm(self) -> bool:
+        tree, visits = self._tree, self._visits
+        tree.watch.check(thorough=not tree.watch.unseen)
+        if tree.watch.suspects and visits.is_used:
+            try:
+                tree.adopt(visits.states(), visits.replaying())
+            except Exception as error:  # this may be the last save, which must go through
+                tree.incumbents.add_notes({f"{_NOT_ASKED} {type(error).__name__}: {error}": tree.root_bound})
+        visits.clear()
+        worth_a_check = max(tree.watch.size // _BYTES_PER_CHILD, _FEWEST_CHILDREN)
+        self._most_children = min(worth_a_check, self._allowance.tree_nodes)
+        return not tree.watch.suspects

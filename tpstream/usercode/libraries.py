@@ -1,0 +1,19 @@
+"""Which libraries a problem's rules may call without being suspected of keeping state out of sight."""
+
+#: Their functions remember nothing from one call to the next that could tell a state has been visited.
+#: Their objects may, so the content of those is watched.
+FORGETFUL = frozenset(
+    """
+    abc array ast bisect builtins cmath collections contextlib copy copyreg dataclasses datetime decimal enum fractions
+    functools graphlib hashlib heapq itertools json math numbers operator pickle pprint random re statistics string
+    struct sys textwrap threading time types typing warnings zlib zoneinfo
+    attr attrs llvmlite more_itertools networkx numba numpy pandas scipy sortedcontainers tpstream typing_extensions
+    """.split()  # noqa: SIM905
+)
+#: They only show things, so neither their functions nor their objects are watched.
+FOR_OUTPUT = frozenset(["logging", "loguru", "rich", "structlog", "tqdm"])
+
+
+def package_of(module: str | None) -> str:
+    """The top-level package. A module in C, such as `_heapq`, counts as the one that it serves."""
+    return (module or "builtins").partition(".")[0].removeprefix("_")

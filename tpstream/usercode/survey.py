@@ -1,0 +1,286 @@
+"""Every variable that a problem's rules can read, with a digest of what it holds at this moment.
+
+It starts from the rules, and follows their globals, closures and defaults, and the functions, classes and modules that
+those hold. An attribute of the problem, a class or a module is reached if any reached function mentions its name.
+"""
+
+import builtins
+import gc
+import io
+import operator
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from enum import Enum
+from functools import cache, cached_property, lru_cache, partial
+from inspect import isroutine
+from itertools import islice, pairwise
+from types import (
+    BuiltinMethodType,
+    CodeType,
+    FunctionType,
+    GetSetDescriptorType,
+    MappingProxyType,
+    MemberDescriptorType,
+    MethodType,
+    MethodWrapperType,
+    ModuleType,
+)
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..problem import BaseProblem, Problem
+from ..values.code import global_names, is_installed
+from . import objects
+from .content import MOST_BYTES, Content, content_of, is_immutable
+from .libraries import FOR_OUTPUT, FORGETFUL, package_of
+from .syntax import REFLECTION, Syntax
+
+#: The methods on whose answers a proof rests. Kernels can write only to what `workspace` gives them.
+_RULES = {"workspace", "root", "branch", "expand", "solution", "bound", "trivial", "optima", "guarantee", "dominance"}
+#: The special methods of a problem that a search does not depend on.
+_APART_FROM_THE_SEARCH = {"__init__", "__post_init__", "__new__", "__repr__", "__str__", "__eq__", "__hash__"}
+#: With one of these, code can reach any variable of any module.
+_ESCAPES = {"globals", "eval", "exec", "__import__"}
+_ESCAPES_THROUGH_SYS = {"modules", "_getframe"}
+_WITHOUT_CONTENT = (MemberDescriptorType, GetSetDescriptorType, Enum, type(threading.Lock()), type(threading.RLock()))
+_CACHED_FUNCTION = type(cache(abs))
+_ENTRY = "_lru_list_elem"
+_SAMPLED_RESULTS = 32
+
+#: The id of what holds a variable, and its name.
+Key = tuple[int, str]
+
+
+class Variable(NamedTuple):
+    name: str
+    value: Any
+    content: Content
+    #: Of a cached property: computes its value afresh.
+    compute: Callable[[], Any] | None
+
+
+class _Mentions(NamedTuple):
+    read: frozenset[str]
+    mutated_attributes: frozenset[str]
+    imports: tuple[str, ...]
+
+
+@lru_cache(1024)
+def _mentions(code: CodeType, file: str) -> _Mentions:
+    """Code objects of different files can be equal, so the file is a part of the cache's key."""
+    syntax = Syntax(code)
+    attributes = frozenset(name for path in syntax.mutated() for name in path[1:])
+    return _Mentions(frozenset(syntax.read()), attributes, tuple(syntax.imports()))
+
+
+class Survey:
+    """Given an `earlier` one, it stops looking at a value as soon as that proves to have grown."""
+
+    def __init__(self, problem: BaseProblem, earlier: Mapping[Key, Variable] = MappingProxyType({})) -> None:
+        self.variables: dict[Key, Variable] = {}
+        #: The libraries, functions and caches through which the rules could keep state unnoticed.
+        self.blind_spots: set[str] = set()
+        #: The attributes that the rules' own text writes to.
+        self.mutated_attributes: set[str] = set()
+        self._problem, self._earlier = problem, earlier
+        self._names = set(_RULES) if isinstance(problem, Problem) else {"workspace"}
+        homes = {package_of(kind.__module__) for kind in type(problem).__mro__}
+        #: An installed problem's own package is followed like a user's files.
+        self._homes = homes - FORGETFUL
+        #: What holds variables, by id. Keeping them here keeps their ids their own.
+        self._holders: dict[int, Any] = {}
+        #: Those of them whose attributes are taken by name.
+        self._namespaces: list[Any] = []
+        self._waiting: deque[tuple[Any, str, Any]] = deque()
+        self._add_namespace(problem)
+        self._add_class(type(problem))
+        self._follow()
+
+    def has_looked_for(self, key: Key) -> bool:
+        """Whether this variable would be in the survey, had it existed."""
+        holder, name = key
+        return holder in self._holders and self._is_read(name)
+
+    def content_of(self, value: Any, most_bytes: int = MOST_BYTES) -> Content:
+        return content_of(value, self._describe, most_bytes)
+
+    def _follow(self) -> None:
+        while True:
+            for holder in self._namespaces:
+                self._queue_attributes(holder)
+            if not self._waiting:
+                return
+            while self._waiting:
+                self._add_variable(*self._waiting.popleft())
+
+    def _is_read(self, name: str) -> bool:
+        return name in self._names or not REFLECTION.isdisjoint(self._names)
+
+    def _queue_attributes(self, holder: Any) -> None:
+        attributes = vars(holder) if isinstance(holder, type | ModuleType | FunctionType) else objects.stored(holder)
+        for name, value in list(attributes.items()):
+            if (id(holder), name) not in self.variables and self._is_reached(holder, name, value):
+                self._waiting.append((holder, name, value))
+
+    def _is_reached(self, holder: Any, name: str, value: Any) -> bool:
+        if not name.startswith("__"):
+            return self._is_read(name) and name != "_abc_impl"
+        is_special_method = isinstance(holder, type) and isinstance(value, FunctionType | staticmethod | classmethod)
+        if not is_special_method or name.startswith("__annotate"):
+            return False
+        return not (name in _APART_FROM_THE_SEARCH and isinstance(self._problem, holder))
+
+    def _add_variable(self, holder: Any, name: str, value: Any) -> None:
+        key = id(holder), name
+        if key in self.variables:
+            return
+        self._holders[id(holder)] = holder
+        most_bytes = self._earlier[key].content.size if key in self._earlier else MOST_BYTES
+        compute = None
+        if objects.is_cached_property(holder, name):
+            compute = partial(getattr(type(holder), name).func, holder)
+        self.variables[key] = Variable(name, value, self.content_of(value, most_bytes), compute)
+
+    def _add_namespace(self, holder: Any) -> bool:
+        """Returns whether it is new."""
+        if is_new := id(holder) not in self._holders:
+            self._holders[id(holder)] = holder
+            self._namespaces.append(holder)
+        return is_new
+
+    def _is_own(self, module: str | None) -> bool:
+        if module in ("__main__", "builtins", None):
+            return module == "__main__"
+        return package_of(module) in self._homes or objects.is_own_module(sys.modules.get(str(module)))
+
+    def _add_library(self, module: str | None) -> None:
+        if (package := package_of(module)) not in FORGETFUL | FOR_OUTPUT:
+            self.blind_spots.add(package)
+
+    def _add_class(self, kind: type) -> None:
+        for base in kind.__mro__:
+            if not self._is_own(base.__module__):
+                self._add_library(base.__module__)
+            elif not issubclass(base, Enum):
+                self._add_namespace(base)
+
+    def _add_module(self, module: ModuleType) -> None:
+        if package_of(module.__name__) in self._homes or objects.is_own_module(module):
+            self._add_namespace(module)
+        else:
+            self._add_library(module.__name__)
+
+    def _add_function(self, function: FunctionType) -> None:
+        code, space = function.__code__, function.__globals__
+        if is_installed(code.co_filename) and package_of(space.get("__name__")) not in self._homes:
+            self._add_library(space.get("__name__"))
+            for name in {"__wrapped__", "registry"} & vars(function).keys():  # the user's code within a decorator
+                self._waiting.append((function, name, vars(function)[name]))
+        elif self._add_namespace(function):
+            self._add_body(function)
+
+    def _add_body(self, function: FunctionType) -> None:
+        code, space = function.__code__, function.__globals__
+        mentions = _mentions(code, code.co_filename)
+        self._names |= mentions.read
+        self.mutated_attributes |= mentions.mutated_attributes
+        self._holders[id(space)] = space
+        for name in mentions.read.intersection(global_names(code)):
+            if name in space:
+                self._waiting.append((space, name, space[name]))
+            elif name in _ESCAPES:
+                self.blind_spots.add(f"{name}()")
+            elif hasattr(builtins, name):
+                self._waiting.append((vars(builtins), name, getattr(builtins, name)))
+        if "sys" in mentions.read:
+            self.blind_spots |= {f"sys.{name}" for name in mentions.read & _ESCAPES_THROUGH_SYS}
+        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+            with suppress(ValueError):  # it has no value yet
+                if name in mentions.read:
+                    self._holders[id(cell)] = cell
+                    self._waiting.append((cell, name, cell.cell_contents))
+        parameters = code.co_varnames[: code.co_argcount]
+        defaults = dict(zip(reversed(parameters), reversed(function.__defaults__ or ()), strict=False))
+        self._waiting += ((function, *default) for default in (defaults | (function.__kwdefaults__ or {})).items())
+        for name in mentions.imports:
+            if module := objects.import_own(name, function) or sys.modules.get(name):
+                self._add_module(module)
+            elif "." not in name:
+                self._add_library(name)
+
+    def _describe(self, value: Any) -> list[Any] | None:
+        """The parts that stand for an object in a digest. Code stands for itself, and is followed."""
+        if isinstance(value, type):
+            self._add_class(value)
+        elif isinstance(value, ModuleType):
+            self._add_module(value)
+        elif isinstance(value, FunctionType):
+            self._add_function(value)
+        elif value is not self._problem and not _shows_nothing(value):
+            if self._is_own(type(value).__module__):
+                return self._describe_own_object(value)
+            return self._describe_library_object(value)
+        return [id(value)]
+
+    def _describe_own_object(self, value: Any) -> list[Any] | None:
+        """Its cached properties are variables of their own, and its own way of being pickled may leave out a table."""
+        attributes = objects.stored(value)
+        cached = [name for name in attributes if objects.is_cached_property(value, name)]
+        self._waiting += ((value, name, attributes.pop(name)) for name in cached)
+        return [type(value), attributes, _base_content(value)]
+
+    def _describe_library_object(self, value: Any) -> list[Any] | None:
+        if isinstance(value, MethodType):
+            return [value.__func__, value.__self__]
+        if isinstance(value, BuiltinMethodType | MethodWrapperType):
+            return [value.__name__, value.__self__]  # which is the module of a built-in function
+        if isinstance(value, cached_property):
+            return []  # what counts is the value that it gives
+        if isinstance(value, property):
+            return [value.fget, value.fset]
+        if isinstance(value, MappingProxyType):
+            return [dict(value)]
+        if isinstance(value, Iterator):
+            raise TypeError("an iterator changes as it is read")
+        if isinstance(value, operator.attrgetter | operator.methodcaller):
+            self._names.add("getattr")
+        if isinstance(value, _CACHED_FUNCTION) and not all(map(is_immutable, _some_results(value))):
+            self.blind_spots.add(f"what {value.__wrapped__.__name__}() has cached")
+        is_routine = isroutine(value) and not isinstance(value, staticmethod | classmethod | _CACHED_FUNCTION)
+        self._add_library(getattr(value if is_routine else type(value), "__module__", None))
+        return [value.__wrapped__] if objects.wraps(value) else None
+
+
+def _shows_nothing(value: Any) -> bool:
+    """Whether the rules could not read back from it what they have done."""
+    if isinstance(value, np.ndarray):
+        return is_immutable(value)
+    if isinstance(value, io.IOBase):
+        return value.closed or value in (sys.stdout, sys.stderr) or not value.readable()
+    return isinstance(value, _WITHOUT_CONTENT) or package_of(type(value).__module__) in FOR_OUTPUT
+
+
+def _base_content(value: Any) -> Any:
+    """What an object of the user's class holds by virtue of a built-in base, as a named tuple does."""
+    if isinstance(value, dict):
+        return list(dict.items(value))
+    if isinstance(value, np.ndarray):
+        return np.asarray(value)
+    if isinstance(value, threading.local):
+        raise TypeError("each thread sees other attributes")
+    return list(value) if isinstance(value, tuple | list | set | frozenset | deque | bytearray) else None
+
+
+def _some_results(function: Any) -> list[Any]:
+    """The first and the last that `functools.cache` or `lru_cache` holds, which only the garbage collector shows."""
+    held = gc.get_referents(function)
+    if function.cache_parameters()["maxsize"] is None:
+        tables = [part for part in held if type(part) is dict and part is not vars(function)]
+        results: Any = tables[0].values() if tables else ()
+    else:  # each result comes just before the type of the entry that holds it
+        results = [part for part, after in pairwise(held) if type(after) is type and after.__name__ == _ENTRY]
+    return [*islice(results, _SAMPLED_RESULTS), *islice(reversed(results), _SAMPLED_RESULTS)]
