@@ -106,7 +106,7 @@ class Solving:
         else:
             room.require_for(subject, header["method"])
             with contents.reading(checkpoint):
-                problem = subject.problem(header["method"])
+                problem = subject.problem(header.get("stands_in_for", header["method"]))
         saved = header["options"]
         keywords |= {"checkpoint": checkpoint, "all_optima": saved["all_optima"], "cutoff": saved["cutoff"]}
         return self._run(subject, problem, [], keywords)

@@ -21,6 +21,7 @@ REREAD = [name for name in FROZEN if "/reread/" in name]
 SAME = [name for name in FROZEN if name not in REREAD]
 #: Format 1 names a user's problem for its syntax tree, which each version of Python prints in its own way.
 NAMES_CODE_AS_FROZEN = sys.version_info[:2] == (3, 11)
+ILP = ROOT / "tests/problems/ilp/files"
 PROGRESS = ["status", "objective", "bound", "steps", "active", "solution", "checkpoint"]
 
 
@@ -91,6 +92,27 @@ def test_in_python(prefix, reading, question):
     result = tpstream.solve(problem, checkpoint=case.saved_as, **question)
     assert_has_the_frozen_answer(vars(result), case)
     assert result.rows()
+
+
+@pytest.mark.parametrize(
+    ("snapshot", "model", "optimum"), [("infeasible", "presolve-infeasible", 4), ("unfinished", "three-integers", -53)]
+)
+def test_so_do_integer_programs_whose_first_proofs_are_in_doubt(snapshot, model, optimum):
+    for words in ["resume", "run.tps"], ["solve", "ilp", ILP / f"{model}.lp", "--checkpoint", "run.tps"]:
+        shutil.copy(ILP / f"format-1-{snapshot}.tps", "run.tps")
+        finished = run(*words)
+        assert finished.resumed and finished.result["objective"] == optimum
+
+
+def test_all_optima_of_cuts_stay_exact_under_resume():
+    """The tree of `lp` lists them, but that method itself would let a = b = 1 pass within its tolerance."""
+    shutil.copy(ILP / "format-1-cuts-all.tps", "run.tps")
+    words = "solve", "ilp", ILP / "cuts-all.lp", "--method", "cuts", "--all", "--checkpoint", "run.tps"
+    assert run(*words, "--steps", 1).resumed
+    Path("start.json").write_text('{"solution": {"values": {"a": 1, "b": 1}}}')
+    with pytest.raises(InputError, match="incumbent is refused"):
+        run("resume", "run.tps", "--start", "start.json")
+    assert run("resume", "run.tps").result["objective"] == 1
 
 
 def test_steps_that_were_not_delivered_come_first():

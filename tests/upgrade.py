@@ -79,7 +79,8 @@ def run(*words):
             place = words.index("<")
             patch.setattr(sys, "stdin", stack.enter_context(open(words[place + 1])))
             del words[place : place + 2]
-        patch.setattr(signal, "signal", lambda *_: None)
+        for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1:  # the command takes them over
+            stack.callback(signal.signal, number, signal.getsignal(number))
         patch.setattr(sys, "path", list(sys.path))
         patch.setattr(solving, "_kept", [])
         patch.setattr(solving, "answer", lambda _: None)

@@ -22,6 +22,8 @@ class SelfContained(BaseProblem):
     instance: Any
     family: ClassVar[str]
     method: ClassVar[str]
+    #: The method that `resume` must ask for, if its `for_all_optima` gives this problem and that of `method` does not.
+    stands_in_for: ClassVar[str | None] = None
     #: The parts of `saved_workspace` that older snapshots lack. They then start afresh.
     added_workspace: ClassVar[tuple[str, ...]] = ()
 
@@ -89,6 +91,8 @@ def identify_problem(problem: BaseProblem) -> dict[str, Any]:
     if not isinstance(problem, SelfContained):
         reach = Reach(problem)
         identity |= {"code": reach.code, "attributes": None if defines(problem, "fingerprint") else reach.data}
+    elif problem.stands_in_for:
+        identity["stands_in_for"] = problem.stands_in_for
     return identity
 
 

@@ -141,7 +141,7 @@ class LpTreeWithTies(LpTree):
 class ExactLpTreeWithTies(LpTreeWithTies):
     """Lists all optima for `cuts`, and so allows a row no violation at all."""
 
-    exact = True
+    exact, stands_in_for = True, "cuts"
 
     def evaluate(self, x: Any) -> Value:
         return objective(self.instance, x, self.model.exact_rows)
