@@ -1,6 +1,7 @@
 """A `saved_workspace` that would not survive a snapshot is refused at the start, by the attribute's name."""
 
 import os
+import re
 import threading
 from dataclasses import dataclass
 from types import SimpleNamespace
@@ -80,6 +81,13 @@ def test_before_workers_start_though_nothing_is_saved(case):
     names, make, message = UNFIT[case]
     with pytest.raises(InputError, match=message):
         solve(plain(names, make)[0], workers=2, budget=Budget(steps=5))
+
+
+@pytest.mark.parametrize("case", ["missing", "a bytearray", "dotted"])
+def test_check_reports_it(case):
+    names, make, message = UNFIT[case]
+    report = tpstream.check(plain(names, make)[0], nodes=5)
+    assert not report and re.search(message, str(report))
 
 
 def test_a_search_that_neither_saves_nor_shares_is_not_refused():
