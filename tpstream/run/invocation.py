@@ -95,7 +95,6 @@ class Run:
         report.identity = self._identity
         if options.checkpoint is not None:
             self._saver = Saver(Store(options.checkpoint), self.schedule, limits, report, self.pending)
-            self.problem = self._saver.as_saved(self.problem, options.fresh)
             self.problem = self._saver.problem_to_resume(self.problem, options.fresh)
         self._rules = self._saver.open(self.problem, options) if self._saver else options.rules(self.problem, {})
         with suppress(Abandoned):

@@ -48,9 +48,6 @@ class Saver:
         #: Whether the file was saved before the search's kernels were compiled.
         self.holds_opening = False
 
-    def as_saved(self, problem: BaseProblem, fresh: bool) -> BaseProblem:
-        return problem
-
     def problem_to_resume(self, problem: BaseProblem, fresh: bool) -> BaseProblem:
         """A built-in problem searches an earlier release's snapshot in that release's way."""
         saved = self._saved_header(problem, fresh) if isinstance(problem, identity.SelfContained) else None
