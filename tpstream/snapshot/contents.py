@@ -17,7 +17,7 @@ from ..engine.base import Engine
 from ..errors import InputError
 from ..events import Result, Step
 from ..problem import Solution
-from ..values.codec import Decoder, encoder
+from ..values.codec import Decoder, encode_in_pieces, encoder
 from .doubt import starts_again
 from .frames import LAST, FrameWriter, read_frames
 from .identity import SelfContained
@@ -73,22 +73,23 @@ def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engi
     }
     counts: Counter[str] = Counter()
     for kind, items in sections.items():
-        for payload in _payloads(map(encode, items)):
-            frames.write(kind, payload)
+        # An instance's arrays may be most of the process's memory, so they are written without a copy.
+        for pieces in map(encode_in_pieces, items) if kind == "inst" else _payloads(map(encode, items)):
+            frames.write(kind, *pieces)
             counts[kind] += 1
     frames.write(LAST, encode({"frames": dict(counts), "nodes": engine.active}))
 
 
-def _payloads(items: Iterable[bytes]) -> Iterator[bytes]:
+def _payloads(items: Iterable[bytes]) -> Iterator[list[bytes]]:
     pieces, size = [], 0
     for item in items:
         pieces.append(item)
         size += len(item)
         if size >= _FRAME_BYTES:
-            yield b"".join(pieces)
+            yield [b"".join(pieces)]
             pieces, size = [], 0
     if pieces:
-        yield b"".join(pieces)
+        yield [b"".join(pieces)]
 
 
 @contextmanager
