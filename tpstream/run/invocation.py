@@ -92,6 +92,7 @@ class Run:
         """If there is a solution to show and kernels to compile, they are left to the first turn."""
         options, limits, report = self.options, self.limits, self.report
         self._collector = Collector()
+        limits.require_room(self.problem, options)
         report.identity = self._identity
         if options.checkpoint is not None:
             self._saver = Saver(Store(options.checkpoint), self.schedule, limits, report, self.pending)
