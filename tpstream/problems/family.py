@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from functools import partial
+from itertools import pairwise
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from ..events import Row
@@ -156,13 +157,12 @@ def whole_numbers(answer: Any, key: str, allowed: range | set[int], what: str) -
     listed = answer.get(key) if isinstance(answer, dict) else None
     if not isinstance(listed, list):
         raise ValueError(f'the solution has no list "{key}"')
-    seen = set()
     for item in listed:
         if type(item) is not int or item not in allowed:
             raise ValueError(f"{item!r:.40} is not one of the instance's {what}s")
-        if item in seen:
+    for item, following in pairwise(sorted(listed)):  # a set of a million would take 50 MB
+        if item == following:
             raise ValueError(f"{what} {item} appears twice")
-        seen.add(item)
     return listed
 
 
