@@ -48,8 +48,8 @@ class Room:
         raise self._refusal(footprint.at_most(extent, method))
 
     def load(self, checkpoint: str) -> tuple[Subject, dict[str, Any]]:
-        """As `saved_subject`."""
-        if loaded := self._within_limit(partial(saved_subject, checkpoint)):
+        """What a snapshot says about itself, and its header without the result."""
+        if loaded := self._within_limit(partial(_without_result, checkpoint)):
             return loaded
         header, _ = contents.browse(checkpoint, thorough=False)
         if header["family"] is None:
@@ -59,10 +59,14 @@ class Room:
 
     def require_for(self, subject: Subject, method: str | None) -> None:
         """To set up its search. A method that does not exist is another's to report."""
-        if subject.family_name and subject.own is None and method in (None, *METHODS[subject.family_name]):
-            method = method or methods_for(subject.family_name, subject.instance)[0]
-            need = family_named(subject.family_name).footprint.set_up(subject.instance, method)
-            self._memory.require(need, self._checkpoint)
+        name, family = subject.family_name, subject.family
+        if not name or not family or subject.own or method not in (None, *METHODS[name]):
+            return
+        # A checkpoint may go on under a former default. Once that is known, the search itself looks again.
+        methods = [method] if method else filter(None, [methods_for(name, subject.instance)[0], family.former_method])
+        needs = [family.footprint.set_up(subject.instance, each) for each in methods]
+        if not self._memory.fits(min(needs)):
+            self._memory.require(max(needs), self._checkpoint)
 
     def _within_limit(self, work: Callable[[], Outcome]) -> Outcome | None:
         """None if it does not fit."""
@@ -75,6 +79,13 @@ class Room:
 
     def _refusal(self, need: int) -> InputError:
         return self._memory.refusal("the input takes more to read", need, self._checkpoint)
+
+
+def _without_result(checkpoint: str) -> tuple[Subject, dict[str, Any]]:
+    """The search loads the result anew, and a solution can be large."""
+    subject, header = saved_subject(checkpoint)
+    del header["result"]
+    return subject, header
 
 
 def _unpacked(path: str) -> bytes:

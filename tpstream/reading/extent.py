@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-_SEPARATORS = b" \t\r\n,;:|[]{}"
+_SEPARATORS = b" \t\r\n,;:|[]{}+-"
 _AS_WORDS = bytes(ord(" " if byte in _SEPARATORS else "x") for byte in range(256))
 #: The bytes of a sheet's XML for each letter, cell and row, where programs write it most tightly.
 _XML_PER_LETTER, _XML_PER_CELL, _XML_PER_ROW = 4, 20, 60

@@ -92,11 +92,11 @@ class Run:
         """If there is a solution to show and kernels to compile, they are left to the first turn."""
         options, limits, report = self.options, self.limits, self.report
         self._collector = Collector()
-        limits.require_room(self.problem, options)
         report.identity = self._identity
         if options.checkpoint is not None:
             self._saver = Saver(Store(options.checkpoint), self.schedule, limits, report, self.pending)
             self.problem = self._saver.problem_to_resume(self.problem, options.fresh)
+        limits.require_room(self.problem, options)
         self._rules = self._saver.open(self.problem, options) if self._saver else options.rules(self.problem, {})
         with suppress(Abandoned):
             self._opening = self._make_opening()

@@ -1,8 +1,10 @@
 """The budget of one invocation: how much is left, and whether the run must stop. Safe from any thread."""
 
+import os
 from math import inf
 
 from ..budget import Budget
+from ..errors import InputError
 from ..events import Stop
 from ..problem import BaseProblem
 from ..snapshot.identity import SelfContained
@@ -12,6 +14,8 @@ from .options import Options
 
 _LEAST_SEARCH_SECONDS = 0.1  # so that a run whose start-up used all its time still gets somewhere
 _EXIT_SECONDS_PER_BYTE = 4e-11
+#: A frame is held as it was read, in the decoder's buffer, and decoded. A small one may decode to many objects.
+_COPIES_OF_A_FRAME, _LEAST_FRAME_BYTES = 3, 4 << 20
 
 
 class Limits:
@@ -58,3 +62,23 @@ class Limits:
         if next_step >= self.step_limit:
             return "steps"
         return self.halted or ("time" if self.time_left() <= 0 else None)
+
+
+class Loading:
+    """Keeps to the memory limit while a snapshot is loaded, frame by frame."""
+
+    def __init__(self, memory: Memory, checkpoint: str) -> None:
+        self._memory, self._checkpoint = memory, checkpoint
+        self._resident_before, self._length = memory.resident(), 0
+
+    def admit(self, length: int) -> None:
+        """Raises MemoryError if the next frame, of this length, does not fit."""
+        self._length += length
+        if not self._memory.fits(max(_COPIES_OF_A_FRAME * length, _LEAST_FRAME_BYTES)):
+            raise MemoryError
+
+    def refusal(self) -> InputError:
+        """Python's states can take many times their size in the file, so the rest is foreseen from those so far."""
+        growth, length = self._memory.resident() - self._resident_before, max(self._length, 1)
+        rest = max(growth, 0) * (os.path.getsize(self._checkpoint) - length) // length
+        return self._memory.refusal(f"{self._checkpoint} does not fit in it", rest, self._checkpoint)

@@ -20,11 +20,10 @@ from ..snapshot.schedule import SaveSchedule
 from ..snapshot.store import Store
 from ..system.clock import now
 from ..system.log import logger
-from ..system.memory import amount
 from ..values.codec import Decoder, encode, encode_strictly
 from ..values.wording import counted, duration, figure
 from .backlog import Backlog
-from .limits import Limits
+from .limits import Limits, Loading
 from .opening import Opening
 from .options import DefaultPath, Options
 from .report import Report
@@ -80,19 +79,19 @@ class Saver:
 
     def load(self, engine: Engine) -> None:
         limits, memory, began = self._limits, self._limits.memory, now()
+        loading = Loading(memory, self._store.name)
 
-        def between_frames() -> None:
+        def before_frame(length: int) -> None:
             if limits.halted or limits.time_left() <= 0:
                 limits.halted = limits.halted or "time"
                 raise Abandoned
-            if memory.resident() > memory.limit:
-                raise MemoryError
+            loading.admit(length)
 
         self._workspace_check(engine)
         try:
-            extras = contents.restore(self._store.name, engine, between_frames)
+            extras = contents.restore(self._store.name, engine, before_frame)
         except MemoryError:
-            raise InputError(f"{self._store.name} does not fit in the memory limit of {amount(memory.limit)}") from None
+            raise loading.refusal() from None
         if self._code_changed:
             engine.note(identity.CHANGED_CODE)
         self._saved = self._report.result, _progress(engine)

@@ -133,15 +133,19 @@ def _require_header(header: Any) -> None:
     Result(**header["result"])
 
 
-def restore(path: str | os.PathLike[str], engine: Engine, between_frames: Callable[[], None]) -> Extras:
-    """Load a snapshot into a fresh engine."""
+def restore(path: str | os.PathLike[str], engine: Engine, before_frame: Callable[[int], None]) -> Extras:
+    """Load a snapshot into a fresh engine. `before_frame` is told the length of each that is about to be decoded."""
+
+    def keeps(kind: str, length: int) -> bool:
+        before_frame(0 if kind == "inst" else length)  # the engine has the instance already
+        return kind != "inst"
+
     decoder, extras = Decoder(type(engine.problem).__module__), Extras()
     counts: Counter[str] = Counter()
     workspace: dict[str, Any] = {}
     nodes = 0
     with reading(path) as file:
-        for kind, payload in read_frames(file):
-            between_frames()
+        for kind, payload in read_frames(file, keeps=keeps):
             items = decoder.values(payload)
             if kind == "head":
                 (header,) = items

@@ -3,7 +3,7 @@
 import os
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import BinaryIO
 
 from ..errors import InputError
@@ -14,6 +14,7 @@ SIGNATURE = b"\xa8tpstream"
 _FRAME = struct.Struct(">2s4scIcI")
 _MARKS = (b"\x93\xa4", b"\xce", b"\xc6")
 LAST = "tail"
+_PIECE_BYTES = 1 << 20
 
 
 class FrameWriter:
@@ -30,8 +31,13 @@ class FrameWriter:
             self._file.write(piece)
 
 
-def read_frames(file: BinaryIO, only: frozenset[str] | None = None) -> Iterator[tuple[str, bytes]]:
-    """Yields checked frames up to the last. Kinds outside `only` are stepped over unread."""
+def read_frames(
+    file: BinaryIO, only: frozenset[str] | None = None, keeps: Callable[[str, int], bool] = lambda kind, length: True
+) -> Iterator[tuple[str, bytes]]:
+    """Yields checked frames up to the last. Kinds outside `only` are stepped over unread.
+
+    `keeps` is asked before a payload is read. One that is not kept is checked piece by piece, and comes empty.
+    """
     size, start = os.fstat(file.fileno()).st_size, file.read(len(SIGNATURE) + 1)
     if start[:-1] != SIGNATURE:
         raise InputError("it is not a tpstream snapshot")
@@ -49,8 +55,11 @@ def read_frames(file: BinaryIO, only: frozenset[str] | None = None) -> Iterator[
         if length > size - file.tell():
             raise InputError(f"it is truncated or damaged: the frame at byte {place} runs past the end")
         if only is None or kind in only:
-            payload = file.read(length)
-            if zlib.crc32(payload, zlib.crc32(name, previous)) != checksum:
+            payload = file.read(length) if keeps(kind, length) else b""
+            found = zlib.crc32(payload, zlib.crc32(name, previous))
+            for left in range(length - len(payload), 0, -_PIECE_BYTES):
+                found = zlib.crc32(file.read(min(left, _PIECE_BYTES)), found)
+            if found != checksum:
                 raise InputError(f"it is damaged: the frame at byte {place} fails its checksum")
             yield kind, payload
         else:

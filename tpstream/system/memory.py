@@ -45,12 +45,16 @@ class Memory:
         """The limit, or the control group's if that is less."""
         return int(min(self.limit, self._cgroup))
 
-    def require(self, need: int, checkpoint: str | os.PathLike[str] | None) -> None:
-        """Before set-up, which takes so many more bytes: refuse a limit that it would pass."""
+    def fits(self, need: int) -> bool:
+        """Whether so many more bytes keep within the limit, once what is free has been given back."""
         if self.resident() + need > self.allowed:
             give_back()
-        if (total := self.resident() + need) > self.allowed:
-            raise self.refusal(f"start-up needs about {amount(total)}", need, checkpoint)
+        return self.resident() + need <= self.allowed
+
+    def require(self, need: int, checkpoint: str | os.PathLike[str] | None) -> None:
+        """Before set-up, which takes so many more bytes: refuse a limit that it would pass."""
+        if not self.fits(need):
+            raise self.refusal(f"start-up needs about {amount(self.resident() + need)}", need, checkpoint)
 
     def refusal(self, cause: str, need: int, checkpoint: str | os.PathLike[str] | None) -> InputError:
         """It names a limit with room for so many more bytes, and for the search that the checkpoint holds."""

@@ -5,7 +5,7 @@ from ..footprint import Footprint, kernels_bytes, table_bytes
 from .instance import FlowShop
 
 #: The root's bounds and the heuristic hold a few copies of the times.
-_PER_OPERATION = 55
+_PER_OPERATION = 40
 
 
 def _set_up(shop: FlowShop, method: str) -> int:

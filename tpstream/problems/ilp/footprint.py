@@ -6,9 +6,9 @@ from .instance import Program
 
 _HIGHS_BYTES = 12_000_000
 #: Mostly HiGHS's, which depends on the model. For each variable or row, and for each coefficient.
-_PER_LINE = {"hybrid": 1000, "lp": 700, "additive": 500, "cuts": 700}
-_PER_ENTRY = {"hybrid": 300, "lp": 150, "additive": 150, "cuts": 150}
-#: A coefficient takes two words at least, and a variable or a row about four.
+_PER_LINE = {"hybrid": 1200, "lp": 600, "additive": 500, "cuts": 600}
+_PER_ENTRY = {"hybrid": 250, "lp": 140, "additive": 100, "cuts": 140}
+#: A coefficient takes a word at least, and a variable or a row several.
 _PER_LETTER, _PER_WORD = 2, 300
 
 

@@ -9,7 +9,8 @@ from ..footprint import Footprint, kernels_bytes
 from .addresses import MOST_ADDRESSES, first_at_address
 from .instance import CUTS_PAY, MOST_CITIES, MOST_LP_CITIES, MOST_MATRIX_CITIES, NO_ROAD, Tsp
 
-_PER_CITY = 2500
+#: Mostly the candidate edges, as lists, while the first tour is built.
+_PER_CITY = 4800
 #: For each ordered pair of cities: a copy of a matrix, the masks that test one, and the search for shortcuts.
 _COPY, _MASKS, _SHORTCUTS = 8, 2, 16
 #: Branch-and-cut lists every edge. By whether the distances are symmetric.

@@ -4,7 +4,7 @@ from ...reading.extent import Extent
 from ..footprint import Footprint, kernels_bytes, table_bytes
 from .instance import MOST_NODES, Deliveries
 
-_PER_PAIR = 40
+_PER_PAIR = 35
 #: A short table of places is read to a full matrix.
 _PER_PAIR_READ = 80
 
