@@ -142,7 +142,6 @@ class Coordinator:
     def _accept(self, number: int, receipt: Receipt) -> None:
         """The loan is removed last, so that an error here repeats work and loses none."""
         engine, tally, incumbents = self._engine, self._engine.tally, self._engine.incumbents
-        self._pool.heard_from(receipt.process)
         candidates = list(filter(None, map(incumbents.vet, receipt.found)))
         incumbents.add_notes(receipt.notes)
         engine.watch.written.update(receipt.written)

@@ -48,4 +48,3 @@ class Receipt(NamedTuple):
     notes: dict[str, Value | None]
     #: The variables in which the problem's rules have kept state there.
     written: list[str]
-    process: int

@@ -51,9 +51,6 @@ class Pool(ABC):
     def recall(self) -> None:  # noqa: B027
         """Ask for the loans back early, where that is possible."""
 
-    def heard_from(self, process: int) -> None:  # noqa: B027
-        """A receipt came from this process."""
-
     def explain(self, error: BaseException) -> BaseException:
         return error
 

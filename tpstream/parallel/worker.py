@@ -1,6 +1,5 @@
 """A worker: an engine of its own, which searches below the nodes of one loan at a time."""
 
-import os
 import time
 from collections.abc import Callable
 from math import inf
@@ -67,7 +66,6 @@ class Worker:
             guarantee=engine.incumbents.guarantee,
             notes=engine.incumbents.notes,
             written=self._written(),
-            process=os.getpid(),
         )
         return encode(receipt)
 
