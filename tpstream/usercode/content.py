@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .objects import stored
+
 #: A larger value would take too long to look at again and again.
 MOST_BYTES = 16 << 20
 #: What an object that pickle cannot take by itself counts for. It takes about as long as so many bytes of numbers.
@@ -36,6 +38,7 @@ class Content(NamedTuple):
     seen: Seen
     size: int
     digest: bytes
+    has_cycles: bool
 
 
 class _TooLarge(Exception):
@@ -58,43 +61,62 @@ class _Sink:
 
 
 class _Pickler(pickle.Pickler):
-    def __init__(self, sink: _Sink, describe: Describe, follows_cycles: bool) -> None:
+    """A described object is given a number, and its parts come later, so that a graph of them needs no recursion."""
+
+    def __init__(self, sink: _Sink, describe: Describe, has_cycles: bool) -> None:
         super().__init__(sink, protocol=5)
         self._sink, self._describe = sink, describe
-        self.fast = not follows_cycles  # the memo that cycles need takes more memory than the value
+        self.fast = not has_cycles  # the memo that cycles need takes more memory than the value
+        #: By id, with the object, so that the id stays its own.
+        self._numbers: dict[int, tuple[int, Any]] = {}
+        self._waiting: list[Any] = []
+
+    def dump_all(self, value: Any) -> None:
+        self._waiting = [value]
+        while self._waiting:
+            parts, self._waiting = self._waiting, []
+            self.dump(parts)
 
     def reducer_override(self, value: Any) -> Any:
-        if value is list:
+        if value is int:
             return NotImplemented
-        self._sink.count(_OBJECT_BYTES)
-        parts = self._describe(value)
-        return NotImplemented if parts is None else (list, (), parts)
+        if id(value) not in self._numbers:
+            self._sink.count(_OBJECT_BYTES)
+            if (parts := self._describe(value)) is None:
+                return NotImplemented
+            self._numbers[id(value)] = len(self._numbers), value
+            self._waiting.append(parts)
+        return int, (self._numbers[id(value)][0],)
 
 
-def content_of(value: Any, describe: Describe, most_bytes: int = MOST_BYTES) -> Content:
-    for follows_cycles in False, True:
-        sink = _Sink(most_bytes)
-        try:
-            _Pickler(sink, describe, follows_cycles).dump(value)
-        except _TooLarge:
-            break
-        except (RecursionError, ValueError):  # which is how pickle reports a cycle
-            continue
-        except Exception:
-            return Content(Seen.NOT_AT_ALL, 0, b"")
-        return Content(Seen.WHOLE, sink.size, sink.hash.digest())
-    return Content(Seen.IN_PART, 0, sink.hash.digest())
+def content_of(value: Any, describe: Describe, most_bytes: int = MOST_BYTES, has_cycles: bool = False) -> Content:
+    sink = _Sink(most_bytes)
+    try:
+        _Pickler(sink, describe, has_cycles).dump_all(value)
+    except _TooLarge:
+        pass
+    except (RecursionError, ValueError):  # which is how pickle reports a cycle
+        if not has_cycles:
+            return content_of(value, describe, most_bytes, has_cycles=True)
+    except Exception:
+        return Content(Seen.NOT_AT_ALL, 0, b"", has_cycles)
+    else:
+        return Content(Seen.WHOLE, sink.size, sink.hash.digest(), has_cycles)
+    return Content(Seen.IN_PART, 0, sink.hash.digest(), has_cycles)
 
 
 def is_immutable(value: Any) -> bool:
     """True only if nothing within it can be written to."""
-    waiting = [value]
+    waiting, met = [value], set()
     while waiting:
         part = waiting.pop()
+        if id(part) in met:
+            continue
+        met.add(id(part))
         if isinstance(part, tuple | frozenset):
             waiting += (member for member in part if type(member) not in _ATOMS)
         elif dataclasses.is_dataclass(part) and part.__dataclass_params__.frozen:  # type: ignore[union-attr]
-            waiting += (getattr(part, field.name, None) for field in dataclasses.fields(part))
+            waiting += stored(part).values()
         elif isinstance(part, np.ndarray):
             if part.flags.writeable or part.dtype.hasobject:
                 return False

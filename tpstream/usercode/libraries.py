@@ -10,6 +10,10 @@ FORGETFUL = frozenset(
     attr attrs llvmlite more_itertools networkx numba numpy pandas scipy sortedcontainers tpstream typing_extensions
     """.split()  # noqa: SIM905
 )
+#: Those of them whose functions never write to their arguments.
+READ_ONLY = frozenset(
+    ["abc", "builtins", "dataclasses", "enum", "fractions", "itertools", "math", "tpstream", "typing"]
+)
 #: They only show things, so neither their functions nor their objects are watched.
 FOR_OUTPUT = frozenset(["logging", "loguru", "rich", "structlog", "tqdm"])
 

@@ -35,18 +35,21 @@ import numpy as np
 from ..problem import BaseProblem, Problem
 from ..values.code import global_names, is_installed
 from . import objects
-from .content import MOST_BYTES, Content, content_of, is_immutable
-from .libraries import FOR_OUTPUT, FORGETFUL, package_of
+from .content import MOST_BYTES, Content, Seen, content_of, is_immutable
+from .libraries import FOR_OUTPUT, FORGETFUL, READ_ONLY, package_of
 from .syntax import REFLECTION, Syntax
+from .writes import Writes
 
 #: The methods on whose answers a proof rests. Kernels can write only to what `workspace` gives them.
 _RULES = {"workspace", "root", "branch", "expand", "solution", "bound", "trivial", "optima", "guarantee", "dominance"}
 #: The special methods of a problem that a search does not depend on.
 _APART_FROM_THE_SEARCH = {"__init__", "__post_init__", "__new__", "__repr__", "__str__", "__eq__", "__hash__"}
+_REFLECTION = REFLECTION | {"hasattr"}
 #: With one of these, code can reach any variable of any module.
 _ESCAPES = {"globals", "eval", "exec", "__import__"}
 _ESCAPES_THROUGH_SYS = {"modules", "_getframe"}
 _WITHOUT_CONTENT = (MemberDescriptorType, GetSetDescriptorType, Enum, type(threading.Lock()), type(threading.RLock()))
+_CODE = (type, ModuleType, FunctionType, BuiltinMethodType, property, cached_property, staticmethod, classmethod)
 _CACHED_FUNCTION = type(cache(abs))
 _ENTRY = "_lru_list_elem"
 _SAMPLED_RESULTS = 32
@@ -67,6 +70,7 @@ class _Mentions(NamedTuple):
     read: frozenset[str]
     mutated_attributes: frozenset[str]
     imports: tuple[str, ...]
+    writes: Writes
 
 
 @lru_cache(1024)
@@ -74,7 +78,7 @@ def _mentions(code: CodeType, file: str) -> _Mentions:
     """Code objects of different files can be equal, so the file is a part of the cache's key."""
     syntax = Syntax(code)
     attributes = frozenset(name for path in syntax.mutated() for name in path[1:])
-    return _Mentions(frozenset(syntax.read()), attributes, tuple(syntax.imports()))
+    return _Mentions(frozenset(syntax.read()), attributes, tuple(syntax.imports()), syntax.writes())
 
 
 class Survey:
@@ -86,6 +90,7 @@ class Survey:
         self.blind_spots: set[str] = set()
         #: The attributes that the rules' own text writes to.
         self.mutated_attributes: set[str] = set()
+        self._writes = Writes.NOTHING
         self._problem, self._earlier = problem, earlier
         self._names = set(_RULES) if isinstance(problem, Problem) else {"workspace"}
         homes = {package_of(kind.__module__) for kind in type(problem).__mro__}
@@ -105,6 +110,16 @@ class Survey:
         holder, name = key
         return holder in self._holders and self._is_read(name)
 
+    def shows_no_write(self) -> bool:
+        """Whether the rules' text rules out that they write to any of the variables."""
+        variables = self.variables.values()
+        filled = {variable.name for variable in variables if variable.compute}
+        awaited = {variable.name for variable in variables if isinstance(variable.value, cached_property)} - filled
+        is_seen = all(variable.content.seen is Seen.WHOLE for variable in variables)
+        if awaited or not is_seen or self._writes is Writes.ANYTHING or not _REFLECTION.isdisjoint(self._names):
+            return False
+        return self._writes is Writes.NOTHING or all(_is_code(v.value) or is_immutable(v.value) for v in variables)
+
     def content_of(self, value: Any, most_bytes: int = MOST_BYTES) -> Content:
         return content_of(value, self._describe, most_bytes)
 
@@ -118,7 +133,7 @@ class Survey:
                 self._add_variable(*self._waiting.popleft())
 
     def _is_read(self, name: str) -> bool:
-        return name in self._names or not REFLECTION.isdisjoint(self._names)
+        return name in self._names or not _REFLECTION.isdisjoint(self._names)
 
     def _queue_attributes(self, holder: Any) -> None:
         attributes = vars(holder) if isinstance(holder, type | ModuleType | FunctionType) else objects.stored(holder)
@@ -139,11 +154,14 @@ class Survey:
         if key in self.variables:
             return
         self._holders[id(holder)] = holder
-        most_bytes = self._earlier[key].content.size if key in self._earlier else MOST_BYTES
+        if before := self._earlier.get(key):
+            content = content_of(value, self._describe, before.content.size, before.content.has_cycles)
+        else:
+            content = self.content_of(value)
         compute = None
         if objects.is_cached_property(holder, name):
             compute = partial(getattr(type(holder), name).func, holder)
-        self.variables[key] = Variable(name, value, self.content_of(value, most_bytes), compute)
+        self.variables[key] = Variable(name, value, content, compute)
 
     def _add_namespace(self, holder: Any) -> bool:
         """Returns whether it is new."""
@@ -160,6 +178,8 @@ class Survey:
     def _add_library(self, module: str | None) -> None:
         if (package := package_of(module)) not in FORGETFUL | FOR_OUTPUT:
             self.blind_spots.add(package)
+        elif package not in READ_ONLY:
+            self._writes = max(self._writes, Writes.CONTAINERS)
 
     def _add_class(self, kind: type) -> None:
         for base in kind.__mro__:
@@ -188,6 +208,8 @@ class Survey:
         mentions = _mentions(code, code.co_filename)
         self._names |= mentions.read
         self.mutated_attributes |= mentions.mutated_attributes
+        if is_installed(code.co_filename) or not objects.is_generated(function):  # by dataclass, say
+            self._writes = max(self._writes, mentions.writes)
         self._holders[id(space)] = space
         for name in mentions.read.intersection(global_names(code)):
             if name in space:
@@ -220,6 +242,8 @@ class Survey:
             self._add_module(value)
         elif isinstance(value, FunctionType):
             self._add_function(value)
+        elif isinstance(value, np.ndarray) and is_immutable(value):  # a view of it may be made anew each time
+            return [value.shape, value.__array_interface__["data"][0]]
         elif value is not self._problem and not _shows_nothing(value):
             if self._is_own(type(value).__module__):
                 return self._describe_own_object(value)
@@ -237,6 +261,8 @@ class Survey:
         if isinstance(value, MethodType):
             return [value.__func__, value.__self__]
         if isinstance(value, BuiltinMethodType | MethodWrapperType):
+            if not isinstance(value.__self__, ModuleType | type):  # as after `mark = seen.add`
+                self._writes = Writes.ANYTHING
             return [value.__name__, value.__self__]  # which is the module of a built-in function
         if isinstance(value, cached_property):
             return []  # what counts is the value that it gives
@@ -250,15 +276,20 @@ class Survey:
             self._names.add("getattr")
         if isinstance(value, _CACHED_FUNCTION) and not all(map(is_immutable, _some_results(value))):
             self.blind_spots.add(f"what {value.__wrapped__.__name__}() has cached")
+        if isinstance(value, _CACHED_FUNCTION):  # what it will hold is not known yet
+            self._writes = Writes.ANYTHING
         is_routine = isroutine(value) and not isinstance(value, staticmethod | classmethod | _CACHED_FUNCTION)
         self._add_library(getattr(value if is_routine else type(value), "__module__", None))
         return [value.__wrapped__] if objects.wraps(value) else None
 
 
+def _is_code(value: Any) -> bool:
+    """What code holds is found as variables of their own."""
+    return isinstance(value, _CODE)
+
+
 def _shows_nothing(value: Any) -> bool:
     """Whether the rules could not read back from it what they have done."""
-    if isinstance(value, np.ndarray):
-        return is_immutable(value)
     if isinstance(value, io.IOBase):
         return value.closed or value in (sys.stdout, sys.stderr) or not value.readable()
     return isinstance(value, _WITHOUT_CONTENT) or package_of(type(value).__module__) in FOR_OUTPUT

@@ -13,6 +13,7 @@ from typing import Any
 
 from ..values.code import nested
 from ..values.codec import digest
+from .writes import Writes, writes_of
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 #: With one of these names in the code, any attribute may be read.
@@ -41,6 +42,14 @@ class Syntax:
     def _walk(self) -> Iterator[ast.AST]:
         return (part for node in self._nodes for part in ast.walk(node))
 
+    @property
+    def _is_as_imported(self) -> bool:
+        """Whether its source is at hand, and gives the code that runs."""
+        return len(self.digests) > 1
+
+    def writes(self) -> Writes:
+        return writes_of(self._walk()) if self._is_as_imported else Writes.ANYTHING
+
     def names(self) -> set[str]:
         """Those of globals and attributes."""
         return {name for part in nested(self._code) for name in part.co_names}
@@ -48,8 +57,9 @@ class Syntax:
     def read(self) -> set[str]:
         """Its names and those of its closure, but for what it only counts up, assigns to or appends to."""
         names = self.names() | set(self._code.co_freevars)
-        is_as_imported = len(self.digests) > 1
-        if not is_as_imported or any(isinstance(node, ast.Try) for node in self._walk()):  # an error may be an answer
+        if not self._is_as_imported or any(
+            isinstance(node, ast.Try) for node in self._walk()
+        ):  # an error may be an answer
             return names
         written = {part for node in self._walk() for target in _written_blindly(node) for part in _chain(target)}
         spellings = {node: _spelling(node) for node in self._walk() if isinstance(node, ast.Name | ast.Attribute)}

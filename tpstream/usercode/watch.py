@@ -37,6 +37,10 @@ class Watch:
         """The bytes that each check looks at."""
         return sum(variable.content.size for variable in self._survey.variables.values())
 
+    def shows_no_write(self) -> bool:
+        """Whether the rules' own text shows that they write to nothing that they read."""
+        return self._survey.shows_no_write()
+
     def content_of(self, value: Any) -> Content:
         """Of a value that the rules are handed, such as a workspace."""
         return self._survey.content_of(value)

@@ -33,22 +33,24 @@ class PlainGuard:
     def __init__(self, tree: Tree, allowance: Allowance) -> None:
         self._tree, self._allowance, self._visits = tree, allowance, Visits(tree.problem)
         self._most_children = _FEWEST_CHILDREN
+        #: What side searches take for the problem. It records, unless the rules cannot write.
+        self._stand_in, self._is_recording = self._visits.recording(), True
 
     @property
     def room(self) -> int:
-        return self._most_children - len(self._visits.children)
+        return self._most_children - len(self._visits)
 
     @property
     def is_holding(self) -> bool:
-        return self._visits.is_used
+        return len(self._visits) > 0
 
     def cover(self, fork: Tree) -> None:
-        fork.problem = self._visits.recording()
+        fork.problem = self._stand_in
 
     def confirm(self) -> bool:
         tree, visits = self._tree, self._visits
         tree.watch.check(thorough=not tree.watch.unseen)
-        if tree.watch.suspects and visits.is_used:
+        if tree.watch.suspects and self.is_holding:
             try:
                 tree.adopt(visits.states(), visits.replaying())
             except Exception as error:  # this may be the last save, which must go through
@@ -56,4 +58,7 @@ class PlainGuard:
         visits.clear()
         worth_a_check = max(tree.watch.size // _BYTES_PER_CHILD, _FEWEST_CHILDREN)
         self._most_children = min(worth_a_check, self._allowance.tree_nodes)
+        if self._is_recording and tree.watch.shows_no_write():
+            visits.stop_recording(self._stand_in)
+            self._is_recording = False
         return not tree.watch.suspects

@@ -1,13 +1,15 @@
 """What a problem has answered to a search other than the tree, kept so that the tree can take it over."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from itertools import chain, tee
 from types import SimpleNamespace
 from typing import Any, cast
 
-from ...problem import Context, Problem, Solution, Value, defines
+from ...problem import Context, Problem, defines
 
-_PASSED_ON = ("saved_workspace", "trivial", "optima", "guarantee", "dominance")
+_PASSED_ON = ("saved_workspace", "root", "trivial", "optima", "guarantee", "dominance")
+
+Rule = Callable[[Any], Any]
 
 
 class Visits:
@@ -15,83 +17,74 @@ class Visits:
 
     def __init__(self, problem: Problem[Any]) -> None:
         self._problem = problem
-        self.children: list[Any] = []
-        #: What is left of a `branch` that a stop or an error cut short.
-        self._unread: Iterator[Any] = iter(())
-        #: The answers go by the id of a child or a root, so both must live as long as they do.
-        self._roots: list[Any] = []
-        self._bounds: dict[int, Value] = {}
-        self._solutions: dict[int, Solution] = {}
-        self._open: set[int] = set()
+        self._children: list[Any] = []
+        #: The children of the latest branching, with those that a stop or an error has left unread.
+        self._latest: Iterator[Any] | None = None
+        #: For each rule, a state and its answer in turn. Pairs would keep the garbage collector busy.
+        self._answers: dict[str, list[Any]] = {"bound": [], "solution": []}
+        if defines(problem, "trivial"):
+            self._answers["trivial"] = []
 
-    @property
-    def is_used(self) -> bool:
-        return bool(self.children)
+    def __len__(self) -> int:
+        """The children, of which the latest count as one."""
+        return len(self._children) + (self._latest is not None)
 
     def clear(self) -> None:
-        self._unread = iter(())
-        for kept in self.children, self._roots, self._bounds, self._solutions, self._open:
+        self._latest = None
+        for kept in self._children, *self._answers.values():
             kept.clear()
 
     def states(self) -> Iterator[Any]:
-        return chain(self._unread, self.children)
+        return chain(self._latest or (), self._children)
 
     def recording(self) -> Problem[Any]:
         """Stands in for the problem, and notes its answers here."""
-        return self._standing_in(
-            root=self._root,
-            branch=self._branch,
-            expand=self._expand,
-            bound=self._bound,
-            solution=self._solution,
-            trivial=self._trivial,
-        )
+        problem = self._problem
+
+        def branch(state: Any) -> Iterator[Any]:
+            return self._noting(problem.branch(state))
+
+        def expand(state: Any, context: Context) -> Iterator[Any]:
+            return self._noting(problem.expand(state, context))
+
+        rules = {name: _recording(getattr(problem, name), answers) for name, answers in self._answers.items()}
+        return self._standing_in(branch=branch, expand=expand, **rules)
+
+    def stop_recording(self, stand_in: Problem[Any]) -> None:
+        """Let what `recording` gave pass each call straight on."""
+        for name in "branch", "expand", *self._answers:
+            setattr(stand_in, name, getattr(self._problem, name))
 
     def replaying(self) -> Problem[Any]:
         """Stands in for the problem, and asks it only what it has not answered yet."""
-        problem = self._problem
-        return self._standing_in(
-            bound=lambda state: self._bounds[id(state)] if id(state) in self._bounds else problem.bound(state),
-            solution=lambda state: self._solutions.get(id(state)) or problem.solution(state),
-            trivial=lambda state: id(state) not in self._open and problem.trivial(state),
-        )
+        rules = {name: _replaying(getattr(self._problem, name), answers) for name, answers in self._answers.items()}
+        return self._standing_in(**rules)
 
-    def _standing_in(self, **methods: Callable[..., Any]) -> Problem[Any]:
+    def _standing_in(self, **rules: Callable[..., Any]) -> Problem[Any]:
         own = {name: getattr(self._problem, name) for name in _PASSED_ON}
-        if not defines(self._problem, "trivial"):
-            del methods["trivial"]
-        return cast("Problem[Any]", SimpleNamespace(**own | methods))
-
-    def _root(self) -> Any:
-        self._roots.append(self._problem.root())
-        return self._roots[-1]
-
-    def _branch(self, state: Any) -> Iterator[Any]:
-        return self._noting(self._problem.branch(state))
-
-    def _expand(self, state: Any, context: Context) -> Iterator[Any]:
-        return self._noting(self._problem.expand(state, context))
+        return cast("Problem[Any]", SimpleNamespace(**own | rules))
 
     def _noting(self, children: Iterable[Any]) -> Iterator[Any]:
-        """One at a time, as the tree reads them: a generator may do and undo something around each."""
-        self._unread, note = iter(children), self.children.append
-        for child in self._unread:
-            note(child)
-            yield child
+        """They are still made one at a time, as the tree reads them: a generator may do and undo something."""
+        self._children += self._latest or ()
+        given, self._latest = tee(children)
+        return given
 
-    def _bound(self, state: Any) -> Value:
-        bound = self._problem.bound(state)
-        self._bounds.setdefault(id(state), bound)
-        return bound
 
-    def _solution(self, state: Any) -> Solution | None:
-        solution = self._problem.solution(state)
-        if solution is not None:
-            self._solutions.setdefault(id(state), solution)
-        return solution
+def _recording(rule: Rule, answers: list[Any]) -> Rule:
+    def ask(state: Any) -> Any:
+        answer = rule(state)
+        if answer is not None:
+            answers.append(state)
+            answers.append(answer)
+        return answer
 
-    def _trivial(self, state: Any) -> bool:
-        trivial = self._problem.trivial(state)
-        if not trivial:
-            self._open.add(id(state))
-        return trivial
+    return ask
+
+
+def _replaying(rule: Rule, answers: list[Any]) -> Rule:
+    """`answers` keeps its states alive, so their ids are their own."""
+    first: dict[int, Any] = {}
+    for state, answer in zip(answers[::2], answers[1::2], strict=True):
+        first.setdefault(id(state), answer)
+    return lambda state: first[id(state)] if id(state) in first else rule(state)
