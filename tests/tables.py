@@ -141,6 +141,14 @@ class InADefault(Tardiness):
         return is_news(table, key, cost, self.ties)
 
 
+class InAnAttribute(Tardiness):
+    def __post_init__(self):
+        object.__setattr__(self, "table", {})
+
+    def passes(self, key, cost):
+        return is_news(self.table, key, cost, self.ties)
+
+
 class InAClosure(Tardiness):
     def __post_init__(self):
         table, ties = {}, self.ties
@@ -251,6 +259,7 @@ HOMES = (
     EmptiedByTheRoot,
     InTheClass,
     InADefault,
+    InAnAttribute,
     InAClosure,
     InACachedProperty,
     MadeWhenFirstNeeded,

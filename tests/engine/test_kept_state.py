@@ -125,6 +125,13 @@ def test_a_resumed_run_gets_the_optimum_and_says_what_the_checkpoint_lacks(tiny,
         assert ["a checkpoint does not hold" in note for note in result.notes] == [True] and legs > 1
 
 
+@pytest.mark.parametrize("home", [tables.InAClosure, tables.InADefault, tables.InTheClass, tables.InAnAttribute])
+def test_a_table_that_a_helper_fills_is_not_taken_for_other_data(home):
+    problem, options = home(jobs_of(0, 7)), {"checkpoint": "run.tps", "budget": Budget(steps=20)}
+    assert [solve(problem, **options).steps for _ in range(2)] == [20, 40]
+    assert solve(anew(problem), checkpoint="run.tps").objective == _brute_force(problem.jobs)[0]
+
+
 def test_a_proof_that_was_made_in_one_go_gains_no_note_when_it_is_opened_again():
     assert [solve(InAField(jobs_of(0, 5)), checkpoint="run.tps").notes for _ in range(2)] == [(), ()]
 

@@ -61,6 +61,7 @@ class Saver:
         self._instance = identity.instance_fields(problem)
         if saved:
             with contents.reading(name):
+                self._identity = identity.before_the_search(saved, self._identity, problem)
                 identity.require_same(saved, self._identity, problem)
                 self._code_changed = identity.check_code(saved, self._identity, options.accept_changed_code)
             self.holds_opening = bool(saved.get("opening"))

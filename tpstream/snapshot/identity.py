@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..problem import BaseProblem, defines
 from ..usercode.objects import is_cached_property
 from ..usercode.reach import Reach
+from ..usercode.watch import Watch
 from ..values.codec import digest
 from ..version import VERSION
 
@@ -100,6 +101,20 @@ def instance_fields(problem: BaseProblem) -> list[Any]:
     if not isinstance(problem, SelfContained):
         return []
     return [[field.name, getattr(problem.instance, field.name)] for field in fields(problem.instance)]
+
+
+def before_the_search(saved: dict[str, Any], ours: dict[str, Any], problem: BaseProblem) -> dict[str, Any]:
+    """Our identity, with the saved digests of the tables that this very search has filled since, in this process."""
+    if not (written := set(saved["counters"].get("written", ()))) or "code" not in ours:
+        return ours
+    watch = Watch(problem)
+    watch.look_for_inherited()
+    filled, restored = written & watch.inherited, dict(ours)
+    for part in "code", "attributes":
+        if ours[part] and saved[part]:
+            tables = {label for label in ours[part] if label.rstrip("'").replace(".", " ").split()[-1] in filled}
+            restored[part] = ours[part] | {label: saved[part][label] for label in tables & saved[part].keys()}
+    return restored
 
 
 def require_same(saved: dict[str, Any], ours: dict[str, Any], problem: BaseProblem) -> None:
