@@ -19,6 +19,12 @@ class Node:
     def __init__(self):
         self.neighbours = [self]
 
+class Raiser:
+    def add(self, amount):
+        global X
+        X += amount
+
+RAISER = Raiser()
 LOG, LOCK = logging.getLogger("search"), threading.Lock()
 X = {value}
 
@@ -60,6 +66,7 @@ def watched(monkeypatch, tmp_path):
     ("value", "body", "name"),
     [
         ("0", "global X; X = X + 1", "X"),
+        ("0", "RAISER.add(state)", "X"),
         ("set()", "alias = X; alias |= {state}", "X"),
         ("[[0]]", "row = X[0]; row[0] = 1", "X"),
         ("[[0]]", "rows = [X[0]]; rows[0][0] = 1", "X"),

@@ -48,7 +48,9 @@ class Syntax:
         return len(self.digests) > 1
 
     def writes(self) -> Writes:
-        return writes_of(self._walk()) if self._is_as_imported else Writes.ANYTHING
+        """What it only writes to is not looked into, so the methods of that could do anything."""
+        is_followed = self._is_as_imported and self.read() >= self.names() | set(self._code.co_freevars)
+        return writes_of(self._walk()) if is_followed else Writes.ANYTHING
 
     def names(self) -> set[str]:
         """Those of globals and attributes."""

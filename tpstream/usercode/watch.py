@@ -24,6 +24,7 @@ class Watch:
         #: The names of what is too large to watch, and of the ways by which the rules could keep state unnoticed.
         self.unseen: set[str] = set()
         self._changed: set[Key] = set()
+        self._is_closed = False
         #: The cached properties that are known to have been unchanged when they were first seen.
         self._confirmed: set[Key] = set()
         self._take_stock(self._survey, thorough=False)
@@ -47,7 +48,7 @@ class Watch:
 
     def check(self, thorough: bool = False) -> None:
         """Look again. A `thorough` look computes a cached property a second time, once, if its value is mutable."""
-        if not self.written:
+        if not (self.written or self._is_closed):
             self._take_stock(Survey(self._problem, self._survey.variables), thorough)
 
     def _take_stock(self, survey: Survey, thorough: bool) -> None:
@@ -100,7 +101,8 @@ class Watch:
         self.written |= self.inherited
 
     def close(self) -> None:
-        """Remember what this search leaves behind, for the next one."""
+        """Look for the last time, and remember what this search leaves behind, for the next one."""
+        self._is_closed = True
         survey = Survey(self._problem, self._survey.variables)
         self._take_stock(survey, thorough=False)
         for key in self._changed & survey.variables.keys():
