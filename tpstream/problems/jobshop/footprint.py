@@ -6,7 +6,7 @@ from ...reading.extent import Extent
 from ..footprint import Footprint, kernels_bytes, table_bytes
 from .instance import ANY_MACHINE, MOST_ALTERNATIVES, MOST_OPERATIONS, JobShop
 
-_PER_OPERATION = {"disjunctive": 1700, "active": 1000, "general": 650}
+_PER_OPERATION = {"disjunctive": 1950, "active": 1000, "general": 650}
 _PER_ALTERNATIVE = 780
 #: Two tables, each in pieces and then whole. The method refuses more entries than these.
 _PER_CHANGEOVER, _MOST_CHANGEOVERS = 26, 30_000_000

@@ -6,7 +6,9 @@ from .instance import MOST_ITEMS, Knapsack
 from .relaxation import core_of
 
 #: Every item is sorted. One that is taken is in a few lists of Python's numbers, and one that is open is bounded.
-_PER_ITEM, _PER_TAKEN_ITEM = 50, 210
+_PER_ITEM, _PER_TAKEN_ITEM = 50, 185
+#: A solution that is loaded has its own copy of each name.
+_PER_TAKEN_NAME = 75
 _PER_OPEN_ITEM = {"pareto": 100, "dp": 60}
 _PER_LETTER_READ, _PER_WORD_READ, _PER_ITEM_READ = 6, 40, 500
 _SAMPLED_ITEMS = 20_000
@@ -14,7 +16,8 @@ _SAMPLED_ITEMS = 20_000
 
 def _set_up(sack: Knapsack, method: str) -> int:
     taken, unfixed = _shares(sack)
-    per_item = _PER_ITEM + _PER_TAKEN_ITEM * taken + _PER_OPEN_ITEM[method] * unfixed
+    per_taken = _PER_TAKEN_ITEM + _PER_TAKEN_NAME * bool(sack.names)
+    per_item = _PER_ITEM + per_taken * taken + _PER_OPEN_ITEM[method] * unfixed
     return kernels_bytes() + int(per_item * len(sack.profits))
 
 

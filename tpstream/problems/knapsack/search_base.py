@@ -1,6 +1,7 @@
 """What both methods share: the items that the relaxation leaves open, the greedy solution and the heuristic."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,10 @@ class KnapsackSearch(BuiltIn[Knapsack]):
 
     def answer(self, *parts: Array) -> Answer:
         return named("items", np.sort(np.concatenate(parts)).tolist(), self.instance.names)
+
+    def completed(self, x: Any) -> Any:
+        """With the instance's own strings for names, of which a snapshot gives a second set."""
+        return named("items", x["items"], self.instance.names)
 
     def greedy(self) -> Solution:
         """The items up to the first that does not fit."""
