@@ -3,7 +3,6 @@
 import ast
 import dis
 import linecache
-import warnings
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from functools import lru_cache
 from types import CodeType
 from typing import Any
 
+from ..system.quiet import ignoring_warnings
 from ..values.code import nested
 from ..values.codec import digest
 from .writes import Writes, writes_of
@@ -159,7 +159,7 @@ def _place(code: CodeType) -> tuple[str, int]:
 def _parsed(source: str) -> tuple[dict[tuple[str, int], list[Definition]], list[CodeType]]:
     """A file's functions by name and first line, and the code that it compiles to."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # its import has given them already
+        with ignoring_warnings():  # its import has given them already
             tree = ast.parse(source)
             compiled = compile(tree, "", "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT, dont_inherit=True)
     except (SyntaxError, ValueError):
