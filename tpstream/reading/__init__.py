@@ -5,4 +5,6 @@
 3. `rows` splits lines into cells, and `headers` finds the row that names a reader's parts.
 4. `layouts` chooses among a family's layouts.
 5. `table` gives each part its column, and `cells`, `numbers` and `units` turn words into exact numbers.
+
+A `row` and the `lines` of a large file are held packed, and `extent` counts the input for the memory limit.
 """
