@@ -317,4 +317,5 @@ def test_each_side_search_gets_its_own_copy_of_the_arrays_or_does_not_run(monkey
     assert guard_with(lambda: (np.zeros(9), np.zeros(9)))
     assert not guard_with(lambda: (np.zeros(9), np.zeros(2000)))
     assert not guard_with(lambda: ((whole := np.zeros(9)), whole[:4]))
+    assert not guard_with(lambda: ((whole := np.zeros(9)), np.broadcast_to(whole, 9)))  # a read-only view
     assert guard_with(lambda: (frozen(9), frozen(2000)))

@@ -14,11 +14,12 @@ from tables import HOMES, PLACES, InAField, InAGlobal, Tardiness, anew, brute_fo
 
 import tpstream
 from tpstream import Budget, solve
-from tpstream.engine import make_engine
+from tpstream.engine import auto, make_engine
 from tpstream.engine.plain.children import Evaluator
 from tpstream.engine.plain.engine import PlainEngine
 from tpstream.engine.rules import Rules
 from tpstream.search import drain
+from tpstream.usercode import survey
 
 
 @cache
@@ -64,6 +65,29 @@ def test_tables_from_any_depth_agree_with_brute_force(tiny, rule, adoptions):
         engine = searched(problem := drawn(seed), select=rule)
         assert (engine.best.value, engine.incumbents.undecided()) == (_brute_force(problem.jobs)[0], {}), seed
     assert len(adoptions) > 20 if rule == "auto" else not adoptions
+
+
+def test_a_trial_finds_a_table_that_the_watch_cannot_see(tiny, monkeypatch):
+    monkeypatch.setattr(survey, "_RULES", set())
+    for seed in range(20):
+        engine = searched(problem := InAField(jobs_of(seed, 6), 0, PLACES[seed % 3]), select="auto")
+        assert engine.best.value == _brute_force(problem.jobs)[0]
+        assert engine.watch.written == {"a place that cannot be seen"}
+
+
+def test_the_trial_may_meet_a_leaf_that_cannot_be_branched(tiny, monkeypatch):
+    class WithoutLeaves(tables.WithHeuristic, Tardiness):
+        def branch(self, state):
+            children = list(self._children(state))
+            return [*children[1:], children[0]]
+
+        def bound(self, state):
+            return state[tables.COST] if len(state[tables.ORDER]) == len(self.jobs) else 0
+
+    monkeypatch.setattr(auto, "_WORK_ALONE", 400)
+    for seed in range(3):
+        engine = searched(problem := WithoutLeaves(jobs_of(seed, 6)), select="auto")
+        assert engine.best.value == _brute_force(problem.jobs)[0] and not engine.watch.suspects
 
 
 def test_a_table_that_keeps_ties_gives_all_optima(tiny, adoptions):

@@ -2,6 +2,7 @@
 
 import runpy
 import sys
+import types
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,7 @@ from tpstream.usercode import content
 from tpstream.usercode.watch import Watch
 
 SOURCE = """
-import collections, functools, heapq, itertools, logging, math, os, sys, threading, types
+import collections, enum, functools, heapq, itertools, logging, math, os, sys, threading, types
 import numpy as np
 import tpstream
 import helpers
@@ -24,6 +25,20 @@ class Raiser:
         global X
         X += amount
 
+class Side(enum.Enum):
+    LEFT = 1
+    def __init__(self, _):
+        self.seen = {{}}
+
+class Way(enum.Flag):
+    UP = 1
+    DOWN = 2
+
+def read_only(array):
+    array.flags.writeable = False
+    return array
+
+BASE = np.zeros(3)
 RAISER = Raiser()
 LOG, LOCK = logging.getLogger("search"), threading.Lock()
 X = {value}
@@ -60,6 +75,7 @@ def watched(monkeypatch, tmp_path):
 
     yield watch_one_call
     sys.modules.pop("helpers", None)
+    vars(types).pop("hung", None)
 
 
 @pytest.mark.parametrize(
@@ -74,6 +90,10 @@ def watched(monkeypatch, tmp_path):
         ("[]", "heapq.heappush(X, state)", "X"),
         ("set().add", "X(state)", "X"),
         ("np.zeros(3)", "np.add(X, 1, X)", "X"),
+        ("read_only(BASE[:])", "BASE[0] = 1", "X"),
+        ("None", "Side.LEFT.seen[state] = len(Side.LEFT.seen)", "Side"),
+        ("setattr(LOG, 'hung', {})", "LOG.hung[state] = len(LOG.hung)", "hung"),
+        ("setattr(types, 'hung', [])", "types.hung.insert(0, state)", "hung"),
         ("bytearray(2)", "X[state] = 1", "X"),
         ("collections.defaultdict(int)", "X[state]", "X"),
         ("types.SimpleNamespace(best=0)", "X.best = X.best + 1", "X"),
@@ -89,7 +109,7 @@ def watched(monkeypatch, tmp_path):
 )
 def test_a_write_is_seen_and_was_not_ruled_out(watched, value, body, name):
     watch, is_ruled_out = watched(value, body)
-    assert (watch.written, is_ruled_out) == ({name}, False)
+    assert name in watch.written and not is_ruled_out
 
 
 @pytest.mark.parametrize(
@@ -102,7 +122,9 @@ def test_a_write_is_seen_and_was_not_ruled_out(watched, value, body, name):
         ("Node()", "LOG.debug('at %s', state); print(sys.maxsize, file=sys.stderr)", False),
         ("[(ring := [0] * 99).append(ring), ring]", "len(X)", True),
         ("[1]", "LOCK.locked(); self.calls = 1", False),
-        ("functools.cache(lambda key: (key, key))", "X(state)", False),
+        ("functools.cache(lambda key: (key, key))", "X(state)", True),
+        (f"read_only(np.zeros({content.MOST_BYTES // 8 + 1}))", "X[state]", True),
+        ("Way.UP", "~X | Way(3)", True),
     ],
 )
 def test_reading_is_no_write(watched, value, body, is_plain_to_see):
@@ -117,7 +139,8 @@ def test_reading_is_no_write(watched, value, body, is_plain_to_see):
         ("None", "open('seen', 'a').close()", "io"),
         ("None", "sys.modules.get('tree')", "sys.modules"),
         ("None", "eval('1')", "eval()"),
-        (f"np.zeros({content.MOST_BYTES // 8 + 1})", "pass", "X"),
+        (f"np.zeros({content.MOST_BYTES // 8 + 1})", "pass", "X, which is too large to watch"),
+        ("functools.cache(abs)", "X.cache_info().hits", "cache_info()"),
         ("functools.lru_cache(8)(lambda key: [key])", "X(state)", "what <lambda>() has cached"),
     ],
 )

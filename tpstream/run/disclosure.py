@@ -24,7 +24,8 @@ _ALL_OPTIMA = (
 )
 _STOOD_DOWN = (
     "The rule auto does without its beams and rounds, because the problem's rules may keep state in {names}. "
-    "The proof holds, but good solutions and bounds may come later."
+    "The proof holds, but good solutions and bounds may come later. "
+    'See "Rules that keep state" in the manual.'
 )
 
 

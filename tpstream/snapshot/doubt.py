@@ -26,8 +26,8 @@ _LOST_NODES = (
     "This search was begun by tpstream 0.1.0, whose rule auto lost nodes where a problem's rules keep state, "
     "as these do."
 )
-#: How many states are tried, beyond those of one path from the root to a leaf.
-_TRIED_STATES = 200
+#: A quarter of what the search had generated before its side searches began.
+_TRIED_CHILDREN = 5000
 
 
 def starts_again(engine: Engine, header: dict[str, Any]) -> bool:
@@ -61,7 +61,7 @@ def _redoes_side_searches(engine: Engine, header: dict[str, Any]) -> bool:
 
         problem = as_plain(cast("CompiledProblem", problem))
     visits = Visits(problem)
-    if not answers_differ(visits.recording(), PlainEngine(problem, Rules()), counters["deepest"] + _TRIED_STATES):
+    if not answers_differ(visits.recording(), PlainEngine(problem, Rules()), _TRIED_CHILDREN):
         return False
     _start_again(engine, _saved_incumbent(engine, header), _LOST_NODES)
     engine.watch.check()

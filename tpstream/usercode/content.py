@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .objects import stored
+from .objects import member_attributes, stored
 
 #: A larger value would take too long to look at again and again.
 MOST_BYTES = 16 << 20
@@ -120,6 +120,9 @@ def is_immutable(value: Any) -> bool:
         elif isinstance(part, np.ndarray):
             if part.flags.writeable or part.dtype.hasobject:
                 return False
-        elif type(part) not in _ATOMS and not isinstance(part, Enum | np.number | np.bool_):
+            waiting.append(part.base)  # a read-only view shows what is written to its base
+        elif isinstance(part, Enum):
+            waiting += member_attributes(part).values()
+        elif type(part) not in _ATOMS and not isinstance(part, np.number | np.bool_):
             return False
     return True

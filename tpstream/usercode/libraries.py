@@ -12,7 +12,7 @@ FORGETFUL = frozenset(
 )
 #: Those of them whose functions never write to their arguments.
 READ_ONLY = frozenset(
-    ["abc", "builtins", "dataclasses", "enum", "fractions", "itertools", "math", "tpstream", "typing"]
+    ["abc", "builtins", "dataclasses", "enum", "fractions", "functools", "itertools", "math", "tpstream", "typing"]
 )
 #: They only show things, so neither their functions nor their objects are watched.
 FOR_OUTPUT = frozenset(["logging", "loguru", "rich", "structlog", "tqdm"])

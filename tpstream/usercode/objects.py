@@ -98,6 +98,12 @@ def stored(value: Any) -> dict[str, Any]:
     return {name: getattr(value, name) for name in slots} | getattr(value, "__dict__", {})
 
 
+def member_attributes(member: Enum) -> dict[str, Any]:
+    """Its value and what the user has given it, without those that `enum` keeps for itself."""
+    own = {name: part for name, part in vars(member).items() if not (name.startswith("_") and name.endswith("_"))}
+    return own | {"value": member.value}
+
+
 def hidden(value: Any) -> set[str]:
     """The attributes that a fingerprint does not cover."""
     if dataclasses.is_dataclass(value):

@@ -24,9 +24,11 @@ from types import (
     GetSetDescriptorType,
     MappingProxyType,
     MemberDescriptorType,
+    MethodDescriptorType,
     MethodType,
     MethodWrapperType,
     ModuleType,
+    WrapperDescriptorType,
 )
 from typing import Any, NamedTuple
 
@@ -48,8 +50,9 @@ _REFLECTION = REFLECTION | {"hasattr"}
 #: With one of these, code can reach any variable of any module.
 _ESCAPES = {"globals", "eval", "exec", "__import__"}
 _ESCAPES_THROUGH_SYS = {"modules", "_getframe"}
-_WITHOUT_CONTENT = (MemberDescriptorType, GetSetDescriptorType, Enum, type(threading.Lock()), type(threading.RLock()))
+_WITHOUT_CONTENT = (MemberDescriptorType, GetSetDescriptorType, type(threading.Lock()), type(threading.RLock()))
 _CODE = (type, ModuleType, FunctionType, BuiltinMethodType, property, cached_property, staticmethod, classmethod)
+_TABLES = (dict, list, set, deque, bytearray, np.ndarray)
 _CACHED_FUNCTION = type(cache(abs))
 _ENTRY = "_lru_list_elem"
 _SAMPLED_RESULTS = 32
@@ -100,6 +103,8 @@ class Survey:
         self._holders: dict[int, Any] = {}
         #: Those of them whose attributes are taken by name.
         self._namespaces: list[Any] = []
+        #: Modules, classes and loggers of libraries, on which the user may have hung a table.
+        self._pegs: list[Any] = []
         self._waiting: deque[tuple[Any, str, Any]] = deque()
         self._add_namespace(problem)
         self._add_class(type(problem))
@@ -127,6 +132,8 @@ class Survey:
         while True:
             for holder in self._namespaces:
                 self._queue_attributes(holder)
+            for holder in self._pegs:
+                self._queue_tables(holder)
             if not self._waiting:
                 return
             while self._waiting:
@@ -139,6 +146,14 @@ class Survey:
         attributes = vars(holder) if isinstance(holder, type | ModuleType | FunctionType) else objects.stored(holder)
         for name, value in list(attributes.items()):
             if (id(holder), name) not in self.variables and self._is_reached(holder, name, value):
+                self._waiting.append((holder, name, value))
+
+    def _queue_tables(self, holder: Any) -> None:
+        attributes = getattr(holder, "__dict__", {})
+        for name in self._names:
+            value = attributes.get(name)
+            is_table = isinstance(value, _TABLES) or (value is not None and self._is_own(type(value).__module__))
+            if is_table and not name.startswith("__") and (id(holder), name) not in self.variables:
                 self._waiting.append((holder, name, value))
 
     def _is_reached(self, holder: Any, name: str, value: Any) -> bool:
@@ -170,6 +185,11 @@ class Survey:
             self._namespaces.append(holder)
         return is_new
 
+    def _add_peg(self, holder: Any) -> None:
+        if id(holder) not in self._holders:
+            self._holders[id(holder)] = holder
+            self._pegs.append(holder)
+
     def _is_own(self, module: str | None) -> bool:
         if module in ("__main__", "builtins", None):
             return module == "__main__"
@@ -185,14 +205,16 @@ class Survey:
         for base in kind.__mro__:
             if not self._is_own(base.__module__):
                 self._add_library(base.__module__)
-            elif not issubclass(base, Enum):
-                self._add_namespace(base)
+                self._add_peg(base)
+            elif self._add_namespace(base) and issubclass(base, Enum):
+                self._waiting.append((base, base.__name__, tuple(base.__members__.values())))
 
     def _add_module(self, module: ModuleType) -> None:
         if package_of(module.__name__) in self._homes or objects.is_own_module(module):
             self._add_namespace(module)
         else:
             self._add_library(module.__name__)
+            self._add_peg(module)
 
     def _add_function(self, function: FunctionType) -> None:
         code, space = function.__code__, function.__globals__
@@ -218,6 +240,8 @@ class Survey:
                 self.blind_spots.add(f"{name}()")
             elif hasattr(builtins, name):
                 self._waiting.append((vars(builtins), name, getattr(builtins, name)))
+        if "cache_info" in mentions.read:  # its hits tell which states have been seen
+            self.blind_spots.add("cache_info()")
         if "sys" in mentions.read:
             self.blind_spots |= {f"sys.{name}" for name in mentions.read & _ESCAPES_THROUGH_SYS}
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
@@ -242,8 +266,12 @@ class Survey:
             self._add_module(value)
         elif isinstance(value, FunctionType):
             self._add_function(value)
-        elif isinstance(value, np.ndarray) and is_immutable(value):  # a view of it may be made anew each time
-            return [value.shape, value.__array_interface__["data"][0]]
+        elif isinstance(value, np.ndarray) and value.nbytes > MOST_BYTES // 2 and is_immutable(value):
+            return [value.shape, value.__array_interface__["data"][0]]  # a view of it may be made anew each time
+        elif package_of(type(value).__module__) in FOR_OUTPUT:
+            self._add_peg(value)
+        elif isinstance(value, Enum):
+            return [type(value), objects.member_attributes(value)]
         elif value is not self._problem and not _shows_nothing(value):
             if self._is_own(type(value).__module__):
                 return self._describe_own_object(value)
@@ -276,7 +304,7 @@ class Survey:
             self._names.add("getattr")
         if isinstance(value, _CACHED_FUNCTION) and not all(map(is_immutable, _some_results(value))):
             self.blind_spots.add(f"what {value.__wrapped__.__name__}() has cached")
-        if isinstance(value, _CACHED_FUNCTION):  # what it will hold is not known yet
+        if isinstance(value, MethodDescriptorType | WrapperDescriptorType):  # such as dict.setdefault
             self._writes = Writes.ANYTHING
         is_routine = isroutine(value) and not isinstance(value, staticmethod | classmethod | _CACHED_FUNCTION)
         self._add_library(getattr(value if is_routine else type(value), "__module__", None))
@@ -292,7 +320,7 @@ def _shows_nothing(value: Any) -> bool:
     """Whether the rules could not read back from it what they have done."""
     if isinstance(value, io.IOBase):
         return value.closed or value in (sys.stdout, sys.stderr) or not value.readable()
-    return isinstance(value, _WITHOUT_CONTENT) or package_of(type(value).__module__) in FOR_OUTPUT
+    return isinstance(value, _WITHOUT_CONTENT)
 
 
 def _base_content(value: Any) -> Any:

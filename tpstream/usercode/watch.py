@@ -60,7 +60,7 @@ class Watch:
                 self.written.add(variable.name)
                 self._changed.add(key)
             elif variable.content.seen is Seen.IN_PART:
-                self.unseen.add(variable.name)
+                self.unseen.add(f"{variable.name}, which is too large to watch")
         self._survey = survey
 
     def _has_changed(self, key: Key, variable: Variable) -> bool:

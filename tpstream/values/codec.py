@@ -102,8 +102,8 @@ def _describe(kind: type) -> tuple[msgpack.ExtType, Callable[[Any], Iterable[Any
         return msgpack.ExtType(_BUILT_IN, known.name.encode()), known.parts
     if not _is_record(kind):
         raise InputError(
-            f"a {kind.__qualname__} cannot be saved: use numbers, text, tuples, lists, sets, dicts, arrays, enums, "
-            "named tuples or dataclasses"
+            f"a {kind.__qualname__} cannot be saved: use numbers, text, tuples, lists, sets, plain dicts, arrays, "
+            "enums, named tuples or dataclasses"
         )
     fields = _fields(kind)
     name = next((name for name, stored in _STORED.items() if stored is kind), (kind.__module__, kind.__qualname__))

@@ -72,7 +72,7 @@ class Auto:
             self.beam = self.rounds = self.guard = None
             self.allowance.has_own_table = self.has_stood_down
         elif progress.repeatable is None and max(progress.beam_credit, progress.rounds_credit) > 0:
-            progress.repeatable = guard.confirm()
+            progress.repeatable = guard.clears_start()
             return True
         elif guard.room <= 0:
             self.settle()

@@ -19,5 +19,8 @@ class Guard(Protocol):
     def cover(self, fork: Any) -> None:
         """Put a side search's engine under this guard, before it is opened."""
 
+    def clears_start(self) -> bool:
+        """Whether side searches may begin."""
+
     def confirm(self) -> bool:
         """Whether the side searches so far are sound. If not, the tree has now been given all that they took."""

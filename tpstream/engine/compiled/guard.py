@@ -4,7 +4,6 @@ Kernels cannot write to a global, so whatever they remember is in those arrays.
 """
 
 from collections.abc import Callable, Iterator
-from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -41,6 +40,9 @@ class CompiledGuard:
     def cover(self, fork: Any) -> None:
         fork.use_data(OwnData(self._data, self._originals))
 
+    def clears_start(self) -> bool:
+        return True
+
     def confirm(self) -> bool:
         return True
 
@@ -54,13 +56,14 @@ def guard_for(
         return None
     if is_built_in(type(problem)):  # ours remember only in what they save
         return CompiledGuard(data, [])
-    mutable = [part for part in parts if not is_immutable(part)]
-    if not all(isinstance(part, np.ndarray) for part in mutable):
+    if not all(isinstance(part, np.ndarray) or is_immutable(part) for part in parts):
         return None
-    arrays = [array for array in mutable if not np.may_share_memory(array, np.frombuffer(signal, "u1"))]
-    are_views = any(not array.flags.forc for array in arrays)
-    overlap = any(np.may_share_memory(one, other) for one, other in combinations(arrays, 2))
-    if are_views or overlap or sum(array.nbytes for array in arrays) > most_bytes:
+    stop_flag = np.frombuffer(signal, "u1")
+    every = [part for part in parts if isinstance(part, np.ndarray) and not np.may_share_memory(part, stop_flag)]
+    arrays = [array for array in every if array.flags.writeable]
+    has_gaps = any(not array.flags.forc for array in arrays)
+    overlap = any(np.may_share_memory(one, other) for one in arrays for other in every if other is not one)
+    if has_gaps or overlap or sum(array.nbytes for array in arrays) > most_bytes:
         return None
     return CompiledGuard(data, arrays)
 

@@ -3,26 +3,31 @@
 from collections.abc import Iterable
 from typing import Any, Protocol
 
-from ...problem import Problem, Value
+from ...problem import Context, Problem, Value
 from ...usercode.watch import Watch
 from ..auto.allowance import Allowance
 from ..incumbents import Incumbents
+from ..tally import Tally
+from .repeats import answers_differ
 from .visits import Visits
 
 #: Side searches may make one child for so many bytes of the rules' variables before those are looked at again.
 #: Looking then takes a few percent of their time.
 _BYTES_PER_CHILD = 10
 _FEWEST_CHILDREN = 5000
+_TRIED_CHILDREN = 2000
+_NOWHERE = "a place that cannot be seen"
 _NOT_ASKED = "The problem's rules keep state, and failed on a node that a side search had been given."
 
 
-class Tree(Protocol):
+class Tree(Context, Protocol):
     """What the guard needs of the plain engine."""
 
     problem: Problem[Any]
     watch: Watch
     incumbents: Incumbents
     root_bound: Value
+    tally: Tally
 
     def adopt(self, states: Iterable[Any], answers: Problem[Any]) -> None: ...
 
@@ -46,6 +51,16 @@ class PlainGuard:
 
     def cover(self, fork: Tree) -> None:
         fork.problem = self._stand_in
+
+    def clears_start(self) -> bool:
+        """A trial backs up the watch, for a table in a place that it does not know of."""
+        tree, watch = self._tree, self._tree.watch
+        watch.check(thorough=not watch.unseen)
+        tried = min(_TRIED_CHILDREN, 1 + tree.tally.generated // 10)
+        if not watch.suspects and answers_differ(self._visits.recording(), tree, tried, tree.tally.active):
+            watch.check()
+            watch.written = watch.written or {_NOWHERE}
+        return self.confirm()
 
     def confirm(self) -> bool:
         tree, visits = self._tree, self._visits

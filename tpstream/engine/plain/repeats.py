@@ -1,28 +1,33 @@
 """Finds out by trial whether a problem answers differently when it is asked about a state again."""
 
+from contextlib import suppress
 from typing import Any
 
 from ...problem import Context, Problem, Value
-from ...values.codec import digest
 from ..incumbents import number
 
 
-def answers_differ(problem: Problem[Any], context: Context, most_states: int) -> bool:
-    """Asks twice about each state of a short depth-first search. That can show a table, but never rule one out."""
+def answers_differ(problem: Problem[Any], context: Context, most_children: int, active: int = 0) -> bool:
+    """Asks twice about each state of a short depth-first search. That can show a table, but never rule one out.
 
-    def ask(state: Any) -> list[tuple[Any, Value]]:
-        return [(child, number(problem.bound(child), "a bound")) for child in problem.expand(state, context)]
+    If a tree has asked before, both answers may be empty. The search then ends too soon to meet its `active` nodes.
+    """
 
-    def in_any_order(answers: list[tuple[Any, Value]]) -> list[tuple[str, Value]]:
-        return sorted((digest(child), bound) for child, bound in answers)
+    def ask(state: Any) -> list[tuple[Value, Any]]:
+        answers = []
+        with suppress(Exception):  # a real search never branches a leaf that its own solution eliminates
+            for child in problem.expand(state, context):
+                if context.stopping():
+                    context.abandon()
+                answers.append((number(problem.bound(child), "a bound"), child))
+        return answers
 
-    waiting = [problem.root()]
-    for _ in range(most_states):
-        if not waiting:
-            break
+    waiting, children, branched = [problem.root()], 0, 0
+    while waiting and children < most_children:
         state = waiting.pop()
         first, second = ask(state), ask(state)
-        if in_any_order(first) != in_any_order(second):
+        if sorted(bound for bound, _ in first) != sorted(bound for bound, _ in second):  # they may be shuffled
             return True
-        waiting += (child for child, bound in first if context.wants(bound) and not problem.trivial(child))
-    return False
+        waiting += (child for bound, child in first if context.wants(bound) and not problem.trivial(child))
+        children, branched = children + len(first), branched + 1
+    return not waiting and branched < active
