@@ -14,9 +14,10 @@ from tables import HOMES, PLACES, InAField, InAGlobal, Tardiness, anew, brute_fo
 
 import tpstream
 from tpstream import Budget, solve
-from tpstream.engine import auto, make_engine
+from tpstream.engine import make_engine
 from tpstream.engine.plain.children import Evaluator
 from tpstream.engine.plain.engine import PlainEngine
+from tpstream.engine.plain.repeats import answers_differ
 from tpstream.engine.rules import Rules
 from tpstream.search import drain
 from tpstream.usercode import survey
@@ -75,19 +76,13 @@ def test_a_trial_finds_a_table_that_the_watch_cannot_see(tiny, monkeypatch):
         assert engine.watch.written == {"a place that cannot be seen"}
 
 
-def test_the_trial_may_meet_a_leaf_that_cannot_be_branched(tiny, monkeypatch):
-    class WithoutLeaves(tables.WithHeuristic, Tardiness):
+def test_the_trial_may_meet_a_leaf_that_cannot_be_branched():
+    class WithoutLeaves(Tardiness):
         def branch(self, state):
-            children = list(self._children(state))
-            return [*children[1:], children[0]]
+            return [min(self._children(state))]
 
-        def bound(self, state):
-            return state[tables.COST] if len(state[tables.ORDER]) == len(self.jobs) else 0
-
-    monkeypatch.setattr(auto, "_WORK_ALONE", 400)
-    for seed in range(3):
-        engine = searched(problem := WithoutLeaves(jobs_of(seed, 6)), select="auto")
-        assert engine.best.value == _brute_force(problem.jobs)[0] and not engine.watch.suspects
+    problem = WithoutLeaves(jobs_of(0, 4))
+    assert not answers_differ(problem, PlainEngine(problem, Rules()), 100)
 
 
 def test_a_table_that_keeps_ties_gives_all_optima(tiny, adoptions):

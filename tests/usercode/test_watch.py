@@ -3,6 +3,7 @@
 import runpy
 import sys
 import types
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 import pytest
@@ -159,3 +160,10 @@ def test_an_installed_problem_is_watched_like_any_other(tmp_path):
     problem.branch(1)
     watch.check()
     assert watch.written == {"X"}
+
+
+def test_the_users_own_extension_module_cannot_be_watched(watched, monkeypatch):
+    (extension := types.ModuleType("fast")).__file__ = f"/project/fast{EXTENSION_SUFFIXES[0]}"
+    monkeypatch.setitem(sys.modules, "fast", extension)
+    watch, _ = watched("__import__('fast')", "pass")
+    assert watch.unseen == {"fast"}

@@ -1,5 +1,8 @@
 """Which libraries a problem's rules may call without being suspected of keeping state out of sight."""
 
+from importlib.machinery import EXTENSION_SUFFIXES
+from types import ModuleType
+
 #: Their functions remember nothing from one call to the next that could tell a state has been visited.
 #: Their objects may, so the content of those is watched.
 FORGETFUL = frozenset(
@@ -21,3 +24,9 @@ FOR_OUTPUT = frozenset(["logging", "loguru", "rich", "structlog", "tqdm"])
 def package_of(module: str | None) -> str:
     """The top-level package. A module in C, such as `_heapq`, counts as the one that it serves."""
     return (module or "builtins").partition(".")[0].removeprefix("_")
+
+
+def is_machine_code(name: str, module: ModuleType | None) -> bool:
+    """Cython keeps the type of its functions in a module that has no file."""
+    file = str(getattr(module, "__file__", ""))
+    return name.startswith("_cython") or file.endswith(tuple(EXTENSION_SUFFIXES))

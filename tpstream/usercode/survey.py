@@ -5,25 +5,19 @@ those hold. An attribute of the problem, a class or a module is reached if any r
 """
 
 import builtins
-import gc
-import io
 import operator
 import sys
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from enum import Enum
-from functools import cache, cached_property, lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from inspect import isroutine
-from itertools import islice, pairwise
 from types import (
     BuiltinMethodType,
     CodeType,
     FunctionType,
-    GetSetDescriptorType,
     MappingProxyType,
-    MemberDescriptorType,
     MethodDescriptorType,
     MethodType,
     MethodWrapperType,
@@ -38,7 +32,8 @@ from ..problem import BaseProblem, Problem
 from ..values.code import global_names, is_installed
 from . import objects
 from .content import MOST_BYTES, Content, Seen, content_of, is_immutable
-from .libraries import FOR_OUTPUT, FORGETFUL, READ_ONLY, package_of
+from .kinds import CACHED_FUNCTION, base_content, is_code, shows_nothing, some_results
+from .libraries import FOR_OUTPUT, FORGETFUL, READ_ONLY, is_machine_code, package_of
 from .syntax import REFLECTION, Syntax
 from .writes import Writes
 
@@ -50,12 +45,7 @@ _REFLECTION = REFLECTION | {"hasattr"}
 #: With one of these, code can reach any variable of any module.
 _ESCAPES = {"globals", "eval", "exec", "__import__"}
 _ESCAPES_THROUGH_SYS = {"modules", "_getframe"}
-_WITHOUT_CONTENT = (MemberDescriptorType, GetSetDescriptorType, type(threading.Lock()), type(threading.RLock()))
-_CODE = (type, ModuleType, FunctionType, BuiltinMethodType, property, cached_property, staticmethod, classmethod)
 _TABLES = (dict, list, set, deque, bytearray, np.ndarray)
-_CACHED_FUNCTION = type(cache(abs))
-_ENTRY = "_lru_list_elem"
-_SAMPLED_RESULTS = 32
 
 #: The id of what holds a variable, and its name.
 Key = tuple[int, str]
@@ -123,7 +113,7 @@ class Survey:
         is_seen = all(variable.content.seen is Seen.WHOLE for variable in variables)
         if awaited or not is_seen or self._writes is Writes.ANYTHING or not _REFLECTION.isdisjoint(self._names):
             return False
-        return self._writes is Writes.NOTHING or all(_is_code(v.value) or is_immutable(v.value) for v in variables)
+        return self._writes is Writes.NOTHING or all(is_code(v.value) or is_immutable(v.value) for v in variables)
 
     def content_of(self, value: Any, most_bytes: int = MOST_BYTES) -> Content:
         return content_of(value, self._describe, most_bytes)
@@ -193,7 +183,12 @@ class Survey:
     def _is_own(self, module: str | None) -> bool:
         if module in ("__main__", "builtins", None):
             return module == "__main__"
-        return package_of(module) in self._homes or objects.is_own_module(sys.modules.get(str(module)))
+        return self._is_own_module(str(module), sys.modules.get(str(module)))
+
+    def _is_own_module(self, name: str, module: ModuleType | None) -> bool:
+        """Whether it is the user's, and can be looked into."""
+        is_users = package_of(name) in self._homes or objects.is_own_module(module)
+        return is_users and not is_machine_code(name, module)
 
     def _add_library(self, module: str | None) -> None:
         if (package := package_of(module)) not in FORGETFUL | FOR_OUTPUT:
@@ -210,7 +205,7 @@ class Survey:
                 self._waiting.append((base, base.__name__, tuple(base.__members__.values())))
 
     def _add_module(self, module: ModuleType) -> None:
-        if package_of(module.__name__) in self._homes or objects.is_own_module(module):
+        if self._is_own_module(module.__name__, module):
             self._add_namespace(module)
         else:
             self._add_library(module.__name__)
@@ -272,7 +267,7 @@ class Survey:
             self._add_peg(value)
         elif isinstance(value, Enum):
             return [type(value), objects.member_attributes(value)]
-        elif value is not self._problem and not _shows_nothing(value):
+        elif value is not self._problem and not shows_nothing(value):
             if self._is_own(type(value).__module__):
                 return self._describe_own_object(value)
             return self._describe_library_object(value)
@@ -283,7 +278,7 @@ class Survey:
         attributes = objects.stored(value)
         cached = [name for name in attributes if objects.is_cached_property(value, name)]
         self._waiting += ((value, name, attributes.pop(name)) for name in cached)
-        return [type(value), attributes, _base_content(value)]
+        return [type(value), attributes, base_content(value)]
 
     def _describe_library_object(self, value: Any) -> list[Any] | None:
         if isinstance(value, MethodType):
@@ -302,44 +297,10 @@ class Survey:
             raise TypeError("an iterator changes as it is read")
         if isinstance(value, operator.attrgetter | operator.methodcaller):
             self._names.add("getattr")
-        if isinstance(value, _CACHED_FUNCTION) and not all(map(is_immutable, _some_results(value))):
+        if isinstance(value, CACHED_FUNCTION) and not all(map(is_immutable, some_results(value))):
             self.blind_spots.add(f"what {value.__wrapped__.__name__}() has cached")
         if isinstance(value, MethodDescriptorType | WrapperDescriptorType):  # such as dict.setdefault
             self._writes = Writes.ANYTHING
-        is_routine = isroutine(value) and not isinstance(value, staticmethod | classmethod | _CACHED_FUNCTION)
+        is_routine = isroutine(value) and not isinstance(value, staticmethod | classmethod | CACHED_FUNCTION)
         self._add_library(getattr(value if is_routine else type(value), "__module__", None))
         return [value.__wrapped__] if objects.wraps(value) else None
-
-
-def _is_code(value: Any) -> bool:
-    """What code holds is found as variables of their own."""
-    return isinstance(value, _CODE)
-
-
-def _shows_nothing(value: Any) -> bool:
-    """Whether the rules could not read back from it what they have done."""
-    if isinstance(value, io.IOBase):
-        return value.closed or value in (sys.stdout, sys.stderr) or not value.readable()
-    return isinstance(value, _WITHOUT_CONTENT)
-
-
-def _base_content(value: Any) -> Any:
-    """What an object of the user's class holds by virtue of a built-in base, as a named tuple does."""
-    if isinstance(value, dict):
-        return list(dict.items(value))
-    if isinstance(value, np.ndarray):
-        return np.asarray(value)
-    if isinstance(value, threading.local):
-        raise TypeError("each thread sees other attributes")
-    return list(value) if isinstance(value, tuple | list | set | frozenset | deque | bytearray) else None
-
-
-def _some_results(function: Any) -> list[Any]:
-    """The first and the last that `functools.cache` or `lru_cache` holds, which only the garbage collector shows."""
-    held = gc.get_referents(function)
-    if function.cache_parameters()["maxsize"] is None:
-        tables = [part for part in held if type(part) is dict and part is not vars(function)]
-        results: Any = tables[0].values() if tables else ()
-    else:  # each result comes just before the type of the entry that holds it
-        results = [part for part, after in pairwise(held) if type(after) is type and after.__name__ == _ENTRY]
-    return [*islice(results, _SAMPLED_RESULTS), *islice(reversed(results), _SAMPLED_RESULTS)]
