@@ -236,7 +236,8 @@ class Run:
     def save_if_due(self) -> None:
         if self._engine:
             saving = self._saver.save_if_due(self._engine) if self._saver else 0.0
-            self.limits.set_aside(saving + self.report.survey_seconds(self._engine))
+            looking = 2 * self._engine.watch.seconds  # before the last bound, and for what the rules leave behind
+            self.limits.set_aside(saving + looking + self.report.survey_seconds(self._engine))
 
     def close(self, stop: Stop) -> None:
         engine, saver, report = self._engine or self._opening, self._saver, self.report

@@ -1,5 +1,6 @@
 """Whether a problem's rules keep state: whether anything that they can read has changed since the search began."""
 
+import time
 from collections import OrderedDict
 from typing import Any
 
@@ -16,7 +17,10 @@ class Watch:
     """It cannot tell a table of visited states from a memo. Both count as state."""
 
     def __init__(self, problem: BaseProblem) -> None:
+        began = time.thread_time()
         self._problem, self._survey = problem, Survey(problem)
+        #: About what each look takes.
+        self.seconds = time.thread_time() - began
         #: The names of the variables that have changed, or that do not show whether they have.
         self.written: set[str] = set()
         #: Those of them that an earlier search in this process had filled.
