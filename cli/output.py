@@ -1,9 +1,11 @@
 """`--output`: JSON, CSV, a workbook or the family's usual solution file."""
 
+import codecs
 import csv
 import io
 import os
 import re
+from collections.abc import Iterable, Iterator
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ from typing import Any
 from tpstream.errors import InputError
 from tpstream.events import Result
 from tpstream.plotting import plot
+from tpstream.problems.family import Family
 from tpstream.snapshot.frames import SIGNATURE
 from tpstream.values.jsonable import dumps
 from tpstream.values.wording import printable
@@ -60,22 +63,29 @@ class Output:
             return (dumps(vars(result)) + "\n").encode()
         if self._suffix not in (".csv", ".xlsx"):
             return family.solution_file(instance, result.solution).encode()
-        table: list[list[Any]] = []
-        for place, solution in enumerate(result.solutions or [result.solution], 1):
-            header, rows = family.sheet(instance, solution)
-            if place == 1:
-                table.append(["solution"] * bool(result.solutions) + [*header])
-            table += ([place] * bool(result.solutions) + [*row] for row in rows)
+        table = _table(family, instance, result)
         return _as_csv(table) if self._suffix == ".csv" else _as_workbook(table)
 
 
-def _as_csv(table: list[list[Any]]) -> bytes:
-    csv.writer(text := io.StringIO()).writerows(map(_inert, row) for row in table)
+def _table(family: Family[Any], instance: Any, result: Result) -> Iterator[list[Any]]:
+    """Row by row, since a second copy of a large one could pass the memory limit."""
+    for place, solution in enumerate(result.solutions or [result.solution], 1):
+        header, rows = family.sheet(instance, solution)
+        if place == 1:
+            yield ["solution"] * bool(result.solutions) + [*header]
+        yield from ([place] * bool(result.solutions) + [*row] for row in rows)
+
+
+def _as_csv(table: Iterable[list[Any]]) -> bytes:
+    with io.TextIOWrapper(io.BytesIO(), "utf-8", newline="") as text:
+        csv.writer(text).writerows(map(_inert, row) for row in table)
+        text.flush()
+        content = text.buffer.getvalue()
     # Spreadsheets need the byte-order mark to read other than ASCII.
-    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+    return content if content.isascii() else codecs.BOM_UTF8 + content
 
 
-def _as_workbook(table: list[list[Any]]) -> bytes:
+def _as_workbook(table: Iterable[list[Any]]) -> bytes:
     from openpyxl import Workbook
 
     book = Workbook()

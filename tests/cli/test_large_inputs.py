@@ -90,7 +90,8 @@ def test_a_matrix_of_1500_cities_is_solved_and_resumed_in_250_mb():
 def test_a_million_items_are_solved_in_400_mb():
     compile_for("knapsack", items(4))
     Path("items.txt").write_text(items(10**6))
-    assert solved_under("400MB", "solve", "knapsack", "items.txt", "--checkpoint", "run.tps")["objective"]
+    result = solved_under("400MB", "solve", "knapsack", "items.txt", "--checkpoint", "run.tps", "-o", "taken.csv")
+    assert Path("taken.csv").read_text().count("\n") == 1 + len(result["solution"]["items"]) > 10**5
 
 
 def test_reading_is_refused_before_the_limit_and_the_advice_works():

@@ -28,6 +28,20 @@ class Sheet(NamedTuple):
     rows: Sequence[Sequence[Any]]
 
 
+@dataclass(frozen=True)
+class RowsOf(Sequence[Any]):
+    """A row for each thing, made when it is read. A list of a million rows could pass the memory limit."""
+
+    things: Sequence[Any]
+    row: Callable[[Any], Sequence[Any]]
+
+    def __len__(self) -> int:
+        return len(self.things)
+
+    def __getitem__(self, place: int | slice) -> Any:
+        return list(map(self.row, self.things[place])) if isinstance(place, slice) else self.row(self.things[place])
+
+
 class Gantt(NamedTuple):
     machines: Sequence[str]
     jobs: Sequence[str]

@@ -61,7 +61,7 @@ class Memory:
         saved = os.path.getsize(checkpoint) if checkpoint is not None and os.path.isfile(checkpoint) else 0
         enough = _rounded_up((self.resident() + need + _LEAST_RESERVE) * _ADVICE_FACTOR + _PER_SAVED_BYTE * saved)
         cure = f'--memory {enough} (memory="{enough}") would suffice'
-        if self._cgroup < size(enough) or self._address_space < need:
+        if self._cgroup < size(enough) or self.resident() + self._address_space < size(enough):
             cure += ", if the system allowed as much"
         return InputError(f"the memory limit of {amount(self.allowed)} is too small: {cause}; {cure}")
 

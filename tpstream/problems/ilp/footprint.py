@@ -6,8 +6,8 @@ from .instance import Program
 
 _HIGHS_BYTES = 12_000_000
 #: Mostly HiGHS's, which depends on the model. For each variable or row, and for each coefficient.
-_PER_LINE = {"hybrid": 1200, "lp": 600, "additive": 500, "cuts": 600}
-_PER_ENTRY = {"hybrid": 250, "lp": 140, "additive": 100, "cuts": 140}
+_PER_LINE = {"hybrid": 2200, "lp": 600, "additive": 500, "cuts": 600}
+_PER_ENTRY = {"hybrid": 400, "lp": 140, "additive": 100, "cuts": 140}
 #: A coefficient takes a word at least, and a variable or a row several.
 _PER_LETTER, _PER_WORD = 2, 300
 

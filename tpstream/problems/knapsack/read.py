@@ -16,7 +16,7 @@ from ...reading.rows import MARKS
 from ...reading.source import Source
 from ...reading.table import Table
 from ...values.wording import counted
-from ..family import FIRST_ROWS, Outline
+from ..family import FIRST_ROWS, Outline, Sheet
 from .instance import MOST_ITEMS, Knapsack
 from .verify import sheet
 
@@ -223,6 +223,6 @@ def _instance(source: Source, items: _Columns, capacity: Exact) -> Knapsack:
 
 
 def outline(sack: Knapsack) -> Outline:
-    first = sheet(sack, {"items": list(range(len(sack.profits))[:FIRST_ROWS])})
+    header, rows = sheet(sack, {"items": range(len(sack.profits))})
     size = f"{counted(len(sack.profits), 'item')}, capacity {unscaled(sack.capacity, sack.weight_scale)}"
-    return Outline(size, {"items": len(sack.profits)}, first)
+    return Outline(size, {"items": len(sack.profits)}, Sheet(header, rows[:FIRST_ROWS]))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...reading.numbers import unscaled
-from ..family import Answer, Sheet, label, whole_numbers
+from ..family import Answer, RowsOf, Sheet, label, whole_numbers
 from .instance import Knapsack
 
 
@@ -16,12 +16,11 @@ def profit(sack: Knapsack, answer: Any) -> int:
 
 
 def sheet(sack: Knapsack, answer: Answer) -> Sheet:
-    profits, weights = sack.profits.item, sack.weights.item
-    rows = [
-        (label(sack.names, n), unscaled(profits(n), sack.scale), unscaled(weights(n), sack.weight_scale))
-        for n in answer["items"]
-    ]
-    return Sheet(("item", "value", "weight"), rows)
+    def row(item: int) -> tuple[Any, ...]:
+        value, weight = sack.profits.item(item), sack.weights.item(item)
+        return label(sack.names, item), unscaled(value, sack.scale), unscaled(weight, sack.weight_scale)
+
+    return Sheet(("item", "value", "weight"), RowsOf(answer["items"], row))
 
 
 def solution_file(sack: Knapsack, answer: Answer) -> str:
