@@ -1,4 +1,4 @@
-"""The forecast against the time that runs really took. docs/forecast.md has the results."""
+"""The forecast against the time that runs really took. docs/methods/forecast.md has the results."""
 
 import random
 from collections.abc import Iterator

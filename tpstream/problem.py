@@ -116,7 +116,7 @@ class BaseProblem(ABC):  # noqa: B024
 
 
 class Problem(BaseProblem, Generic[State]):
-    """A search over immutable Python states. The comments give the symbols of docs/paper.md."""
+    """A search over immutable Python states. The comments give the symbols of docs/methods/paper.md."""
 
     @abstractmethod
     def root(self) -> State:

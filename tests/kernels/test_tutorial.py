@@ -1,4 +1,4 @@
-"""docs/compiling.md and its example, and the other examples on the data that users bring."""
+"""docs/python/compiling.md and its example, and the other examples on the data that users bring."""
 
 import re
 import runpy
@@ -20,7 +20,7 @@ def example(old="", new=""):
 
 
 def test_the_page_quotes_the_example():
-    blocks = re.findall(r"```py\n(.*?)```", (ROOT / "docs/compiling.md").read_text(), re.DOTALL)
+    blocks = re.findall(r"```py\n(.*?)```", (ROOT / "docs/python/compiling.md").read_text(), re.DOTALL)
     assert len(blocks) > 3
     assert [block for block in blocks if " ".join(block.split()) not in " ".join(SOURCE.split())] == []
 

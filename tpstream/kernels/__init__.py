@@ -1,4 +1,4 @@
-"""The toolkit for compiled code, which docs/kernels.md describes. Importing it imports numba."""
+"""The toolkit for compiled code, which docs/python/kernels.md describes. Importing it imports numba."""
 
 from . import bitset, random, vectors
 from .instructions import copy_into, trailing_zeros

@@ -207,7 +207,7 @@ def test_the_manual_s_week_from_the_spreadsheet_to_the_chart():
     plan = "jobshop orders.csv --objective tardiness --setups setups.csv --downtime downtime.csv".split()  # noqa: SIM905
     result = answer("solve", *plan, "--checkpoint", "week.tps", "--output", "schedule.csv")
     assert result["status"] == "optimal"
-    assert f"Proved optimal: tardiness {result['objective']}." in (ROOT / "docs/families/real-shops.md").read_text()
+    assert f"Proved optimal: tardiness {result['objective']}." in (ROOT / "docs/solving/real-shops.md").read_text()
     Path("result.json").write_text(json.dumps(result))
     assert "with tardiness" in command("verify", *plan, "result.json").stdout
     with open("schedule.csv") as file:

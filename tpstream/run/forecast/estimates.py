@@ -1,4 +1,4 @@
-"""Estimates of the time that is left, and their blend. docs/forecast.md gives the reasons and the calibration.
+"""Estimates of the time that is left, and their blend. docs/methods/forecast.md gives the reasons and the calibration.
 
 Each reads the censuses so far, oldest first, and gives the seconds left, or None if it has no basis.
 """

@@ -7,7 +7,7 @@ import numpy as np
 from ...highs import Option, Solver, Sparse
 from ..instance import Floats, Indices, Program
 
-#: The trusted range. docs/families/ilp.md tells how it was found.
+#: The trusted range. docs/methods/ilp.md tells how it was found.
 _MOST_ROW_SPREAD = 2e3
 _COEFFICIENTS, _COSTS, _SIDES = (1e-3, 2e4), (1e-4, 2.0**20), (1e-3, 1e6)
 _NEARLY_WHOLE = 1e-12, 2e-6
