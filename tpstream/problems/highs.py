@@ -64,9 +64,9 @@ class Solver:
         self, costs: Array, bounds: tuple[Array, Array], sides: tuple[Array, Array], rows: Sparse, integer: Array
     ) -> None:
         sizes = len(costs), len(sides[0]), len(rows.coefficients)
-        form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
-        model = *sizes, *form, costs, *bounds, *sides, *rows.for_highs(), integer.astype(np.int32)
-        self._change(self._highs.passModel, *model)
+        matrix_format, sense, offset = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
+        arrays = costs, *bounds, *sides, *rows.for_highs(), integer.astype(np.int32)
+        self._change(self._highs.passModel, *sizes, matrix_format, sense, offset, *arrays)
 
     def add_rows(self, lower: Array, upper: Array, rows: Sparse) -> None:
         sides = lower.astype(float), upper.astype(float)
@@ -80,7 +80,8 @@ class Solver:
 
     def _change(self, call: Callable[..., HighsStatus], *arguments: Any) -> None:
         """A warning is no refusal. It tells of a coefficient that is dropped as too small, or of bounds that cross."""
-        self._is_intact = self._is_intact and call(*arguments) != HighsStatus.kError
+        if self._is_intact and call(*arguments) == HighsStatus.kError:
+            self._is_intact = False
 
     @property
     def entries(self) -> int:
@@ -100,7 +101,7 @@ class Solver:
             self.forget()
 
     def basic_variables(self) -> Array | None:
-        """Of the last run: columns, and rows as -1 - row. None if it left no basis."""
+        """The basic columns of the last run, and its basic rows as -1 - row. None if it left no basis."""
         if not self._is_intact or not self.entries:  # HiGHS solves those without factors, and then crashes here
             return None
         status, basic = self._highs.getBasicVariables()
@@ -118,15 +119,21 @@ class Solver:
     def solve_mip(
         self, goes_on: Callable[[float], bool], on_solution: Callable[[Array], object]
     ) -> tuple[Claim, float | None]:
-        """Also gives the dual bound at an optimum. `goes_on` is asked now and then, with the dual bound so far."""
+        """The claim, and the dual bound at an optimum. `goes_on` is asked now and then, with the dual bound so far."""
+
+        def poll(event: Any) -> None:
+            if not goes_on(event.data_out.mip_dual_bound):
+                event.interrupt()
+
         highs = self._highs
-        highs.cbMipInterrupt.subscribe(lambda event: goes_on(event.data_out.mip_dual_bound) or event.interrupt())
+        highs.cbMipInterrupt.subscribe(poll)
         highs.cbMipImprovingSolution.subscribe(lambda event: on_solution(np.array(event.data_out.mip_solution, float)))
         try:
             claim = _with_serial_scheduler(lambda: self._run(wants_ray=False))
         finally:
             highs.clearCallbacks()
-        return claim, highs.getInfo().mip_dual_bound if claim.status == HighsModelStatus.kOptimal else None
+        dual_bound = highs.getInfo().mip_dual_bound if claim.status == HighsModelStatus.kOptimal else None
+        return claim, dual_bound
 
     def hurry(self) -> None:
         """From any thread: end the run soon. Presolve and heuristics do not call back, but do watch the time limit."""
@@ -151,7 +158,7 @@ class Solver:
         return Claim()
 
     def _ray(self, status: HighsModelStatus) -> Array:
-        """Only one that the run found. Asked for any other, HiGHS solves a further LP, and holds the GIL meanwhile."""
+        """The ray that the run found, if any. Asked for another, HiGHS solves a further LP while it holds the GIL."""
         highs = self._highs
         if status == HighsModelStatus.kInfeasible:
             exists, fetch = highs.getDualRayExist, highs.getDualRay
@@ -166,7 +173,7 @@ class Solver:
 
 
 def basis_of(columns: Array, rows: Array) -> HighsBasis:
-    """From AT_LOWER, BASIC or AT_UPPER for each."""
+    """A basis in HiGHS's form, from AT_LOWER, BASIC or AT_UPPER for each column and row."""
     basis = HighsBasis()
     basis.col_status, basis.row_status = _STATUSES[columns].tolist(), _STATUSES[rows].tolist()
     basis.valid, basis.alien = True, False
@@ -174,7 +181,7 @@ def basis_of(columns: Array, rows: Array) -> HighsBasis:
 
 
 def _with_serial_scheduler(call: Callable[[], T]) -> T:
-    """Leave the calling thread's scheduler as it was.
+    """Make the call under a one-thread scheduler, and leave the calling thread's scheduler as it was.
 
     A thread's first run gives it a scheduler for that run's number of threads, and any later run there that asks for
     another number fails. Other threads have schedulers of their own.

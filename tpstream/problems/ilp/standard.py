@@ -45,22 +45,25 @@ class Standard:
         for cost, lower, upper in zip(costs, program.lower.tolist(), program.upper.tolist(), strict=True):
             self._add_variable(method.sign * cost, lower, upper)
         #: The cost where y is 0.
-        self.constant = method.sign * (offset + sum(c * x for c, x in zip(costs, self._origin, strict=True)))
+        self.constant = method.sign * (offset + sum(cost * x for cost, x in zip(costs, self._origin, strict=True)))
         for row in range(len(program.row_names)):
             self._add_row(program, row)
 
     def _add_variable(self, cost: int, lower: float, upper: float) -> None:
-        span = floor(upper) - ceil(lower) if -inf < lower and upper < inf else None
-        directions: tuple[int, ...]
-        if upper < inf and (cost < 0 or lower == -inf):
-            origin, directions = floor(upper), (-1,)
+        has_lower, has_upper = lower > -inf, upper < inf
+        span = floor(upper) - ceil(lower) if has_lower and has_upper else None
+        if has_upper and (cost < 0 or not has_lower):
+            origin, directions = floor(upper), [-1]
+        elif has_lower:
+            origin, directions = ceil(lower), [1]
         else:
-            origin, directions = (0, (1, -1)) if lower == -inf else (ceil(lower), (1,))
+            origin, directions = 0, [1, -1]
         if span is not None and span <= 0:
-            directions = ()
-            self.rows += [Row({}, 1)] if span else []
-        first = len(self.variables)
-        self.variables += (Variable(len(self._origin), direction, direction * cost, span) for direction in directions)
+            directions = []
+            if span < 0:  # no whole number lies between the bounds, which the row 0 >= 1 expresses
+                self.rows.append(Row({}, 1))
+        column, first = len(self._origin), len(self.variables)
+        self.variables += (Variable(column, direction, direction * cost, span) for direction in directions)
         self._parts.append(range(first, len(self.variables)))
         self._origin.append(origin)
 
@@ -77,7 +80,8 @@ class Standard:
         divisor = gcd(*terms.values()) or 1
         for sign, side in (1, program.row_lower[row]), (-1, program.row_upper[row]):
             if abs(side) < inf:
-                least = -(sign * (at_origin - decimal(side)) * scale // divisor)
+                surplus = sign * (at_origin - decimal(side)) * scale
+                least = -(surplus // divisor)
                 self.rows.append(Row({part: sign * term // divisor for part, term in terms.items()}, least))
 
     def answer(self, y: list[int]) -> Answer:

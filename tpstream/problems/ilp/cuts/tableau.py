@@ -30,7 +30,7 @@ class Tableau(NamedTuple):
 
     @property
     def fractional_row(self) -> int | None:
-        """The first: that choice makes the method finite."""
+        """The first row whose value is not whole. That choice makes the method finite."""
         return next((row for row, value in enumerate(self.values) if value % self.denominator), None)
 
     def repair(self, row: int) -> "Tableau | None":
@@ -43,16 +43,20 @@ class Tableau(NamedTuple):
         return self._enforce(-shortfall, [column[row] % self.denominator for column in self.columns])
 
     def _enforce(self, value: int, entries: Sequence[int]) -> "Tableau | None":
+        """One dual simplex pivot on the row (value, entries). None if no column can raise it."""
         best = None
         for place, entry in enumerate(entries):
-            if entry > 0 and (best is None or _precedes(self.columns[place], entry, self.columns[best], entries[best])):
+            if entry <= 0:
+                continue
+            if best is None or _precedes(self.columns[place], entry, self.columns[best], entries[best]):
                 best = place
         return None if best is None else self.pivot(value, entries, best)
 
     def pivot(self, value: int, entries: Sequence[int], place: int) -> "Tableau":
         """The row (value, entries) replaces t_place. Denominators are determinants, so divisions are exact."""
         sign = 1 if entries[place] > 0 else -1
-        old, new, leaving = self.denominator, sign * entries[place], tuple(sign * cell for cell in self.columns[place])
+        old, new = self.denominator, sign * entries[place]
+        leaving = tuple(sign * cell for cell in self.columns[place])
 
         def updated(column: Column, entry: int) -> Column:
             if not entry and old == new:
@@ -64,6 +68,7 @@ class Tableau(NamedTuple):
 
 
 def _precedes(column: Column, divisor: int, other: Column, other_divisor: int) -> bool:
+    """Whether column / divisor is lexicographically less than other / other_divisor."""
     for cell, other_cell in zip(column, other, strict=True):
         if difference := cell * other_divisor - other_cell * divisor:
             return difference < 0
@@ -74,7 +79,7 @@ def first_tableau(form: Standard, with_costs: bool) -> Tableau:
     variables = form.variables
     bounded = [(place, variable.upper) for place, variable in enumerate(variables) if variable.upper is not None]
     values = (
-        form.constant * with_costs,
+        form.constant if with_costs else 0,
         *[0] * len(variables),
         *(-row.least for row in form.rows),
         *(upper for _, upper in bounded),
@@ -82,11 +87,11 @@ def first_tableau(form: Standard, with_costs: bool) -> Tableau:
     )
     columns = tuple(
         (
-            variable.cost * with_costs,
-            *(int(other == place) for other in range(len(variables))),
+            variable.cost if with_costs else 0,
+            *(1 if other == place else 0 for other in range(len(variables))),
             *(row.terms.get(place, 0) for row in form.rows),
-            *(-int(other == place) for other, _ in bounded),
-            -int(variable.upper is None),
+            *(-1 if other == place else 0 for other, _ in bounded),
+            -1 if variable.upper is None else 0,
         )
         for place, variable in enumerate(variables)
     )

@@ -38,7 +38,9 @@ class _Worker(threading.Thread):
         self.orders: SimpleQueue[range] = SimpleQueue()
         self.reports: SimpleQueue[Progress | BaseException] = SimpleQueue()
         self._matrices = model.trusted or model.matrices
-        self._callbacks, self._batch, self._dual_bound = 0, range(0), -inf
+        self._callbacks = 0
+        self._batch = range(0)
+        self._dual_bound = -inf
         self._solver: Solver | None = None
         self._dismissed = False
 
@@ -59,7 +61,7 @@ class _Worker(threading.Thread):
         self._await_order()
         if self._dismissed:
             return self._ended(-inf)
-        claim, dual_bound = solver.solve_mip(self._goes_on, lambda x: self._count(self._matrices.units * x))
+        claim, dual_bound = solver.solve_mip(self._goes_on, self._on_solution)
         self._solver = None
         if self._dismissed:  # whatever it says, it was cut short
             return self._ended(-inf)
@@ -82,9 +84,15 @@ class _Worker(threading.Thread):
         self._count(None)
         return not self._dismissed
 
+    def _on_solution(self, x: Floats) -> None:
+        self._count(self._matrices.units * x)
+
     def _count(self, x: Floats | None) -> None:
+        """Count a callback. At a solution or the end of the batch, report and wait for the next order."""
         self._callbacks += 1
-        if self._callbacks in self._batch and (x is not None or self._callbacks == self._batch[-1]):
+        if self._callbacks not in self._batch:  # an earlier solver has reported these
+            return
+        if x is not None or self._callbacks == self._batch[-1]:
             self.reports.put(Progress(self._callbacks, self._dual_bound, x))
             self._await_order()
 

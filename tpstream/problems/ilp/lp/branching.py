@@ -12,7 +12,10 @@ from .model import Model
 from .nodes import BoundChange, branches_around
 from .relaxation import Outcome, Relaxation
 
+#: The rows of the pseudo-costs. For each entry of a box: the sum of the objective's gains per unit of distance, and
+#: the number of gains.
 TOTAL, COUNT = range(2)
+#: A pseudo-cost is reliable after this many observations.
 _RELIABLE = 4
 #: The average of all pseudo-costs counts in each as this many observations.
 _PRIOR = 1e-3
@@ -37,77 +40,88 @@ def fractional(model: Model, box: Floats, x: Floats, tolerance: float = _INTEGRA
 
 
 def learn(pseudocosts: Floats, change: BoundChange, before: float, after: float) -> None:
-    """For each entry of a box: the TOTAL of the objective's gains per unit of distance, and their COUNT."""
+    """Record in the pseudo-costs that a branching took the objective from `before` to `after`."""
     if change.distance > _INTEGRALITY and -inf < before and abs(after) < inf:
         pseudocosts[TOTAL, change.entry] += max(after - before, 0) / change.distance
         pseudocosts[COUNT, change.entry] += 1
 
 
 def expected_gains(pseudocosts: Floats, columns: Indices, x: Floats) -> tuple[Floats, Floats]:
-    """Down and up. A variable that has not been tried is taken to be like the others."""
+    """How much the objective should rise if each column is rounded down, and up. An untried one counts as average."""
     total, count = pseudocosts.sum(axis=1).tolist()
-    rates = (pseudocosts[TOTAL] + _PRIOR * (total + 1e-3) / (count + 1)) / (pseudocosts[COUNT] + _PRIOR)
-    above = x[columns] % 1
-    return rates[columns + len(x)] * above, rates[columns] * (1 - above)
+    prior_total = _PRIOR * (total + 1e-3) / (count + 1)
+    rates = (pseudocosts[TOTAL] + prior_total) / (pseudocosts[COUNT] + _PRIOR)
+    fractions = x[columns] % 1
+    down = rates[columns + len(x)] * fractions
+    up = rates[columns] * (1 - fractions)
+    return down, up
 
 
 def choose(
     lp: Relaxation, pseudocosts: Floats, box: Floats, basis: bytes, parent: Outcome, columns: Indices, limit: float
 ) -> list[Child]:
     """The down and up branches of the best of these columns."""
+    x = parent.x
     # Where the objective stays put, the variable that weighs most in the rows is the likeliest to cause infeasibility.
-    x, least = parent.x, 1e-6 * lp.model.weights[columns]
+    least_gain = 1e-6 * lp.model.weights[columns]
     down, up = expected_gains(pseudocosts, columns, x)
-    scores = np.maximum(down, least) * np.maximum(up, least)
-    untried = np.minimum(pseudocosts[COUNT, columns], pseudocosts[COUNT, columns + len(x)]) < _RELIABLE
-    candidates = untried.nonzero()[0].tolist() if len(columns) > 1 else []
+    scores = np.maximum(down, least_gain) * np.maximum(up, least_gain)
+
+    observations = np.minimum(pseudocosts[COUNT, columns], pseudocosts[COUNT, columns + len(x)])
+    unreliable = (observations < _RELIABLE).nonzero()[0].tolist() if len(columns) > 1 else []
     tried: dict[int, list[Child]] = {}
-    for rank in nlargest(_MOST_STRONG_BRANCHES, candidates, key=scores.__getitem__):
+    for index in nlargest(_MOST_STRONG_BRANCHES, unreliable, key=scores.__getitem__):
         if lp.spent > lp.iteration_limit:
             break
-        changes = branches_around(int(columns[rank]), float(x[columns[rank]]), len(x))
-        trials = [_strong_branch(lp, box, basis, change, limit) for change in changes]
-        for change, trial in zip(changes, trials, strict=True):
+        column = int(columns[index])
+        children, estimates = [], []
+        for change in branches_around(column, float(x[column]), len(x)):
+            lp.return_to(basis)
+            trial = lp.solve(change.applied_to(box), limit, _STRONG_ITERATIONS)
             learn(pseudocosts, change, parent.estimate, min(trial.estimate, limit))
-        # Without a distance, the children do not count their gains a second time.
-        tried[rank] = [
-            Child(c._replace(distance=0.0), trial.dual_bound) for c, trial in zip(changes, trials, strict=True)
-        ]
-        if any(trial.estimate > limit or trial.estimate == inf for trial in trials):
-            return tried[rank]
-        scores[rank] = prod(max(trial.estimate - parent.estimate, least[rank]) for trial in trials)
+            # Without a distance, the child does not count its gain a second time.
+            children.append(Child(change._replace(distance=0.0), trial.dual_bound))
+            estimates.append(trial.estimate)
+        if any(estimate > limit or estimate == inf for estimate in estimates):
+            return children
+        tried[index] = children
+        scores[index] = prod(max(estimate - parent.estimate, least_gain[index]) for estimate in estimates)
+
     best = int(scores.argmax())
-    changes = branches_around(int(columns[best]), float(x[columns[best]]), len(x))
-    return tried.get(best) or [Child(change, parent.dual_bound) for change in changes]
-
-
-def _strong_branch(lp: Relaxation, box: Floats, basis: bytes, change: BoundChange, limit: float) -> Outcome:
-    narrowed = box.copy()
-    narrowed[change.entry] = change.value
-    lp.return_to(basis)
-    return lp.solve(narrowed, limit, _STRONG_ITERATIONS)
+    if best in tried:
+        return tried[best]
+    column = int(columns[best])
+    return [Child(change, parent.dual_bound) for change in branches_around(column, float(x[column]), len(x))]
 
 
 def split_anywhere(model: Model, box: Floats, x: Floats, dual_bound: float) -> list[Child]:
-    """For when the LP shows no fractional variable, or cannot be solved. Empty if no integer variable can be split."""
-    size, columns = model.size, model.integers
-    if len(x) and len(nearly_whole := fractional(model, box, x, tolerance=0)):
-        column = int(nearly_whole[abs(x[nearly_whole] - x[nearly_whole].round()).argmax()])
-        return [Child(change, dual_bound) for change in branches_around(column, float(x[column]), size)]
-    lower, upper = np.maximum(box[columns], -_LARGEST_SPLIT), np.minimum(-box[columns + size], _LARGEST_SPLIT)
+    """Two branches for an LP with no clearly fractional variable, or no point. Empty if no variable can be split."""
+    if len(x):
+        nearly_whole = fractional(model, box, x, tolerance=0)
+        if len(nearly_whole):
+            values = x[nearly_whole]
+            column = int(nearly_whole[abs(values - values.round()).argmax()])
+            return [Child(change, dual_bound) for change in branches_around(column, float(x[column]), model.size)]
+
+    lower = np.maximum(box[model.integers], -_LARGEST_SPLIT)
+    upper = np.minimum(-box[model.integers + model.size], _LARGEST_SPLIT)
     if not (lower < upper).any():
         return []
-    rank = np.where(lower < upper, upper - lower, inf).argmin()
-    column = int(columns[rank])
-    point = np.clip((x[column].round() if len(x) else 0) + 0.5, lower[rank] + 0.5, upper[rank] - 0.5)
-    return [Child(change._replace(distance=0.0), dual_bound) for change in branches_around(column, float(point), size)]
+    narrowest = np.where(lower < upper, upper - lower, inf).argmin()
+    column = int(model.integers[narrowest])
+    value = x[column].round() if len(x) else 0
+    point = np.clip(value + 0.5, lower[narrowest] + 0.5, upper[narrowest] - 0.5)
+    changes = branches_around(column, float(point), model.size)
+    return [Child(change._replace(distance=0.0), dual_bound) for change in changes]
 
 
 def fix_by_reduced_costs(model: Model, box: Floats, outcome: Outcome, limit: float) -> None:
-    """An integer variable cannot leave its cheaper bound by so much that the objective would pass the limit."""
-    size, room = model.size, (limit - outcome.dual_bound) * (1 + 4 * EPSILON)
-    columns = model.integers[abs(outcome.reduced_costs[model.integers]) > max(room * 1e-9, 1e-7)]
+    """Narrow the box: an integer variable cannot leave its cheaper bound so far that the objective passes the limit."""
+    gap = (limit - outcome.dual_bound) * (1 + 4 * EPSILON)
+    columns = model.integers[abs(outcome.reduced_costs[model.integers]) > max(gap * 1e-9, 1e-7)]
     rates = outcome.reduced_costs[columns]
-    near, far = columns + size * (rates < 0), columns + size * (rates > 0)
-    furthest = box[near] + np.floor(room / abs(rates) + 1e-6)
-    box[far] = np.maximum(box[far], np.where(abs(furthest) < _LARGEST_SPLIT, -furthest, -inf))
+    lower_entries, upper_entries = columns, columns + model.size
+    cheap = np.where(rates < 0, upper_entries, lower_entries)
+    dear = np.where(rates > 0, upper_entries, lower_entries)
+    furthest = box[cheap] + np.floor(gap / abs(rates) + 1e-6)
+    box[dear] = np.maximum(box[dear], np.where(abs(furthest) < _LARGEST_SPLIT, -furthest, -inf))

@@ -23,13 +23,18 @@ class NodeLp:
     """A node's LP, with the best that is known of it so far."""
 
     def __init__(self, lp: Relaxation, box: Floats, limit: float, attempts: int, context: Context) -> None:
-        self._lp, self._box, self._limit, self._attempts, self._context = lp, box, limit, attempts, context
+        self._lp = lp
+        self._box = box
+        self._limit = limit
+        self._attempts = attempts
+        self._context = context
         self.outcome = self._solve()
         self.basis = b"" if self.outcome.verdict is Verdict.EMPTY else lp.basis(box, self.outcome.x)
         #: The best solution that the LP's points have led to.
         self.solution: Solution | None = None
         #: Whether no solution within the box is better than that one.
         self.closed = False
+        #: The last point that was rounded into a solution, so that none is tried twice.
         self._completed: Floats | None = None
 
     def _solve(self) -> Outcome:
@@ -44,8 +49,12 @@ class NodeLp:
         return outcome
 
     def certify(self) -> None:
+        """Try one remedy after another until the node is settled or none is left."""
         remedies = self._remedies()
-        while not self._is_settled() and (remedy := next(remedies, None)):
+        while not self._is_settled():
+            remedy = next(remedies, None)
+            if remedy is None:
+                return
             with suppress(OutOfWork):
                 remedy()
 
@@ -56,7 +65,8 @@ class NodeLp:
             yield partial(self._judge, self._lp.prover.bound)
         yield from self._repairs(ROUTINE)
         yield partial(self._solve_exactly, ROUTINE)
-        for basis in dict.fromkeys([self.basis, b""]):
+        starting_bases = [self.basis, b""] if self.basis else [b""]
+        for basis in starting_bases:
             before = self.outcome
             yield partial(self._solve_finely, basis)
             if self.outcome is not before:
@@ -94,11 +104,16 @@ class NodeLp:
         return self.closed
 
     def _offer(self, solution: Solution | None) -> bool:
+        """Keep the solution unless a better one is known. Returns whether there was one to offer."""
+        if solution is None:
+            return False
         model = self._lp.model
-        if solution and not (self.solution and model.sign * self.solution.value < model.sign * solution.value):
-            self.solution, cost = solution, model.transformed(solution.value)
+        has_better = self.solution is not None and model.sign * self.solution.value < model.sign * solution.value
+        if not has_better:
+            self.solution = solution
+            cost = model.transformed(solution.value)
             self._limit = min(self._limit, nextafter(cost + model.tolerance(cost), inf))
-        return solution is not None
+        return True
 
     def _poll(self) -> None:
         if self._context.stopping():
@@ -114,13 +129,15 @@ class NodeLp:
     def _solve_finely(self, basis: bytes) -> None:
         lp = self._lp
         again = lp.solve_finely(self._box, basis, self._limit, 2 * lp.iteration_limit * (1 + self._attempts))
-        has_ray = again.estimate == inf and len(again.multipliers) and self.outcome.verdict is not Verdict.SOLVED
-        if again.verdict in (Verdict.EMPTY, Verdict.SOLVED) or has_ray:
-            self.outcome, self.basis = again, lp.basis(self._box, again.x)
+        has_ray = again.estimate == inf and len(again.multipliers) > 0
+        is_unsolved = self.outcome.verdict is not Verdict.SOLVED
+        if again.verdict in (Verdict.EMPTY, Verdict.SOLVED) or (has_ray and is_unsolved):
+            self.outcome = again
+            self.basis = lp.basis(self._box, again.x)
 
     def _trust(self) -> None:
-        """For a model that is too large for rational arithmetic."""
+        """Take HiGHS's word for the bound if nothing is proved, as when the model is too large for exact arithmetic."""
         trusting = self._lp.judge(self.outcome, self._box, self._limit, self._lp.prover.trusting_bound)
-        if self.outcome.dual_bound == -inf < trusting.dual_bound:
+        if self.outcome.dual_bound == -inf and trusting.dual_bound > -inf:
             self.outcome = trusting
             self._context.note(HIGHS_NOTE)

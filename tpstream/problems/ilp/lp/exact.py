@@ -19,10 +19,11 @@ def solve_exactly(lp: Relaxation, box: Floats, basis: bytes, claim: Outcome, lim
     model, program = lp.model, lp.model.program
     if len(claim.primal_ray) and _proves_unbounded(lp, box, claim.primal_ray, work):
         return Outcome(Verdict.UNBOUNDED)
-    simplex, x = Simplex(model, lp.costs, box, work), claim.x if len(claim.x) else np.zeros(model.size)
-    sums = np.bincount(program.rows, program.coefficients * x[program.columns], len(program.row_names))
+    simplex = Simplex(model, lp.costs, box, work)
+    x = claim.x if len(claim.x) else np.zeros(model.size)
+    activities = np.bincount(program.rows, program.coefficients * x[program.columns], len(program.row_names))
     basic = np.flatnonzero(np.frombuffer(basis, np.uint8) == BASIC)
-    simplex.start(set(basic.tolist()), [*x.tolist(), *sums.tolist()])
+    simplex.start(set(basic.tolist()), [*x.tolist(), *activities.tolist()])
     if not simplex.find_feasible():
         return Outcome(Verdict.EMPTY, inf, inf)
     if not simplex.minimise():
@@ -31,18 +32,19 @@ def solve_exactly(lp: Relaxation, box: Floats, basis: bytes, claim: Outcome, lim
     if not all(-1e100 < value < 1e100 for value in (cost, *point)):
         raise OutOfWork
     dual_bound = float(cost) if float(cost) <= cost else nextafter(float(cost), -inf)
-    x = np.array([_telling_float(value) for value in point])
+    x = np.array([_float_keeping_fraction(value) for value in point])
     return Outcome(Verdict.EMPTY if cost > limit else Verdict.SOLVED, dual_bound, dual_bound, x, exact=point)
 
 
 def _proves_unbounded(lp: Relaxation, box: Floats, ray: Floats, work: Work) -> bool:
     """Look for a true ray among the variables that HiGHS's ray moves. They are few even in a large model."""
-    cone = Simplex(lp.model, lp.costs, np.where(np.tile(ray != 0, 2), box, 0), work, cone=True)
+    moved = np.tile(ray != 0, 2)
+    cone = Simplex(lp.model, lp.costs, np.where(moved, box, 0), work, cone=True)
     cone.start(set(), [0.0] * (lp.model.size + len(lp.model.row_lower)))
     return not cone.minimise()
 
 
-def _telling_float(value: Exact) -> float:
+def _float_keeping_fraction(value: Exact) -> float:
     """A float next to the value. It is whole only if the value is, as far as floats allow."""
     nearest = float(value)
     if nearest.is_integer() and Fraction(value).denominator > 1:
@@ -59,8 +61,10 @@ def completion(lp: Relaxation, box: Floats, x: Floats) -> Solution | None:
     model = lp.model
     if len(model.integers) == model.size:
         return model.solution(x, model.exact_rows)
-    fixed, whole = box.copy(), x[model.integers].round()
-    fixed[model.integers], fixed[model.integers + model.size] = whole, -whole
+    whole = x[model.integers].round()
+    fixed = box.copy()
+    fixed[model.integers] = whole
+    fixed[model.integers + model.size] = -whole
     claim = lp.solve(fixed, inf, lp.iteration_limit)
     if claim.verdict is Verdict.SOLVED:
         x = claim.x

@@ -31,17 +31,22 @@ class Model:
     """With `exact`, no row of a solution gets a tolerance, though its numbers look rounded."""
 
     def __init__(self, program: Program, exact: bool = False) -> None:
-        self.program, self.size, self._exact = program, len(program.names), exact
+        self.program = program
+        self.size = len(program.names)
+        self._exact = exact
         self.sign = -1 if program.maximise else 1
         self.integers = np.flatnonzero(program.integer)
         box = np.concatenate([program.lower, -program.upper])
+        # Adding 0 turns -0.0 into 0.0, so that equal boxes have equal bytes.
         self.box: Floats = np.where(np.tile(program.integer, 2), np.ceil(box), box) + 0.0
         self._scale_objective()
         # HiGHS's tolerances are absolute, so rows of small coefficients are scaled up, by exact powers of 2.
-        self.row_scales = factors = np.ldexp(1.0, np.maximum(1 - np.frexp(program.row_sizes)[1], 0))
+        _, exponents = np.frexp(program.row_sizes)
+        self.row_scales = np.ldexp(1.0, np.maximum(1 - exponents, 0))
         rows = tightened(program, self.box)
-        self.coefficients = rows.coefficients * factors[program.rows]
-        self.row_lower, self.row_upper = rows.lower * factors, rows.upper * factors
+        self.coefficients = rows.coefficients * self.row_scales[program.rows]
+        self.row_lower = rows.lower * self.row_scales
+        self.row_upper = rows.upper * self.row_scales
         shares = np.bincount(program.columns, abs(program.coefficients) / program.row_sizes[program.rows], self.size)
         #: How much each variable counts in the rows, from 1 to 2.
         self.weights = 1 + shares / shares.max(initial=1)
@@ -49,20 +54,34 @@ class Model:
     def _scale_objective(self) -> None:
         program, whole = self.program, self.program.whole_objective
         #: Any two values differ by a multiple of this; 0 if the objective is not whole.
-        self.granularity = gcd(*whole.costs) or 1 if whole else 0
+        self.granularity = 0
+        #: The fewest multiples of the granularity by which two values are told apart.
+        self._resolution = 0
         self._offset = whole.offset if whole else program.offset
-        costs = np.array(whole.costs, float) / self.granularity if whole else program.costs
+        costs = program.costs
+        if whole:
+            self.granularity = gcd(*whole.costs) or 1
+            costs = np.array(whole.costs, float) / self.granularity
+            unit = min(abs(program.costs).max(initial=0), 1)
+            self._resolution = max(1, int(unit * whole.scale) // (_FINEST * self.granularity))
         bits = frexp(abs(costs).max(initial=0))[1] or 1
+        wanted_bits = min(max(bits, 1), _COST_BITS)
         #: The power of 2 that brings the largest cost between 1 and 2**_COST_BITS.
-        self.cost_scale = 2.0 ** (min(max(bits, 1), _COST_BITS) - max(bits, -900))
+        self.cost_scale = 2.0 ** (wanted_bits - max(bits, -900))
         self.costs = self.sign * self.cost_scale * costs
-        largest = min(abs(program.costs).max(initial=0), 1)
-        self._resolution = max(1, int(largest * whole.scale) // (_FINEST * self.granularity)) if whole else 0
 
     @cached_property
     def matrices(self) -> Matrices:
-        bounds, rows = (self.box[: self.size], -self.box[self.size :]), (self.row_lower, self.row_upper)
-        return Matrices(self.program, self.costs, *bounds, self.coefficients, *rows, np.ones(self.size))
+        return Matrices(
+            program=self.program,
+            costs=self.costs,
+            lower=self.box[: self.size],
+            upper=-self.box[self.size :],
+            coefficients=self.coefficients,
+            row_lower=self.row_lower,
+            row_upper=self.row_upper,
+            units=np.ones(self.size),
+        )
 
     @cached_property
     def trusted(self) -> Matrices | None:
@@ -76,12 +95,12 @@ class Model:
 
     @cached_property
     def mixed_rows(self) -> Flags:
-        """Those with a continuous variable."""
+        """The rows with a continuous variable."""
         return self._rows_with(~self.program.integer[self.program.columns])
 
     @cached_property
     def exact_rows(self) -> Flags:
-        """Those that a solution must satisfy with no tolerance, since no number that bears on them looks rounded."""
+        """The rows that a solution must satisfy with no tolerance, since no number that bears on them looks rounded."""
         program = self.program
         rounded = self._rows_with(looks_rounded(program.coefficients))
         rounded |= looks_rounded(program.row_lower) | looks_rounded(program.row_upper)
@@ -94,16 +113,15 @@ class Model:
         return np.bincount(self.program.rows, entries, len(self.row_lower)) > 0
 
     def exact_cost(self, cost: float) -> Exact:
-        """What one of `costs` stands for."""
+        """The exact number that an entry of `costs` stands for."""
         return decimal(cost / self.cost_scale) * Fraction(self.cost_scale)
 
     def tolerance(self, cost: float) -> float:
         """The optimality tolerance: how far a solution may lie above a dual bound and still close the gap."""
         if self.granularity:
             return (self._resolution - TOLERANCE) * self.cost_scale
-        return TOLERANCE * min(self.cost_scale, 1) + _RELATIVE_GAP * abs(
-            cost + self.sign * self._offset * self.cost_scale
-        )
+        with_offset = cost + self.sign * self._offset * self.cost_scale
+        return TOLERANCE * min(self.cost_scale, 1) + _RELATIVE_GAP * abs(with_offset)
 
     def reaches(self, value: Value, cost: float, tolerances: int = 1) -> bool:
         """Whether a solution of this value closes the gap to a dual bound of this cost."""
@@ -131,7 +149,7 @@ class Model:
             return float(self.sign * cutoff)
         if not self.granularity:
             cost = self.transformed(cutoff)
-            return cost + self.tolerance(cost) * (1 if context.wants(cutoff) else -1)
+            return cost + self.tolerance(cost) if context.wants(cutoff) else cost - self.tolerance(cost)
         multiples = (floor(self.sign * cutoff) - self.sign * int(self._offset)) // self.granularity
         if not context.wants(self._offset + self.sign * self.granularity * multiples):
             multiples -= self._resolution
@@ -147,7 +165,9 @@ class Model:
         for column in np.flatnonzero(~program.integer & (x != 0)).tolist():
             tidy[column] = float(f"{x[column]:.13g}") if abs(x[column]) > 1e-11 else 0
         found = self._verified(tidy.tolist(), exact_rows)
-        return found or (None if (tidy == x).all() else self._verified(x.tolist(), exact_rows))
+        if found or (tidy == x).all():
+            return found
+        return self._verified(x.tolist(), exact_rows)
 
     def exact_solution(self, point: list[Exact]) -> Solution | None:
         """A point that satisfies every row exactly, with its continuous values as the nearest floats."""

@@ -18,6 +18,12 @@ class BoundChange(NamedTuple):
     value: float
     distance: float
 
+    def applied_to(self, box: Floats) -> Floats:
+        """A copy of the box with this change."""
+        changed = box.copy()
+        changed[self.entry] = self.value
+        return changed
+
 
 @stored_as("tpstream.problems.ilp.nodes.Node", "box basis level move parent_level attempts unbounded")
 class Node(NamedTuple):
@@ -40,11 +46,13 @@ class Node(NamedTuple):
         box = np.frombuffer(zlib.decompress(self.box), "<f8").astype(float)
         if self.change:
             box[self.change.entry] = max(box[self.change.entry], self.change.value)
-        return box, self.basis and zlib.decompress(self.basis)
+        return box, zlib.decompress(self.basis) if self.basis else b""
 
 
 def packed(box: Floats, basis: bytes = b"", dual_bound: float = -inf, unbounded: bool = False) -> Node:
-    return Node(_compressed(box.astype("<f8").tobytes()), basis and _compressed(basis), dual_bound, unbounded=unbounded)
+    box_bytes = _compressed(box.astype("<f8").tobytes())
+    basis_bytes = _compressed(basis) if basis else b""
+    return Node(box_bytes, basis_bytes, dual_bound, unbounded=unbounded)
 
 
 def _compressed(content: bytes) -> bytes:
@@ -52,7 +60,7 @@ def _compressed(content: bytes) -> bytes:
 
 
 def branches_around(column: int, value: float, size: int) -> tuple[BoundChange, BoundChange]:
-    """Down and up from a value that is not whole."""
-    return BoundChange(size + column, -floor(value), value - floor(value)), BoundChange(
-        column, ceil(value), ceil(value) - value
-    )
+    """The down and up branches from a value that is not whole."""
+    down = BoundChange(size + column, -floor(value), value - floor(value))
+    up = BoundChange(column, ceil(value), ceil(value) - value)
+    return down, up

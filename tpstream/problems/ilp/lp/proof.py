@@ -18,9 +18,11 @@ from .repair import enclose, solve_for
 
 #: The error in a reduced cost matters only if its variable can get this far from 0.
 _FAR = 1e4
-#: Shares of the largest multiplier, and of a column's terms, that HiGHS's rounding may account for.
-_MULTIPLIER_NOISE, _COST_NOISE = 1e-15, 1e-10
-#: A repair may have to remove this share of them.
+#: HiGHS's rounding may account for this share of the largest multiplier.
+_MULTIPLIER_NOISE = 1e-15
+#: HiGHS's rounding may account for this share of the terms of a reduced cost.
+_COST_NOISE = 1e-10
+#: A repair may have to remove this share of those terms.
 _REPAIRABLE = 1e-3
 
 
@@ -36,8 +38,10 @@ class Prover:
     def __init__(self, model: Model, propagator: Propagator) -> None:
         self._model, self._propagator = model, propagator
         has_lower, has_upper = model.row_lower > -inf, model.row_upper < inf
-        self._least, self._most = np.where(has_upper, -inf, 0), np.where(has_lower, inf, 0)
-        self._lower, self._upper = np.where(has_lower, model.row_lower, 0), np.where(has_upper, model.row_upper, 0)
+        self._least_multipliers = np.where(has_upper, -inf, 0)
+        self._most_multipliers = np.where(has_lower, inf, 0)
+        self._lower = np.where(has_lower, model.row_lower, 0)
+        self._upper = np.where(has_upper, model.row_upper, 0)
         self._lengths = np.diff(model.program.starts)
         self._row_sizes = model.program.row_sizes * model.row_scales
         self._column_error = EPSILON * (np.bincount(model.program.columns, minlength=model.size) + 4)
@@ -53,11 +57,13 @@ class Prover:
         radii: Floats | None = None,
     ) -> Bound:
         """`zero` marks columns whose reduced costs are 0 under some multipliers within `radii` of the given ones."""
-        size, box = self._model.size, self._propagator.with_implied_bounds(box, limit)
+        size = self._model.size
+        box = self._propagator.with_implied_bounds(box, limit)
         multipliers = self._signed(multipliers)
         sides = np.where(multipliers > 0, self._lower, self._upper)
         reduced_costs, magnitudes = self._reduced_costs(costs, multipliers)
-        errors, loss = self._column_error * magnitudes, 0.0
+        errors = self._column_error * magnitudes
+        loss = 0.0
         if radii is not None:
             errors += 2 * self._reduced_costs(np.zeros(size), radii)[1]
             loss = 2 * (radii * abs(sides)).sum()
@@ -70,20 +76,25 @@ class Prover:
             least = np.fmin(np.fmin(low * lower, low * upper), np.fmin(high * lower, high * upper))
             parts = np.concatenate([np.where(errors > 0, least, 0), multipliers * sides])
             dual_bound = float(parts.sum() - self._sum_error * abs(parts).sum() - loss)
-        return Bound(dual_bound if dual_bound < inf else -inf, np.maximum(low, 0) + np.minimum(high, 0))
+        if not dual_bound < inf:  # an overflow or a NaN proves nothing
+            dual_bound = -inf
+        return Bound(dual_bound, np.maximum(low, 0) + np.minimum(high, 0))
 
     def enclosed_bound(self, costs: Floats, multipliers: Floats, box: Floats, limit: float, work: Work) -> Bound:
         """Show in floating point that nearby multipliers make each doubtful reduced cost exactly 0."""
         multipliers, doubtful = self._doubtful(costs, multipliers, box, _REPAIRABLE)
         reduced_costs, magnitudes = self._reduced_costs(costs, multipliers)
-        radii = enclose(self._model, multipliers, doubtful, abs(reduced_costs) + self._column_error * magnitudes, work)
-        return self.bound(costs, multipliers, box, limit, None if radii is None else doubtful, radii)
+        residuals = abs(reduced_costs) + self._column_error * magnitudes
+        radii = enclose(self._model, multipliers, doubtful, residuals, work)
+        zero = None if radii is None else doubtful
+        return self.bound(costs, multipliers, box, limit, zero, radii)
 
     def repaired_bound(self, costs: Floats, multipliers: Floats, box: Floats, limit: float, work: Work) -> Bound:
-        """Find such multipliers in rational arithmetic."""
+        """Find in rational arithmetic multipliers that make each doubtful reduced cost exactly 0."""
         multipliers, doubtful = self._doubtful(costs, multipliers, box, _REPAIRABLE)
         repaired, zero = solve_for(self._model, costs, multipliers, doubtful, work)
-        return self.bound(costs, repaired, box, limit, zero if (repaired == self._signed(repaired)).all() else None)
+        signs_hold = (repaired == self._signed(repaired)).all()
+        return self.bound(costs, repaired, box, limit, zero if signs_hold else None)
 
     def trusting_bound(self, costs: Floats, multipliers: Floats, box: Floats, limit: float) -> Bound:
         """No proof: it takes HiGHS's word that each doubtful reduced cost is 0."""
@@ -91,24 +102,27 @@ class Prover:
         return self.bound(costs, multipliers, box, limit, doubtful)
 
     def _signed(self, multipliers: Floats) -> Floats:
-        """A row's multiplier may only lean on a side that the row has."""
-        return np.minimum(np.maximum(multipliers, self._least), self._most)
+        """The multipliers, with 0 for each whose sign refers to a side that its row lacks."""
+        return np.minimum(np.maximum(multipliers, self._least_multipliers), self._most_multipliers)
 
     def _reduced_costs(self, costs: Floats, multipliers: Floats) -> tuple[Floats, Floats]:
-        """With the sum of the magnitudes of each one's terms."""
+        """The reduced costs, and for each the sum of the magnitudes of its terms."""
         size, columns = self._model.size, self._model.program.columns
         terms = self._model.coefficients * multipliers.repeat(self._lengths)
-        return costs - np.bincount(columns, terms, size), abs(costs) + np.bincount(columns, abs(terms), size)
+        reduced_costs = costs - np.bincount(columns, terms, size)
+        magnitudes = abs(costs) + np.bincount(columns, abs(terms), size)
+        return reduced_costs, magnitudes
 
     def _doubtful(self, costs: Floats, multipliers: Floats, box: Floats, share: float) -> tuple[Floats, Flags]:
         """The multipliers without noise, and the far-ranging columns whose reduced costs should be 0.
 
-        Those are the ones within rounding errors of 0, or within this share of their terms and leaning on a far bound.
+        Those are within rounding errors of 0, or, where the cheaper bound is far, within this share of their terms.
         """
         effects = abs(multipliers) * self._row_sizes
-        multipliers = self._signed(multipliers) * (effects > _MULTIPLIER_NOISE * effects.max(initial=0))
+        significant = effects > _MULTIPLIER_NOISE * effects.max(initial=0)
+        multipliers = self._signed(multipliers) * significant
         reduced_costs, magnitudes = self._reduced_costs(costs, multipliers)
         far_below, far_above = box.reshape(2, -1) < -_FAR
-        leaning = np.where(reduced_costs > 0, far_below, far_above)
-        small = abs(reduced_costs) < np.where(leaning, share, _COST_NOISE) * magnitudes
+        cheaper_is_far = np.where(reduced_costs > 0, far_below, far_above)
+        small = abs(reduced_costs) < np.where(cheaper_is_far, share, _COST_NOISE) * magnitudes
         return multipliers, small & (far_below | far_above)

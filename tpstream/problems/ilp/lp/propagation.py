@@ -7,7 +7,8 @@ from ..instance import Floats
 from ..verify import TOLERANCE
 from .model import Model
 
-_ROUNDS, _IMPLYING_ROUNDS = 4, 30
+_ROUNDS = 4
+_IMPLYING_ROUNDS = 30
 #: Bounds are not tightened to more than this, so that they cannot creep upward without end.
 _LARGEST_BOUND = 1e12
 
@@ -22,22 +23,27 @@ class Propagator:
         signed = np.concatenate([model.coefficients, -model.coefficients, model.costs])
         #: The most that rounding can add to a row's sum, as a share of its terms.
         self._error = EPSILON * (size + 8)
-        self._limits = self._lenient(np.concatenate([model.row_upper, -model.row_lower, [0]]))
+        self._limits = self._loosened(np.concatenate([model.row_upper, -model.row_lower, [0]]))
         kept = (signed != 0) & (self._limits[rows] < np.inf)
-        self._rows, self._weights = rows[kept], abs(signed[kept])
-        self._places = columns[kept] + size * (signed[kept] < 0)
+        self._rows = rows[kept]
+        self._weights = abs(signed[kept])
+        self._places = np.where(signed[kept] < 0, columns[kept] + size, columns[kept])
+        #: For each entry of a box, the entry of the same variable's other bound.
         self._opposite = np.roll(np.arange(2 * size), size)
         self._integer = np.tile(program.integer, 2)
-        self._crossed = bool((model.row_lower > model.row_upper).any())
-        self._root, self._is_finite = model.box, bool(np.isfinite(model.box).all())
-        self._implied: tuple[float, Floats] = np.nan, model.box
+        self._sides_cross = bool((model.row_lower > model.row_upper).any())
+        self._root = model.box
+        self._is_finite = bool(np.isfinite(model.box).all())
+        #: The root's box with the bounds that are implied under the last limit asked for.
+        self._implied_box = model.box
+        self._implied_limit = np.nan
 
-    def _lenient(self, limits: Floats) -> Floats:
+    def _loosened(self, limits: Floats) -> Floats:
         return limits * np.where(limits > 0, 1 + self._error, 1 - self._error) + TOLERANCE
 
     def _slack(self, box: Floats, limit: float) -> Floats:
         """No less than what each row has to spare when all its terms are at their least."""
-        self._limits[-1:] = self._lenient(np.array([limit]))
+        self._limits[-1:] = self._loosened(np.array([limit]))
         least = self._weights * (box - self._error * abs(box))[self._places]
         return self._limits - np.bincount(self._rows, least, len(self._limits))
 
@@ -45,10 +51,12 @@ class Propagator:
         """Narrow the box's integer variables in place. False if it holds no solution within the limit."""
         rows, places, weights = self._rows, self._places, self._weights
         for _ in range(_ROUNDS):
-            widths, slack = -(box + box[self._opposite]), self._slack(box, limit)
-            if self._crossed or slack.min() < 0 or widths.min(initial=0) < 0:
+            widths = -(box + box[self._opposite])
+            slack = self._slack(box, limit)
+            if self._sides_cross or slack.min() < 0 or widths.min(initial=0) < 0:
                 return False
-            entries = (weights * np.where(self._integer, widths, 0)[places] > slack[rows]).nonzero()[0]
+            integer_widths = np.where(self._integer, widths, 0)
+            entries = (weights * integer_widths[places] > slack[rows]).nonzero()[0]
             if not len(entries):
                 return True
             narrowed = places[entries]
@@ -60,19 +68,22 @@ class Propagator:
         """Where the box has no bound, one that all the program's points within the limit obey, if one is found."""
         if self._is_finite:
             return box
-        if self._implied[0] != limit:
-            self._implied = limit, self._imply(limit)
-        return np.where(box > -np.inf, box, self._implied[1])
+        if self._implied_limit != limit:
+            self._implied_box = self._imply(limit)
+            self._implied_limit = limit
+        return np.where(box > -np.inf, box, self._implied_box)
 
     def _imply(self, limit: float) -> Floats:
-        box, rows, places = self._root.copy(), self._rows, self._places
+        box = self._root.copy()
+        rows, places = self._rows, self._places
         for _ in range(_IMPLYING_ROUNDS):
             missing = box == -np.inf
             finite = np.where(missing, 0, box)
-            others_missing = np.bincount(rows, missing[places], len(self._limits))[rows] > missing[places]
+            missing_in_row = np.bincount(rows, missing[places], len(self._limits))
+            others_missing = missing_in_row[rows] > missing[places]
             furthest = finite[places] + self._slack(finite, limit)[rows] / self._weights
             useful = missing[self._opposite[places]] & ~others_missing & (furthest < np.inf)
             if not useful.any():
                 break
-            np.maximum.at(box, self._opposite[places[useful]], -self._lenient(furthest[useful]))
+            np.maximum.at(box, self._opposite[places[useful]], -self._loosened(furthest[useful]))
         return box

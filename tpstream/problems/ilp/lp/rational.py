@@ -9,8 +9,10 @@ from ....reading.numbers import Exact, common_scale
 Equation = dict[int, int]
 #: The work of one operation on fractions. A unit is one update of a small coefficient: under a microsecond.
 FRACTION_WORK = 8
-#: Limits for a calculation that may be needed at every node, and for one without which a node stays undecided.
-ROUTINE, LAST_RESORT = 250_000, 10_000_000
+#: The limit for a calculation that may be needed at every node.
+ROUTINE = 250_000
+#: The limit for a calculation without which a node stays undecided.
+LAST_RESORT = 10_000_000
 
 
 class OutOfWork(Exception):
@@ -18,6 +20,8 @@ class OutOfWork(Exception):
 
 
 class Work:
+    """An allowance of counted work. Spending calls `poll`, and raises OutOfWork past the limit."""
+
     def __init__(self, limit: int, poll: Callable[[], None] = lambda: None) -> None:
         self._left, self._poll = limit, poll
 
@@ -29,6 +33,7 @@ class Work:
 
 
 def equation(terms: Mapping[int, Exact]) -> Equation:
+    """The terms, scaled to whole numbers and without zeros."""
     scale = common_scale(terms.values())
     return {variable: term.numerator * (scale // term.denominator) for variable, term in terms.items() if term}
 

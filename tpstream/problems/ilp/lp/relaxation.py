@@ -9,13 +9,15 @@ import numpy as np
 from highspy import HighsModelStatus
 
 from ....reading.numbers import Exact
-from ...highs import AT_UPPER, BASIC, basis_of
+from ...highs import AT_LOWER, AT_UPPER, BASIC, basis_of
 from ..instance import Floats
 from .model import Model
 from .proof import Bound, Prover
 
 _DEVEX = 1  # exact steepest-edge weights would have to be computed anew from every stored basis
-_USUAL_TOLERANCE, _FINEST_TOLERANCE = 1e-7, 1e-10
+_USUAL_TOLERANCE = 1e-7
+_FINEST_TOLERANCE = 1e-10
+#: HiGHS's objective and the dual bound agree if they are closer than this.
 _AGREEMENT = 1e-5
 #: About 40 ms of simplex iterations, each counted as the rows and columns plus a share of the coefficients.
 _WORK = 3_000_000
@@ -39,6 +41,9 @@ class Verdict(Enum):
     DOUBTFUL = auto()
 
 
+_VERDICTS = {HighsModelStatus.kOptimal: Verdict.SOLVED, HighsModelStatus.kIterationLimit: Verdict.UNFINISHED}
+
+
 class Outcome(NamedTuple):
     verdict: Verdict
     #: It is proved, whatever the verdict.
@@ -60,7 +65,9 @@ class Relaxation:
         matrices = model.matrices._replace(costs=costs)
         self._solver = matrices.solver(False, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
         self._has_lower = model.row_lower > -inf
-        self._unpacked: tuple[bytes, Any] = b"", None
+        #: The last basis that a solve started from, as bytes and in HiGHS's form. Strong branching reuses it.
+        self._start_bytes = b""
+        self._start: Any = None
         #: The iterations that fit in a step.
         self.iteration_limit = iteration_limit(model)
         #: Iterations since `restart`, set-ups included.
@@ -75,23 +82,27 @@ class Relaxation:
     def return_to(self, basis: bytes) -> None:
         if not basis:
             return
-        if basis != self._unpacked[0]:
-            statuses, size = np.frombuffer(basis, np.uint8), self.model.size
-            self._unpacked = basis, basis_of(statuses[:size], statuses[size:])
-        self._solver.start_from(self._unpacked[1])
+        if basis != self._start_bytes:
+            statuses = np.frombuffer(basis, np.uint8)
+            self._start = basis_of(statuses[: self.model.size], statuses[self.model.size :])
+            self._start_bytes = basis
+        self._solver.start_from(self._start)
 
     def basis(self, box: Floats, x: Floats) -> bytes:
-        """Of the last solve: a byte for each variable, then for each row. Empty if there is none."""
-        model = self.model
-        if not len(x) or (basic := self._solver.basic_variables()) is None:
+        """The basis of the last solve: a byte for each variable, then for each row. Empty if there is none."""
+        basic = self._solver.basic_variables() if len(x) else None
+        if basic is None:
             return b""
-        statuses = np.concatenate([x >= -box[model.size :], ~self._has_lower]).astype(np.uint8) * np.uint8(AT_UPPER)
-        statuses[np.where(basic < 0, model.size - 1 - basic, basic)] = BASIC
+        size = self.model.size
+        at_upper = np.concatenate([x >= -box[size:], ~self._has_lower])
+        statuses = np.where(at_upper, np.uint8(AT_UPPER), np.uint8(AT_LOWER))
+        statuses[np.where(basic < 0, size - 1 - basic, basic)] = BASIC
         return statuses.tobytes()
 
     def solve(self, box: Floats, limit: float, iterations: int) -> Outcome:
         """Go on from the present basis."""
-        outcome = self.judge(self._run(box, limit + 1e-6 * (1 + abs(limit)), iterations), box, limit, self.prover.bound)
+        stop_at = limit + 1e-6 * (1 + abs(limit))
+        outcome = self.judge(self._run(box, stop_at, iterations), box, limit, self.prover.bound)
         agree = abs(outcome.estimate - outcome.dual_bound) < _AGREEMENT
         return outcome._replace(estimate=outcome.dual_bound) if agree else outcome
 
@@ -125,22 +136,24 @@ class Relaxation:
         size, rows = self.model.size, len(self._has_lower)
         claim = self._solver.solve_lp(iterations, stop_at, (box[:size], -box[size:]))
         self.spent += SET_UP + claim.iterations
-        status, x = claim.status, _sane(claim.x, size)
-        if status == HighsModelStatus.kInfeasible:
+        x = _sane(claim.x, size)
+        if claim.status == HighsModelStatus.kInfeasible:
             return Outcome(Verdict.DOUBTFUL, estimate=inf, x=x, multipliers=_sane(claim.ray, rows))
-        if status == HighsModelStatus.kUnbounded:
-            return Outcome(Verdict.DOUBTFUL, x=x, primal_ray=_sane(claim.ray if len(claim.ray) else self.costs, size))
+        if claim.status == HighsModelStatus.kUnbounded:
+            ray = claim.ray if len(claim.ray) else self.costs
+            return Outcome(Verdict.DOUBTFUL, x=x, primal_ray=_sane(ray, size))
         if len(x) != size:
             return Outcome(Verdict.DOUBTFUL)
-        verdicts = {HighsModelStatus.kOptimal: Verdict.SOLVED, HighsModelStatus.kIterationLimit: Verdict.UNFINISHED}
-        duals = _sane(claim.duals, rows)
-        return Outcome(verdicts.get(status, Verdict.DOUBTFUL), -inf, float((self.costs * x).sum()), x, _NONE, duals)
+        verdict = _VERDICTS.get(claim.status, Verdict.DOUBTFUL)
+        return Outcome(verdict, estimate=float((self.costs * x).sum()), x=x, multipliers=_sane(claim.duals, rows))
 
 
 def _sane(vector: Floats, length: int) -> Floats:
-    """A vector from HiGHS, so far from the ends of the floats' range that its products are too. Otherwise empty."""
+    """A vector from HiGHS whose products cannot overflow or underflow. Empty if it is huge or has the wrong length."""
     sizes = abs(vector)
-    return vector * (sizes > 1e-100) if len(vector) == length and sizes.max(initial=0) < 1e100 else _NONE
+    if len(vector) == length and sizes.max(initial=0) < 1e100:
+        return vector * (sizes > 1e-100)
+    return _NONE
 
 
 def iteration_limit(model: Model) -> int:

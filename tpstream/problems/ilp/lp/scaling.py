@@ -9,7 +9,9 @@ from ..instance import Floats, Indices, Program
 
 #: The trusted range. docs/methods/ilp.md tells how it was found.
 _MOST_ROW_SPREAD = 2e3
-_COEFFICIENTS, _COSTS, _SIDES = (1e-3, 2e4), (1e-4, 2.0**20), (1e-3, 1e6)
+_COEFFICIENTS = 1e-3, 2e4
+_COSTS = 1e-4, 2.0**20
+_SIDES = 1e-3, 1e6
 _NEARLY_WHOLE = 1e-12, 2e-6
 _PASSES = 8
 #: Scaling up a row of small coefficients can take its side past 1e20, which HiGHS would otherwise drop or refuse.
@@ -29,8 +31,9 @@ class Matrices(NamedTuple):
     units: Floats
 
     def solver(self, integral: bool, **options: Option) -> Solver:
-        """One that holds them."""
-        solver, program = Solver(**_LIMITS, **options), self.program
+        """A solver with this model loaded. Unless `integral`, all its variables are continuous."""
+        program = self.program
+        solver = Solver(**_LIMITS, **options)
         bounds, sides = (self.lower, self.upper), (self.row_lower, self.row_upper)
         rows = Sparse(program.starts, program.columns, self.coefficients)
         solver.load(self.costs, bounds, sides, rows, program.integer & integral)
@@ -38,9 +41,11 @@ class Matrices(NamedTuple):
 
     def are_well_scaled(self) -> bool:
         least, most = _extremes(self.program.rows, abs(self.coefficients), len(self.row_lower))
+        if (most > _MOST_ROW_SPREAD * least).any():
+            return False
         sides = np.concatenate([self.lower, self.upper, self.row_lower, self.row_upper])
         ranges = (self.coefficients, _COEFFICIENTS), (self.costs, _COSTS), (sides, _SIDES)
-        if (most > _MOST_ROW_SPREAD * least).any() or not all(_within(part, *ends) for part, ends in ranges):
+        if not all(_within(numbers, *ends) for numbers, ends in ranges):
             return False
         # HiGHS's presolve takes a coefficient such as 771.99999999 for a whole one.
         fractions = abs(self.coefficients - self.coefficients.round())
@@ -48,17 +53,27 @@ class Matrices(NamedTuple):
 
     def equilibrated(self) -> "Matrices":
         """Geometric scaling of the continuous variables and their rows, by powers of 2, which lose no digit."""
-        program, sizes = self.program, abs(self.coefficients)
+        program = self.program
         if program.integer.all():
             return self
-        rows, columns, height = program.rows, program.columns, len(self.row_lower)
-        mixed, units = np.bincount(rows, ~program.integer[columns], height) > 0, np.ones(len(self.costs))
+        rows, columns = program.rows, program.columns
+        height = len(self.row_lower)
+        sizes = abs(self.coefficients)
+        mixed = np.bincount(rows, ~program.integer[columns], height) > 0
+        units = np.ones(len(self.costs))
         for _ in range(_PASSES):
             factors = np.where(mixed, _centring(rows, sizes * units[columns], height), 1)
             units = np.where(program.integer, 1, _centring(columns, sizes * factors[rows], len(units)))
-        bounds, sides = (self.lower / units, self.upper / units), (self.row_lower * factors, self.row_upper * factors)
-        coefficients = self.coefficients * factors[rows] * units[columns]
-        return Matrices(program, self.costs * units, *bounds, coefficients, *sides, self.units * units)
+        return Matrices(
+            program=program,
+            costs=self.costs * units,
+            lower=self.lower / units,
+            upper=self.upper / units,
+            coefficients=self.coefficients * factors[rows] * units[columns],
+            row_lower=self.row_lower * factors,
+            row_upper=self.row_upper * factors,
+            units=self.units * units,
+        )
 
 
 def _within(numbers: Floats, least: float, most: float) -> bool:

@@ -29,41 +29,50 @@ def _clipped(program: Program, box: Floats, given: Rows) -> Rows:
     whose first step covers the excess does so just as well with the excess as its coefficient.
     """
     rows, columns, count = program.rows, program.columns, len(given.lower)
+    # Every row is turned into the form `terms <= side`.
     at_most = given.lower == -np.inf
     signs = np.where(at_most, 1, -1)
-    coefficients, sides = given.coefficients * signs[rows], np.where(at_most, given.upper, -given.lower)
-    ends = np.where(coefficients > 0, -box[columns + len(program.names)], box[columns])
-    ends[coefficients == 0] = 0
-    greatest = coefficients * ends
+    coefficients = given.coefficients * signs[rows]
+    sides = np.where(at_most, given.upper, -given.lower)
+
+    # For each entry, the bound of its variable at which the term is greatest.
+    bounds = np.where(coefficients > 0, -box[columns + len(program.names)], box[columns])
+    bounds[coefficients == 0] = 0
+    greatest = coefficients * bounds
     magnitudes = np.bincount(rows, abs(greatest), count) + abs(sides)
-    fit = (at_most | (given.upper == np.inf)) & (magnitudes < _LARGEST_SUM)
-    excess = np.bincount(rows, np.where(fit[rows], greatest, 0), count) - np.where(fit, sides, 0)
+    one_sided = at_most | (given.upper == np.inf)
+    eligible = one_sided & (magnitudes < _LARGEST_SUM)
+    excess = np.bincount(rows, np.where(eligible[rows], greatest, 0), count) - np.where(eligible, sides, 0)
+
     # Sums of whole numbers are exact. Any other row is loosened by its rounding error.
-    fractions = np.bincount(rows, (coefficients != coefficients.round()) | (ends != ends.round()), count)
-    inexact = fit & ((fractions > 0) | (sides != sides.round()))
-    error = EPSILON * (np.diff(program.starts) + 4) * np.where(inexact, magnitudes, 0)
+    fractional_terms = (coefficients != coefficients.round()) | (bounds != bounds.round())
+    has_fractions = (np.bincount(rows, fractional_terms, count) > 0) | (sides != sides.round())
+    error = EPSILON * (np.diff(program.starts) + 4) * np.where(eligible & has_fractions, magnitudes, 0)
     excess += error
+
     # A tiny excess would leave a row that HiGHS's tolerance swallows.
-    ceilings = np.where(excess > TOLERANCE, np.maximum(excess, np.minimum(program.row_sizes, 1)), np.inf)[rows]
+    least_ceilings = np.minimum(program.row_sizes, 1)
+    ceilings = np.where(excess > TOLERANCE, np.maximum(excess, least_ceilings), np.inf)[rows]
     clipped = np.where(program.integer[columns], np.clip(coefficients, -ceilings, ceilings), coefficients)
-    removed = (coefficients - clipped) * np.where(fit[rows], ends, 0)
-    shifts = signs * (np.bincount(rows, removed, count) - error * (np.bincount(rows, removed != 0, count) > 0))
+    removed = (coefficients - clipped) * np.where(eligible[rows], bounds, 0)
+    changed = np.bincount(rows, removed != 0, count) > 0
+    shifts = signs * (np.bincount(rows, removed, count) - error * changed)
     return Rows(clipped * signs[rows], given.lower - shifts, given.upper - shifts)
 
 
 def _rounded_sides(program: Program) -> tuple[Floats, Floats]:
-    """A row of whole coefficients on integer variables can only be a multiple of their greatest common divisor."""
+    """The rows' sides, rounded inward: whole coefficients on integer variables sum to a multiple of their gcd."""
     rows, coefficients, count = program.rows, program.coefficients, len(program.row_names)
-    broken = (coefficients != coefficients.round()) | ~program.integer[program.columns]
+    fractional_terms = (coefficients != coefficients.round()) | ~program.integer[program.columns]
     divisors = np.zeros(count, np.int64)
     np.gcd.at(divisors, rows, coefficients.astype(np.int64))
-    whole = (np.bincount(rows, broken, count) == 0) & (divisors > 0)
+    whole = (np.bincount(rows, fractional_terms, count) == 0) & (divisors > 0)
 
     def rounded_up(sides: Floats) -> Floats:
-        fit = whole & (abs(sides) < 2**52)
-        least = np.ceil(sides[fit] - TOLERANCE * looks_rounded(sides[fit])).astype(np.int64)
+        roundable = whole & (abs(sides) < 2**52)
+        least = np.ceil(sides[roundable] - TOLERANCE * looks_rounded(sides[roundable])).astype(np.int64)
         rounded = sides.copy()
-        rounded[fit] = least + -least % divisors[fit]
+        rounded[roundable] = least + -least % divisors[roundable]
         return rounded
 
     return rounded_up(program.row_lower), -rounded_up(-program.row_upper)
