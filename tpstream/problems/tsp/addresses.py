@@ -24,20 +24,27 @@ def first_at_address(tsp: Tsp) -> NDArray[np.int64]:
     firsts = np.arange(len(tsp.numbers))
     if tsp.metric == "GEO":  # it puts 1 km between a place and itself
         return firsts
-    explicit, seen = tsp.metric == "EXPLICIT", dict[bytes, int]()
+    explicit = tsp.metric == "EXPLICIT"
     stops = np.flatnonzero((tsp.matrix == 0).sum(axis=1) > 1) if explicit else firsts
+    seen: dict[bytes, int] = {}
     for stop in stops.tolist():
-        if not (tsp.open and stop in (tsp.start, tsp.end)):
-            key = np.append(tsp.matrix[stop], tsp.matrix[:, stop]) if explicit else tsp.points[stop] + 0.0
-            firsts[stop] = seen.setdefault(sha256(key.tobytes()).digest(), stop)  # a row and column are large
+        if tsp.open and stop in (tsp.start, tsp.end):
+            continue
+        # Adding 0 turns -0.0 into 0.0.
+        key = np.append(tsp.matrix[stop], tsp.matrix[:, stop]) if explicit else tsp.points[stop] + 0.0
+        firsts[stop] = seen.setdefault(sha256(key.tobytes()).digest(), stop)  # a row and column are large
     return firsts
 
 
 def visits_needed(distances: Matrix, stops: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Given the distances between addresses, and the number of stops at each."""
-    visits, effort, symmetric = stops.copy(), _EFFORT, (distances == distances.T).all()
+    """The most visits that each address can need, given the distances between them and the number of stops at each."""
+    visits = stops.copy()
+    effort = _EFFORT
+    symmetric = (distances == distances.T).all()
+    #: By address, in an asymmetric instance: the origins and the destinations for which it is a shortcut.
     sides = {}
-    for address in np.argsort(-stops, kind="stable")[: (stops > 1).sum()].tolist():
+    shared_addresses = np.argsort(-stops, kind="stable")[: (stops > 1).sum()]
+    for address in shared_addresses.tolist():
         if effort < 0:
             break
         shortcuts = distances[:, address, None] + distances[address] < distances
@@ -45,7 +52,8 @@ def visits_needed(distances: Matrix, stops: NDArray[np.int64]) -> NDArray[np.int
         effort -= distances.size
         if symmetric:
             most = _reversible_visits(distances, address, origins, shortcuts[np.ix_(origins, origins)])
-            visits[address], effort = min(visits[address], most), effort - len(origins) ** 3 // 32
+            visits[address] = min(visits[address], most)
+            effort -= len(origins) ** 3 // 32
         else:
             sides[address] = origins, np.flatnonzero(shortcuts.any(axis=0))
     # Each of several visits is a shortcut, with a visit of its own before it and another after it.
@@ -59,14 +67,15 @@ def visits_needed(distances: Matrix, stops: NDArray[np.int64]) -> NDArray[np.int
 
 
 def _reversible_visits(distances: Matrix, address: int, ends: NDArray[np.int64], shortcuts: NDArray[np.bool_]) -> int:
-    """`shortcuts` tells between which of the `ends` the address is one.
+    """The most visits under symmetric distances. `shortcuts` tells between which `ends` the address is a shortcut.
 
     Several visits cut a tour into loops, which can be taken in any order and direction. So the address is a shortcut
     from either end of any loop to either end of any other: k loops need a clique of k, and two need a cycle of four.
     """
     pairs = shortcuts.astype(np.float32)
     common = pairs @ pairs
-    if triangles := int(common.max(initial=0, where=shortcuts)):
+    triangles = int(common.max(initial=0, where=shortcuts))
+    if triangles:
         return 2 + triangles
     if (np.triu(common, 1) > 1).any():
         return 2

@@ -22,8 +22,10 @@ class Assignment(NamedTuple):
 def assign(matrix: Array) -> Assignment:
     cities = len(matrix)
     leaving, arriving, before, *scratch = np.zeros((6, cities), np.int64)
-    arriving[:], before[:] = matrix.min(axis=0, where=~np.eye(cities, dtype=bool), initial=NO_EDGE), NONE
-    assignment, effort = Assignment(leaving, arriving, before), _EFFORT
+    arriving[:] = matrix.min(axis=0, where=~np.eye(cities, dtype=bool), initial=NO_EDGE)
+    before[:] = NONE
+    assignment = Assignment(leaving, arriving, before)
+    effort = _EFFORT
     for city in range(cities):
         if effort > 0:
             effort -= cities * _augment(matrix, assignment, city, *scratch)
@@ -68,13 +70,22 @@ def patched_tour(matrix: Array, assignment: Assignment) -> list[int]:
     joined, *others = sorted(_cycles(before.tolist()), key=len, reverse=True)
     tour = np.array(joined)
     for cycle in others:
-        tails = before[tour]
-        extras = (matrix[tails, city] + matrix[before[city], tour] - matrix[tails, tour] for city in cycle)
-        exchanges = zip(cycle, extras, strict=True)
-        _, one, other = min((e.min() - matrix[before[city], city], city, tour[e.argmin()]) for city, e in exchanges)
+        one, other = _cheapest_exchange(matrix, before, cycle, tour)
         before[one], before[other] = before[other], before[one]
         tour = np.append(tour, cycle)
     return _cycles(before.tolist())[0][::-1]
+
+
+def _cheapest_exchange(matrix: Array, before: Array, cycle: list[int], tour: Array) -> tuple[int, int]:
+    """The city of the cycle and the city of the tour that can swap their predecessors at the least cost."""
+    tails = before[tour]
+    exchanges = []
+    for city in cycle:
+        extras = matrix[tails, city] + matrix[before[city], tour] - matrix[tails, tour]
+        best = extras.argmin()
+        exchanges.append((extras[best] - matrix[before[city], city], city, tour[best]))
+    _, one, other = min(exchanges)
+    return one, other
 
 
 def _cycles(links: list[int]) -> list[list[int]]:

@@ -20,8 +20,10 @@ EUC, CEIL, ATT, MAN, MAX, XRAY1, XRAY2, GEO, GLOBE = range(9)
 _KINDS = ("EUC", "CEIL", "ATT", "MAN", "MAX", "XRAY1", "XRAY2", "GEO", "GLOBE")
 #: The cost between nodes that no edge joins.
 NO_EDGE = NO_ROAD
-#: In place of a node; and the length of each node's list of candidate edges.
-NONE, NEIGHBOURS = -1, 8
+#: In place of a node.
+NONE = -1
+#: The length of each node's list of candidate edges.
+NEIGHBOURS = 8
 _TABULATE_UP_TO = 1100
 #: In a kernel, `int` leaves an unsigned number unsigned, and mixing the two kinds gives a float.
 signed = cast("Callable[[Any], int]", np.int64)
@@ -43,17 +45,17 @@ class Costs(NamedTuple):
 
 
 def costs_of(tsp: Tsp, stops: Array) -> Costs:
-    """With these stops as its cities."""
-    cities, points, matrix = len(stops), np.zeros(0), np.zeros(0, np.int64)
-    if tsp.metric != "EXPLICIT":
-        points = _points(tsp)[stops].ravel()
+    """The costs with these stops as the cities."""
+    cities = len(stops)
+    points = np.zeros(0) if tsp.metric == "EXPLICIT" else _points(tsp)[stops].ravel()
+    matrix = np.zeros(0, np.int64)
     if tsp.metric == "EXPLICIT" or cities <= _TABULATE_UP_TO:
         matrix = distances_between(tsp, stops).ravel()
     return Costs(cities if tsp.symmetric else 2 * cities, cities, matrix, points, _kind(tsp), float(tsp.scale))
 
 
 def distances_between(tsp: Tsp, stops: Array) -> Array:
-    """For all the stops of a matrix, that matrix itself."""
+    """The matrix of distances between these stops. It may be the instance's own, not a copy."""
     if tsp.metric == "EXPLICIT":
         is_whole = np.array_equal(stops, np.arange(len(tsp.matrix)))
         own: Array = tsp.matrix if is_whole else tsp.matrix[np.ix_(stops, stops)]
@@ -84,9 +86,15 @@ def embedding(tsp: Tsp, stops: Array) -> Array:
     if kind in (GEO, GLOBE):
         lat, lon, _ = points.T
         points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-    stretch = {ATT: 0.1**0.5, MAX: tsp.points.shape[1] ** -0.5, GEO: GEO_RADIUS, GLOBE: GLOBE_RADIUS}
-    stretches = {XRAY1: (0, 70, 70), XRAY2: (0, 47, 61), **stretch}.get(kind, 1)
-    return np.array((points - points.min(axis=0)) * stretches * float(tsp.scale))
+    stretches = {
+        ATT: 0.1**0.5,
+        MAX: tsp.points.shape[1] ** -0.5,
+        XRAY1: (0, 70, 70),
+        XRAY2: (0, 47, 61),
+        GEO: GEO_RADIUS,
+        GLOBE: GLOBE_RADIUS,
+    }
+    return np.array((points - points.min(axis=0)) * stretches.get(kind, 1) * float(tsp.scale))
 
 
 @bare

@@ -17,12 +17,15 @@ from .instance import Tsp
 
 class Network:
     def __init__(self, tsp: Tsp, merges: bool) -> None:
-        self._tsp, self._firsts = tsp, first_at_address(tsp)
+        self._tsp = tsp
+        self._firsts = first_at_address(tsp)
         kept = self._kept_stops() if merges else np.arange(len(tsp.numbers))
         self._is_path = tsp.open and len(tsp.numbers) > 1
+        #: The number of cities before the first real one.
+        self._dummies = 1 if self._is_path else 0
         #: By city: its stop. The dummy borrows one.
-        self._stops = np.append(kept[: int(self._is_path)], kept)
-        self._cities = {stop: city for city, stop in enumerate(kept.tolist(), self._is_path)}
+        self._stops = np.append(kept[: self._dummies], kept)
+        self._cities = {stop: city for city, stop in enumerate(kept.tolist(), self._dummies)}
         #: By the first stop at an address: those there that are no cities.
         self._riders: dict[int, list[int]] = defaultdict(list)
         for stop in np.setdiff1d(np.arange(len(tsp.numbers)), kept).tolist():
@@ -39,16 +42,21 @@ class Network:
         return np.sort(by_address[ranks < counts[addresses[by_address]]])
 
     def _closed(self, costs: Costs) -> Costs:
-        """With the dummy's edges."""
+        """The costs with the dummy's edges, which close a path into a round trip."""
         if not self._is_path:
             return costs
-        first, last = (NONE if stop is None else self._cities[stop] for stop in (self._tsp.start, self._tsp.end))
+        tsp = self._tsp
+        first = NONE if tsp.start is None else self._cities[tsp.start]
+        last = NONE if tsp.end is None else self._cities[tsp.end]
         if len(costs.matrix):
             matrix = costs.matrix.reshape(costs.cities, costs.cities)
             for edges, end in (matrix[0], first), (matrix[:, 0], last):
-                edges[:] = 0 if self._tsp.symmetric or end == NONE else NO_EDGE
-                edges[0] = edges[end if end != NONE else 0] = 0
-        return costs._replace(dummy=0, first=first, last=last) if self._tsp.symmetric else costs._replace(dummy=0)
+                if tsp.symmetric or end == NONE:
+                    edges[:] = 0
+                else:
+                    edges[:] = NO_EDGE
+                    edges[0] = edges[end] = 0
+        return costs._replace(dummy=0, first=first, last=last) if tsp.symmetric else costs._replace(dummy=0)
 
     @property
     def matrix(self) -> Array:
@@ -68,21 +76,23 @@ class Network:
     @cached_property
     def addresses(self) -> Array:
         """By city: the first city at its address."""
-        firsts = [self._cities[first] for first in self._firsts[self._stops[self._is_path :]].tolist()]
-        return np.array([0] * self._is_path + firsts, np.int64)
+        firsts = [self._cities[first] for first in self._firsts[self._stops[self._dummies :]].tolist()]
+        return np.array([0] * self._dummies + firsts, np.int64)
 
     def nodes_of(self, cities: list[int]) -> list[int]:
         offsets = (self.costs.cities, 0) if self.costs.nodes > self.costs.cities else (0,)
         return [city + offset for city in cities for offset in offsets]
 
     def cycle_of(self, stops: list[int]) -> list[int]:
-        """Each visit to a merged address takes one of its cities while they last, and the last visit all the rest."""
+        """The nodes of a tour. Each visit to a merged address takes one of its cities, and the last takes the rest."""
         firsts = self._firsts.tolist()
         places = [firsts[stop] if firsts[stop] in self._riders else stop for stop in range(len(firsts))]
         visits = [place for place, _ in groupby(places[stop] for stop in stops)]
         if len(visits) > 1 and visits[0] == visits[-1] and not self._is_path:
             visits.pop()
-        spare, visits_left, cities = defaultdict(list), Counter(visits), [0] * self._is_path
+        cities = [0] * self._dummies
+        visits_left = Counter(visits)
+        spare = defaultdict(list)
         for stop, city in self._cities.items():
             spare[places[stop]].append(city)
         for place in visits:
@@ -93,10 +103,12 @@ class Network:
         return self.nodes_of(cities)
 
     def stops_of(self, order: list[int]) -> list[int]:
-        """A cycle of nodes runs forwards if a city's arriving node comes just before its leaving one."""
-        costs, start = self.costs, order.index(0) if order else 0
+        """The stops of a cycle of nodes. It runs forwards if a city's arriving node is just before its leaving one."""
+        costs = self.costs
+        start = order.index(0) if order else 0
         order = order[start:] + order[:start]
-        if len(order) > 2 and (order[1] in (costs.cities, costs.last) or order[-1] == costs.first):
+        is_backwards = len(order) > 2 and (order[1] in (costs.cities, costs.last) or order[-1] == costs.first)
+        if is_backwards:
             order[1:] = order[:0:-1]
-        stops = self._stops[[node for node in order[self._is_path :] if node < costs.cities]].tolist()
+        stops = self._stops[[node for node in order[self._dummies :] if node < costs.cities]].tolist()
         return [each for stop in stops for each in (stop, *self._riders.get(stop, ()))]

@@ -56,18 +56,25 @@ def joined(cuts: Sequence[bytes]) -> Cuts:
 
 
 def parted(cuts: Cuts) -> list[bytes]:
-    content, starts = cuts.words[: cuts.starts[-1]].astype(WORD).tobytes(), (cuts.starts * WORD.itemsize).tolist()
+    """The inverse of `joined`."""
+    content = cuts.words[: cuts.starts[-1]].astype(WORD).tobytes()
+    starts = (cuts.starts * WORD.itemsize).tolist()
     return [content[start:end] for start, end in pairwise(starts)]
 
 
 def right_sides(cuts: Cuts) -> Array:
-    return np.maximum(3 * cuts.words[cuts.starts[:-1]].astype(np.int64) + 1, 2)
+    dominoes = cuts.words[cuts.starts[:-1]].astype(np.int64)
+    return np.maximum(3 * dominoes + 1, 2)
 
 
 def scratch_for(graph: Graph) -> Scratch:
     edges = len(graph.edges) // 2
-    sides = np.zeros(len(graph.starts) - 1, np.uint8)
-    return Scratch(sides, np.zeros(edges, np.int32), np.zeros(edges, bool), np.empty(edges + 1, np.uint32))
+    return Scratch(
+        sides=np.zeros(len(graph.starts) - 1, np.uint8),
+        coefficients=np.zeros(edges, np.int32),
+        is_listed=np.zeros(edges, bool),
+        listed=np.empty(edges + 1, np.uint32),
+    )
 
 
 @inline
@@ -174,13 +181,19 @@ def fill_rows(cuts: Cuts, graph: Graph, scratch: Scratch, ends: Array, rows: Row
 
 def room_for_rows(cuts: Cuts, edges: int) -> Rows:
     most = (len(cuts.starts) - 1) * edges + 1  # only what is written takes memory
-    arrays = np.zeros(len(cuts.starts), np.int32), np.empty(most, np.int32), np.empty(most, np.int32)
-    return Rows(*arrays, right_sides(cuts), np.empty((most, 2), np.uint16))
+    return Rows(
+        starts=np.zeros(len(cuts.starts), np.int32),
+        edges=np.empty(most, np.int32),
+        coefficients=np.empty(most, np.int32),
+        lower=right_sides(cuts),
+        subtracted=np.empty((most, 2), np.uint16),
+    )
 
 
 def rows_of(cuts: Cuts, graph: Graph, ends: Array) -> Rows:
     rows = room_for_rows(cuts, len(ends))
-    subtracted, filled = fill_rows(cuts, graph, scratch_for(graph), ends, rows), rows.starts[-1]
+    subtracted = fill_rows(cuts, graph, scratch_for(graph), ends, rows)
+    filled = rows.starts[-1]
     return Rows(rows.starts, rows.edges[:filled], rows.coefficients[:filled], rows.lower, rows.subtracted[:subtracted])
 
 
@@ -214,7 +227,7 @@ def all_valid(cuts: Cuts, sides: Array) -> bool:
 
 
 def are_valid(cuts: list[bytes], nodes: int) -> bool:
-    are_words = all(type(cut) is bytes and not len(cut) % WORD.itemsize for cut in cuts)
+    are_words = all(type(cut) is bytes and len(cut) % WORD.itemsize == 0 for cut in cuts)
     return are_words and all_valid(joined(cuts), np.zeros(nodes, np.uint8))
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..costs import Array
+from ..cycles import cycle_through_zero
 
 
 class Graph(NamedTuple):
@@ -19,7 +20,8 @@ def graph_of(nodes: int, ends: Array) -> Graph:
     flat = ends.ravel().astype(np.uint16)
     order = np.argsort(flat, kind="stable").astype(np.uint32)
     starts = np.concatenate([[0], np.bincount(flat, minlength=nodes).cumsum()])
-    return Graph(starts.astype(np.uint32), flat[order ^ 1], order >> 1)
+    # Edge e has the places 2e and 2e + 1 in `flat`, so flipping the last bit gives its other end.
+    return Graph(starts.astype(np.uint32), neighbours=flat[order ^ 1], edges=order >> 1)
 
 
 def cycle_of(nodes: int, ends: Array) -> list[int] | None:
@@ -27,8 +29,5 @@ def cycle_of(nodes: int, ends: Array) -> list[int] | None:
     graph = graph_of(nodes, ends)
     if (np.diff(graph.starts) != 2).any():
         return None
-    pairs = graph.neighbours.reshape(nodes, 2).tolist()
-    order = [0, pairs[0][0]]
-    while node := sum(pairs[order[-1]]) - order[-2]:
-        order.append(node)
+    order = cycle_through_zero(graph.neighbours.reshape(nodes, 2))
     return order if len(order) == nodes else None

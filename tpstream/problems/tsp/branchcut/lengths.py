@@ -28,7 +28,7 @@ class Lengths(NamedTuple):
         return total if context.wants(self.base + total) else total - self.grain
 
     def bound(self, total: Value) -> int:
-        """On the length of a tour whose costs sum to at least this."""
+        """The least length of a tour whose costs sum to at least this."""
         return self.base + ceil(total / self.grain) * self.grain
 
 
@@ -45,6 +45,6 @@ def lengths_of(network: Costs, ends: Array, distances: Array) -> Lengths:
 
 
 def _are_roads(network: Costs, ends: Array) -> Array:
-    """The other edges join twins or meet the dummy, and cost nothing."""
+    """Which edges are roads. The others join twins or meet the dummy, and cost nothing."""
     one, other = ends.T % network.cities
     return np.asarray((one != other) & (one != network.dummy) & (other != network.dummy))

@@ -26,7 +26,7 @@ _BITS = 60
 class Prices(NamedTuple):
     #: No tour of the subproblem costs less.
     bound: Fraction
-    #: One that takes an edge with a positive one, or leaves out an edge with a negative one, costs so much more.
+    #: What a tour adds to the bound by taking an edge, if positive, or by leaving it out, if negative.
     reduced_costs: Array
     #: What 1 stands for in the reduced costs.
     unit: Fraction
@@ -39,30 +39,39 @@ class Prices(NamedTuple):
 
 
 def price(problem: Subproblem, graph: Graph, costs: Array, lp: Relaxation, outcome: Outcome) -> Prices:
-    nodes, demands, multipliers = problem.nodes, problem.demands, outcome.multipliers
+    """The Lagrangian bound and the reduced costs of all edges, under the outcome's multipliers."""
+    nodes, multipliers = problem.nodes, outcome.multipliers
     is_ray = outcome.verdict is Verdict.INFEASIBLE
-    costs = costs * (not is_ray)
-    active = (multipliers[nodes:] > 0) | (demands == EXACTLY_TWO)
-    cuts, on_nodes, on_cuts = (
-        list(compress(problem.cuts, active)),
-        multipliers[:nodes].copy(),
-        multipliers[nodes:][active],
-    )
-    rows, lacking = lp.rows(cuts).subtracted.T
-    on_nodes -= np.bincount(lacking, on_cuts[rows], nodes)
-    sides = np.maximum(right_sides(joined(cuts)), demands[active])  # no coefficient is greater
-    size = costs.max(initial=0) + 2 * abs(on_nodes).max() + abs(on_cuts * sides).sum()
-    if (shift := _BITS - frexp(size + 1)[1]) < 0:
+    if is_ray:
+        costs = np.zeros_like(costs)
+    active = (multipliers[nodes:] > 0) | (problem.demands == EXACTLY_TWO)
+    cuts = list(compress(problem.cuts, active))
+    cut_duals = multipliers[nodes:][active]
+    # The LP's rows are cuts with some degree equations subtracted, so those equations' duals make up for it.
+    rows, subtracted_nodes = lp.rows(cuts).subtracted.T
+    node_duals = multipliers[:nodes] - np.bincount(subtracted_nodes, cut_duals[rows], nodes)
+    sides = np.maximum(right_sides(joined(cuts)), problem.demands[active])  # no coefficient is greater
+
+    size = costs.max(initial=0) + 2 * abs(node_duals).max() + abs(cut_duals * sides).sum()
+    shift = _BITS - frexp(size + 1)[1]
+    if shift < 0:  # the multipliers are too large for 64 bits, and zeros give a bound too
         return price(problem, graph, costs, lp, outcome._replace(multipliers=np.zeros_like(multipliers)))
-    on_nodes, on_cuts = (np.rint(np.ldexp(part, shift)).astype(np.int64) for part in (on_nodes, on_cuts))
-    reduced = (costs << shift) - on_nodes[problem.ends[:, 0]] - on_nodes[problem.ends[:, 1]]
-    subtract_duals(joined(cuts), graph, scratch_for(graph), on_cuts, reduced)
+    node_duals = _fixed_point(node_duals, shift)
+    cut_duals = _fixed_point(cut_duals, shift)
+
+    reduced = (costs << shift) - node_duals[problem.ends[:, 0]] - node_duals[problem.ends[:, 1]]
+    subtract_duals(joined(cuts), graph, scratch_for(graph), cut_duals, reduced)
     taken = np.where(reduced < 0, problem.upper, problem.lower).astype(bool)
-    total = 2 * _sum(on_nodes) + _sum(on_cuts * sides) + _sum(reduced[taken])
+    total = 2 * _sum(node_duals) + _sum(cut_duals * sides) + _sum(reduced[taken])
     return Prices(Fraction(total, 1 << shift), reduced, Fraction(1, 1 << shift), is_ray)
 
 
+def _fixed_point(numbers: Array, shift: int) -> Array:
+    return np.asarray(np.rint(np.ldexp(numbers, shift)), np.int64)
+
+
 def _sum(terms: Array) -> int:
+    """The exact sum. The high and low halves are added apart, so that neither overflows."""
     return (int((terms >> 32).sum()) << 32) + int((terms & 0xFFFFFFFF).sum())
 
 
@@ -70,9 +79,10 @@ def fixed_by_prices(problem: Subproblem, prices: Prices, limit: float) -> Subpro
     """Settle each edge whose other value would pass the limit."""
     if limit == inf or prices.is_ray:
         return problem
-    room = min(floor((Fraction(limit) - prices.bound) / prices.unit), 1 << _BITS + 1)
-    free, reduced = problem.lower < problem.upper, prices.reduced_costs
-    lower, upper = problem.lower | (free & (reduced < -room)), problem.upper & ~(free & (reduced > room))
+    gap = min(floor((Fraction(limit) - prices.bound) / prices.unit), 1 << (_BITS + 1))
+    free = problem.lower < problem.upper
+    lower = problem.lower | (free & (prices.reduced_costs < -gap))
+    upper = problem.upper & ~(free & (prices.reduced_costs > gap))
     return replace(problem, lower=lower, upper=upper)
 
 
@@ -99,15 +109,18 @@ def with_new_columns(problem: Subproblem, graph: Graph, reduced_costs: Array, ke
 
     Excluded edges go for good once they are not basic.
     """
-    places, count = problem.places.copy(), problem.nodes  # the LP gets so many edges at 0
+    places = problem.places.copy()
     outside = cheapest_edges(graph, reduced_costs, (places == ABSENT) & (problem.upper > 0))[:, :3]
-    spare = np.unique(outside[outside != NONE])
+    contenders = np.unique(outside[outside != NONE])
     if keeps_old:
-        spare = spare[reduced_costs[spare] < 0]
+        contenders = contenders[reduced_costs[contenders] < 0]
     else:
-        spare = np.concatenate([np.flatnonzero((places == AT_LOWER) & (problem.lower < problem.upper)), spare])
-    spare = spare[np.argsort(reduced_costs[spare], kind="stable")]
-    places[spare[:count]] = AT_LOWER
-    places[spare[count:][reduced_costs[spare[count:]] > 0]] = ABSENT
+        unused_columns = np.flatnonzero((places == AT_LOWER) & (problem.lower < problem.upper))
+        contenders = np.concatenate([unused_columns, contenders])
+    contenders = contenders[np.argsort(reduced_costs[contenders], kind="stable")]
+    # The LP gets as many edges at 0 as there are nodes.
+    cheap, dear = contenders[: problem.nodes], contenders[problem.nodes :]
+    places[cheap] = AT_LOWER
+    places[dear[reduced_costs[dear] > 0]] = ABSENT
     places[(places == ABSENT) & (problem.lower > 0)] = AT_LOWER
     return replace(problem, places=places).on((problem.upper > 0) | (places == BASIC))

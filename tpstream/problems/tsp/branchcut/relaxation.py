@@ -21,9 +21,10 @@ _OPTIONS: dict[str, highs.Option] = {
     "simplex_scale_strategy": 0,
     "simplex_dual_edge_weight_strategy": 1,  # Devex
 }
-#: Costs are divided so that their median is below the first, unless that would bring the gap below the second, and so
-#: near HiGHS's tolerances.
-_TYPICAL_COST, _LEAST_GAP = 1 << 10, 1e-2
+#: Costs are divided until their median is below this.
+_TYPICAL_COST = 1 << 10
+#: They are not divided so far that the gap falls below this, and so near HiGHS's tolerances.
+_LEAST_GAP = 1e-2
 _MOST_NEW_CUTS = 100
 #: A cut is dropped after so many solves with slack.
 _MOST_AGE = 2
@@ -64,14 +65,19 @@ class Relaxation:
         #: The edge of each column.
         self.columns = np.flatnonzero(problem.places != ABSENT)
         own = problem.on(self.columns)
-        self.ends, self.graph, self.cuts = own.ends, graph_of(self.nodes, own.ends), list[bytes]()
+        self.ends = own.ends
+        self.graph = graph_of(self.nodes, own.ends)
+        self.cuts: list[bytes] = []
         self._records = np.zeros(0, _RECORD)
-        self._unit = 2.0 ** int(min(np.median(costs[self.columns]) / _TYPICAL_COST, gap / _LEAST_GAP)).bit_length()
+        divisor = min(np.median(costs[self.columns]) / _TYPICAL_COST, gap / _LEAST_GAP)
+        #: The power of 2 by which HiGHS's costs are divided.
+        self._unit = 2.0 ** int(divisor).bit_length()
         self._costs = costs[self.columns] / self._unit
-        #: About the microseconds that solving has taken, but counted.
+        #: The counted work of the solves so far, roughly in microseconds.
         self.work = 0
         self._solver = highs.Solver(**_OPTIONS)
-        count, twos = len(self.columns), np.full(self.nodes, 2.0)
+        count = len(self.columns)
+        twos = np.full(self.nodes, 2.0)
         bounds = own.lower.astype(float), own.upper.astype(float)
         degrees = highs.Sparse(self.graph.starts, self.graph.edges, np.ones(2 * count))
         self._solver.load(self._costs, bounds, (twos, twos), degrees, np.zeros(count, bool))
@@ -89,25 +95,35 @@ class Relaxation:
         self._solver.add_rows(rows.lower, np.full(len(cuts), inf), matrix)
         records = np.zeros(len(cuts), _RECORD)
         records["lower"] = rows.lower
-        self.cuts, self._records = self.cuts + cuts, np.concatenate([self._records, records])
+        self.cuts = self.cuts + cuts  # a new list, since subproblems share the old one
+        self._records = np.concatenate([self._records, records])
 
     def _demand(self, cut: int, demand: int) -> None:
-        self._records["demand"][cut], lower = demand, self._records["lower"][cut]
-        sides = {EXACTLY_TWO: (lower, lower), AT_LEAST_FOUR: (lower + 2, inf)}.get(demand, (lower, inf))
-        self._solver.set_sides(self.nodes + cut, *sides)
+        """Set the sides of a subtour constraint for a branching's demand, or for none if it is 0."""
+        self._records["demand"][cut] = demand
+        side = self._records["lower"][cut]
+        lower = side + 2 if demand == AT_LEAST_FOUR else side
+        upper = side if demand == EXACTLY_TWO else inf
+        self._solver.set_sides(self.nodes + cut, lower, upper)
 
     def cut_off(self, outcome: Outcome, found: list[bytes]) -> bool:
         """Add the best of these cuts in the place of old ones, if any is violated."""
         require_valid(found, self.nodes)
         chosen = [found[place] for place in select(self.rows(found), outcome.x, _MOST_NEW_CUTS)]
-        if chosen:
-            records = self._records
-            records["age"] = (records["age"] + 1) * self._basic_rows(outcome)[self.nodes :]
-            old = (records["age"] >= _MOST_AGE) & (records["demand"] == 0)
-            self._solver.delete_rows(self.nodes + np.flatnonzero(old))
-            self.cuts, self._records = list(compress(self.cuts, ~old)), records[~old]
-            self.add_cuts(chosen)
-        return bool(chosen)
+        if not chosen:
+            return False
+        self._drop_old_cuts(outcome)
+        self.add_cuts(chosen)
+        return True
+
+    def _drop_old_cuts(self, outcome: Outcome) -> None:
+        records = self._records
+        has_slack = self._basic_rows(outcome)[self.nodes :]
+        records["age"] = np.where(has_slack, records["age"] + 1, 0)
+        old = (records["age"] >= _MOST_AGE) & (records["demand"] == 0)
+        self._solver.delete_rows(self.nodes + np.flatnonzero(old))
+        self.cuts = list(compress(self.cuts, ~old))
+        self._records = records[~old]
 
     @property
     def iteration_work(self) -> int:
@@ -118,8 +134,10 @@ class Relaxation:
         rows = self.nodes + len(self.cuts)
         claim = self._solver.solve_lp(iterations, (limit * (1 + 1e-9) + 0.01) / self._unit)
         self.work += (_SET_UP + claim.iterations) * self.iteration_work
-        verdict, x = _VERDICTS.get(claim.status, Verdict.UNFINISHED), _sane(claim.x, len(self.columns))
-        if (basic := self._solver.basic_variables()) is None:
+        verdict = _VERDICTS.get(claim.status, Verdict.UNFINISHED)
+        x = _sane(claim.x, len(self.columns))
+        basic = self._solver.basic_variables()
+        if basic is None:  # fall back on the slack basis
             basic = -1 - np.arange(rows)
         demands = self._records["demand"].copy()
         if verdict is Verdict.INFEASIBLE:

@@ -27,30 +27,39 @@ _LINK_BITS = 16
 
 
 def unconstrained(costs: Costs, forced_edges: Array) -> Array:
-    """With no edges settled but those that every tour holds, and the missing ones."""
-    nodes, cities = costs.nodes, costs.cities
-    edges = cities * cities if nodes > cities else cities * (cities - 1) // 2
-    free, links = np.zeros(0, bool), np.zeros(nodes, np.int64)
-    if edges <= MOST_BITS:
-        roads = (
-            costs.matrix.reshape(cities, cities) != NO_EDGE if len(costs.matrix) else np.ones((cities, cities), bool)
-        )
-        roads[forced_edges[:, 1] % cities, forced_edges[:, 0]] = False
-        free = roads.T.ravel() if nodes > cities else roads[np.tril_indices(cities, -1)]
+    """The state with no edges settled but those that every tour holds, and the missing ones."""
+    links = np.zeros(costs.nodes, np.int64)
     for node, partner in np.vstack([forced_edges, forced_edges[:, ::-1]]).tolist():
-        links[node] += partner + 1 << _LINK_BITS * bool(links[node])
+        shift = _LINK_BITS if links[node] else 0
+        links[node] += (partner + 1) << shift
+    free = _free_edges(costs, forced_edges)
     bits = np.packbits(np.pad(free, (0, -len(free) % 64)), bitorder="little").view("<i8")
-    return np.concatenate([np.zeros(PENALTIES + nodes, np.int64), links, bits])
+    return np.concatenate([np.zeros(PENALTIES + costs.nodes, np.int64), links, bits])
+
+
+def _free_edges(costs: Costs, forced_edges: Array) -> Array:
+    """Whether each edge is free at the root, in the order of a state's bits. Empty if there are too many for bits."""
+    cities = costs.cities
+    has_twins = costs.nodes > cities
+    edges = cities * cities if has_twins else cities * (cities - 1) // 2
+    if edges > MOST_BITS:
+        return np.zeros(0, bool)
+    free = costs.matrix.reshape(cities, cities) != NO_EDGE if len(costs.matrix) else np.ones((cities, cities), bool)
+    free[forced_edges[:, 1] % cities, forced_edges[:, 0]] = False
+    return np.asarray(free.T.ravel() if has_twins else free[np.tril_indices(cities, -1)])
 
 
 def cycle(state: Array, nodes: int) -> list[int]:
     """The nodes of a TOUR in order, from node 0 and away from its twin."""
     links = state[PENALTIES + nodes :][:nodes]
-    first, second = ((((links >> shift) & 0xFFFF) - 1).tolist() for shift in (0, _LINK_BITS))
-    order = [first[0], 0]
+    first = ((links & 0xFFFF) - 1).tolist()
+    second = ((links >> _LINK_BITS & 0xFFFF) - 1).tolist()
+    previous, node = first[0], 0
+    order = [node]
     for _ in range(nodes - 1):
-        order.append(first[order[-1]] + second[order[-1]] - order[-2])
-    return order[1:]
+        previous, node = node, first[node] + second[node] - previous
+        order.append(node)
+    return order
 
 
 @inline

@@ -11,8 +11,8 @@ _LEVELS = 16
 
 
 def first_tour(tsp: Tsp) -> list[int]:
-    """In numpy alone, to show while the search is compiled. It may cross missing roads."""
-    first = tsp.start if tsp.start is not None else tsp.end or 0
+    """A quick tour in numpy alone, to show while the search is compiled. It may cross missing roads."""
+    first = next((stop for stop in (tsp.start, tsp.end) if stop is not None), 0)
     tour = _nearest_neighbour(tsp.matrix, first) if tsp.metric == "EXPLICIT" else _hilbert_order(tsp.points)
     if not tsp.open:
         return tour
@@ -26,27 +26,39 @@ def greedy_cycle(candidates: Array, forced_edges: Array, measure: Callable[[Arra
     edges = np.column_stack([ones, candidates[ones, places]])
     lengths = measure(*edges.T)
     edges = edges[np.argsort(lengths, kind="stable")[: (lengths < NO_EDGE).sum()]]
-    links: list[list[int]] = [[] for _ in candidates]
-    other_end = list(range(len(links)))
-    for one, other in np.vstack([forced_edges, edges]).tolist():
-        if len(links[one]) < 2 > len(links[other]) and other_end[one] != other:
+    links, other_end = _paths(len(candidates), np.vstack([forced_edges, edges]))
+
+    ends = np.flatnonzero([len(partners) < 2 for partners in links])
+    order: list[int] = []
+    while len(ends):
+        nearest = measure(np.full(len(ends), order[-1]), ends).argmin() if order else 0
+        node = int(ends[nearest])
+        last = other_end[node]
+        ends = ends[(ends != node) & (ends != last)]
+        order.append(node)
+        previous = 0  # an end has one link, so nothing is to be taken from the sum of its links
+        while node != last:
+            previous, node = node, sum(links[node]) - previous
+            order.append(node)
+    return order
+
+
+def _paths(nodes: int, edges: Array) -> tuple[list[list[int]], list[int]]:
+    """Take each edge that joins the ends of two paths. Returns each node's neighbours, and each end's other end."""
+    links: list[list[int]] = [[] for _ in range(nodes)]
+    other_end = list(range(nodes))
+    for one, other in edges.tolist():
+        if len(links[one]) < 2 and len(links[other]) < 2 and other_end[one] != other:
             links[one].append(other)
             links[other].append(one)
             left, right = other_end[one], other_end[other]
             other_end[left], other_end[right] = right, left
-    ends, order = np.flatnonzero([len(partners) < 2 for partners in links]), list[int]()
-    while len(ends):
-        end = int(ends[measure(np.full(len(ends), order[-1]), ends).argmin() if order else 0])
-        ends, before = ends[(ends != end) & (ends != other_end[end])], 0
-        order.append(end)
-        while order[-1] != other_end[end]:
-            before, ahead = order[-1], sum(links[order[-1]]) - before
-            order.append(ahead)
-    return order
+    return links, other_end
 
 
 def _nearest_neighbour(matrix: Array, first: int) -> list[int]:
-    tour, left = [first], np.delete(np.arange(len(matrix)), first)
+    tour = [first]
+    left = np.delete(np.arange(len(matrix)), first)
     while len(left):
         place = matrix[tour[-1], left].argmin()
         tour.append(int(left[place]))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ..costs import Array
+from ..cycles import cycle_through_zero
 
 
 def crossed(tour: Array, donor: Array, measure: Callable[[Array, Array], Array]) -> list[int] | None:
@@ -12,25 +13,29 @@ def crossed(tour: Array, donor: Array, measure: Callable[[Array, Array], Array])
 
     The edges that only one tour has fall into connected parts, and exchanging a whole part keeps each node's degree.
     """
-    links, theirs, order = _links(tour), _links(donor), None
+    links, theirs = _links(tour), _links(donor)
+    order = None
     nodes = np.arange(len(tour)).repeat(2)
     gains = (measure(nodes, links.ravel()) - measure(nodes, theirs.ravel())).reshape(-1, 2).sum(axis=1)
     for part in _parts(links, theirs):
         if sum(gains[part].tolist()) > 0:
             trial = links.copy()
             trial[part] = theirs[part]
-            if len(cycle := _cycle(trial)) == len(tour):
+            cycle = cycle_through_zero(trial)
+            if len(cycle) == len(tour):
                 links, order = trial, cycle
     return order
 
 
 def _links(tour: Array) -> Array:
+    """By node: its two neighbours, the lower first."""
     links = np.zeros((len(tour), 2), np.int64)
     links[tour] = np.column_stack([np.roll(tour, 1), np.roll(tour, -1)])
     return np.sort(links)
 
 
 def _parts(links: Array, theirs: Array) -> Iterator[list[int]]:
+    """The nodes of each connected part of the edges that only one of the tours has."""
     differing = np.flatnonzero((links != theirs).any(axis=1))
     pairs = zip(differing.tolist(), links[differing].tolist(), theirs[differing].tolist(), strict=True)
     unshared = {node: sorted(set(own) ^ set(other)) for node, own, other in pairs}
@@ -38,16 +43,8 @@ def _parts(links: Array, theirs: Array) -> Iterator[list[int]]:
         node, pending = unshared.popitem()
         part = [node]
         while pending:
-            if (node := pending.pop()) in unshared:
+            node = pending.pop()
+            if node in unshared:
                 part.append(node)
                 pending += unshared.pop(node)
         yield part
-
-
-def _cycle(links: Array) -> list[int]:
-    """The one through node 0."""
-    sums, order, node = links.sum(axis=1).tolist(), [0], int(links[0, 0])
-    while node:
-        order.append(node)
-        node = sums[node] - order[-2]
-    return order

@@ -38,19 +38,33 @@ class Search(NamedTuple):
 
 
 def new_search(nodes: int) -> Search:
-    order, marks = np.arange(nodes, dtype=np.int32), np.array([UNKNOWN, UNKNOWN, UNKNOWN, 0, 0])
-    moves, journal = np.zeros((_DEPTH, 6), np.int64), np.zeros((3 * _DEPTH, 2), np.int64)
-    return Search(np.tile(order, (3, 1)), marks, order.copy(), order.copy(), np.zeros(nodes, bool), moves, journal)
+    order = np.arange(nodes, dtype=np.int32)
+    return Search(
+        tours=np.tile(order, (3, 1)),
+        marks=np.array([UNKNOWN, UNKNOWN, UNKNOWN, 0, 0]),
+        queue=order.copy(),
+        places=order.copy(),
+        queued=np.zeros(nodes, bool),
+        moves=np.zeros((_DEPTH, 6), np.int64),
+        journal=np.zeros((3 * _DEPTH, 2), np.int64),
+    )
 
 
 def is_sound(search: Search) -> bool:
-    nodes, queue = len(search.queue), search.queue[: search.marks[QUEUED]]
+    """Whether a search from a snapshot holds permutations as tours, and distinct nodes in its queue."""
+    nodes = len(search.queue)
+    queue = search.queue[: search.marks[QUEUED]]
     queue_fits = search.marks[QUEUED] == len(set(queue.tolist()) & set(range(nodes)))
     return bool(queue_fits and (np.sort(search.tours) == np.arange(nodes)).all())
 
 
 def adopt(search: Search, order: list[int], length: int) -> None:
-    search.tours[:], search.queue[:], search.marks[:] = order, order, (length, length, length, len(order), 0)
+    """Go on from this tour, with all its nodes queued."""
+    search.tours[:] = order
+    search.queue[:] = order
+    search.marks[:QUEUED] = length
+    search.marks[QUEUED] = len(order)
+    search.marks[IDLE] = 0
 
 
 @inline

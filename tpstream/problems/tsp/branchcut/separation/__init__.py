@@ -9,7 +9,8 @@ from ..graph import graph_of
 from . import clusters, parity
 from .clusters import BOUNDARY, DIGEST, NODES, ONE, ONE_SET, OTHER_SET, SIGNATURE, SIZE, SLACK, TINY
 
-_CONTRACTIONS, _DECODINGS = 30, 20
+_CONTRACTIONS = 30
+_DECODINGS = 20
 _MOST_CUTS = 400
 _DOMINOES_PER_NODE = 4
 #: While a set's boundary is below this, subtour constraints alone are looked for.
@@ -23,8 +24,12 @@ class Support:
 
     def __init__(self, nodes: int, ends: Array, x: Array) -> None:
         used = x > 1e-6
-        self.nodes, self._x, self._graph = nodes, x[used], graph_of(nodes, ends[used])
-        self._sides, self._stack = np.zeros(nodes, np.uint8), np.zeros(2 * nodes, np.int64)
+        self.nodes = nodes
+        self._x = x[used]
+        self._graph = graph_of(nodes, ends[used])
+        #: Scratch for the kernels.
+        self._sides = np.zeros(nodes, np.uint8)
+        self._stack = np.zeros(2 * nodes, np.int64)
 
     def slacks(self, cuts: Cuts) -> Array:
         slacks = -right_sides(cuts).astype(float)
@@ -38,54 +43,55 @@ class Support:
         return list(places[np.argsort(slacks[places], kind="stable")[:_MOST_CUTS]].tolist())
 
     def separate(self, seed: int) -> list[bytes]:
-        """If there is a violated subtour constraint, these include one."""
-        nodes, random, chance = self.nodes, generator(seed), np.random.PCG64(seed)
+        """Violated cuts. If any subtour constraint is violated, they include one."""
+        nodes = self.nodes
+        random = generator(seed)
+        stream = np.random.PCG64(seed)
         tree = parity.Tree(*np.zeros((3, nodes), np.int64))
-        connected = parity.span(self._graph, tree) == nodes
-        cycles = self._cycles(tree, chance) if connected else np.zeros((len(self._x), 1), np.int64)
-        x, runs = np.rint(self._x * ONE).astype(np.int64), _CONTRACTIONS if connected else 2
-        found = clusters.single_nodes(self._graph, x, cycles[:, -1].copy(), _words(chance, nodes), runs)
+        if parity.span(self._graph, tree) == nodes:
+            cycles = self._cycles(tree, stream)
+            runs = _CONTRACTIONS
+        else:  # the support is not connected, so violated subtour constraints are easy to find
+            cycles = np.zeros((len(self._x), 1), np.int64)
+            runs = 2
+        x = np.rint(self._x * ONE).astype(np.int64)
+        found = clusters.single_nodes(self._graph, x, cycles[:, -1].copy(), _random_words(stream, nodes), runs)
         clusters.explore(found, found.memory.copy(), runs, random)
-        if not len(weak := self._weak_sets(found)):
+        weak = self._weak_sets(found)
+        if not len(weak):
             clusters.find_minimum_cut(found, np.zeros(nodes, bool), random)
             weak = self._weak_sets(found)
         subtours = _room_for(len(weak), len(weak) * nodes)
         parity.write_subtours(found.sets, weak, subtours, self._sides, self._stack)
         if len(weak) and found.sets[weak[0], BOUNDARY] < _FAR_TOO_WEAK:
             return parted(subtours)
-        return parted(subtours) + parted(self._parity_cuts(found, tree, cycles, chance))
+        return parted(subtours) + parted(self._parity_cuts(found, tree, cycles, stream))
 
-    def _cycles(self, tree: parity.Tree, chance: np.random.PCG64) -> Array:
+    def _cycles(self, tree: parity.Tree, stream: np.random.PCG64) -> Array:
         """For each edge, a bit for each of the tree's fundamental cycles that holds it; then its signature."""
         outside = np.delete(np.arange(len(self._x)), tree.edges[1:])
-        bits, cycles = np.arange(len(outside)), np.zeros((len(self._x), (len(outside) + 63) // 64 + 1), np.int64)
-        cycles[outside, bits >> 6], cycles[outside, -1] = 1 << (bits & 63), _words(chance, len(outside))
+        bits = np.arange(len(outside))
+        words = (len(outside) + 63) // 64
+        cycles = np.zeros((len(self._x), words + 1), np.int64)
+        cycles[outside, bits >> 6] = 1 << (bits & 63)
+        cycles[outside, -1] = _random_words(stream, len(outside))
         parity.close_cycles(self._graph, tree, cycles)
         return cycles
 
     def _weak_sets(self, found: clusters.Clusters) -> Array:
+        """The distinct sets whose boundary is below 2, the weakest first."""
         sets = found.sets[: found.counts[clusters.SETS]]
         weak = np.flatnonzero((sets[:, BOUNDARY] < 2 * ONE - 8 * TINY) & (sets[:, SIZE] < self.nodes))
-        weak = weak[np.unique(sets[weak, DIGEST], return_index=True)[1]]
+        _, distinct = np.unique(sets[weak, DIGEST], return_index=True)
+        weak = weak[distinct]
         return weak[np.lexsort((sets[weak, SIZE], sets[weak, BOUNDARY]))[:_MOST_CUTS]]
 
-    def _parity_cuts(self, found: clusters.Clusters, tree: parity.Tree, cycles: Array, chance: np.random.PCG64) -> Cuts:
-        columns, sets = self._columns(found, cycles), found.sets
-        count, words = len(columns.weights), len(columns.bits)
-        noise = _words(chance, _DECODINGS * count).view(np.uint32).reshape(2, _DECODINGS, count) / 2.0**32
-        keys = columns.weights / ONE * (0.5 + noise[0]) + _JITTER * noise[1] * np.sqrt(columns.burdens)
-        orders = np.argsort((keys * 4000).astype(np.uint16), kind="stable")
-        circuits = parity.no_circuits(count)
-        room = np.zeros(words, np.int64), np.zeros(64 * words, np.int32), np.zeros(circuits.parts.shape[1], np.int32)
-        parity.decode(columns, orders, circuits, *room)
-        best = np.argsort(-circuits.scores, kind="stable")[: np.count_nonzero(circuits.scores)]
-        parts = circuits.parts[best]
-        used = np.logical_and.accumulate(parts != NONE, axis=1)
-        digests = (_words(chance, count)[parts * used] * used).sum(axis=1)
-        parts = parts[np.sort(np.unique(digests, return_index=True)[1])[:_MOST_CUTS]]
+    def _parity_cuts(self, found: clusters.Clusters, tree: parity.Tree, cycles: Array, stream: np.random.PCG64) -> Cuts:
+        columns = self._columns(found, cycles)
+        parts = _best_distinct(_decoded(columns, stream), stream)
         cuts = _room_for(len(parts), parts.size * self.nodes)
         odd = np.zeros(len(self._x), bool)
-        parity.write_cuts(tree, sets, columns, parts, cuts, self._sides, self._stack, odd)
+        parity.write_cuts(tree, found.sets, columns, parts, cuts, self._sides, self._stack, odd)
         return cuts
 
     def _columns(self, found: clusters.Clusters, cycles: Array) -> parity.Columns:
@@ -103,11 +109,36 @@ class Support:
         return columns
 
 
-def _words(chance: np.random.PCG64, count: int) -> Array:
-    """numpy keeps a bit generator's raw stream the same in all its versions."""
-    return chance.random_raw(count).view(np.int64)
+def _decoded(columns: parity.Columns, stream: np.random.PCG64) -> parity.Circuits:
+    """The best circuits from several decodings, each with the columns in a noisy order of weight."""
+    count, words = len(columns.weights), len(columns.bits)
+    noise = _random_words(stream, _DECODINGS * count).view(np.uint32).reshape(2, _DECODINGS, count) / 2.0**32
+    keys = columns.weights / ONE * (0.5 + noise[0]) + _JITTER * noise[1] * np.sqrt(columns.burdens)
+    orders = np.argsort((keys * 4000).astype(np.uint16), kind="stable")
+    circuits = parity.no_circuits(count)
+    taken = np.zeros(words, np.int64)
+    basis = np.zeros(64 * words, np.int32)
+    parts = np.zeros(circuits.parts.shape[1], np.int32)
+    parity.decode(columns, orders, circuits, taken, basis, parts)
+    return circuits
+
+
+def _best_distinct(circuits: parity.Circuits, stream: np.random.PCG64) -> Array:
+    """The parts of the best circuits. A sum of random words, one for each column, tells which are the same."""
+    best = np.argsort(-circuits.scores, kind="stable")[: np.count_nonzero(circuits.scores)]
+    parts = circuits.parts[best]
+    used = np.logical_and.accumulate(parts != NONE, axis=1)
+    words = _random_words(stream, len(circuits.scores))
+    digests = np.where(used, words[np.where(used, parts, 0)], 0).sum(axis=1)
+    _, distinct = np.unique(digests, return_index=True)
+    return np.asarray(parts[np.sort(distinct)[:_MOST_CUTS]])
+
+
+def _random_words(stream: np.random.PCG64, count: int) -> Array:
+    """Random 64-bit words. numpy keeps a bit generator's raw stream the same in all its versions."""
+    return stream.random_raw(count).view(np.int64)
 
 
 def _room_for(cuts: int, members: int) -> Cuts:
-    """Only what is written takes memory."""
+    """Empty cuts with room for so many members in all. Only what is written takes memory."""
     return Cuts(np.empty(2 * members + 4 * cuts + 1, np.uint16), np.zeros(cuts + 1, np.int64))

@@ -49,18 +49,30 @@ class Clusters(NamedTuple):
 
 
 def single_nodes(graph: Graph, x: Array, signatures: Array, digests: Array, runs: int) -> Clusters:
-    nodes, starts = len(graph.starts) - 1, graph.starts.astype(np.int64)
+    """Clusters of one node each, with room for so many runs of contraction."""
+    nodes = len(graph.starts) - 1
+    starts = graph.starts.astype(np.int64)
     memory = np.zeros(5 * nodes + len(graph.edges), np.int64)
-    state, links = memory[: 5 * nodes].reshape(5, nodes), memory[5 * nodes :]
+
+    state = memory[: 5 * nodes].reshape(5, nodes)
     state[[_LEADER, _SET, _ALIVE]] = np.arange(nodes)
-    state[_BOUNDARY], state[_HEAD] = np.add.reduceat(x[graph.edges], starts[:-1]), starts[:-1]
+    state[_BOUNDARY] = np.add.reduceat(x[graph.edges], starts[:-1])
+    state[_HEAD] = starts[:-1]
+
+    links = memory[5 * nodes :]
     links[:] = np.arange(1, len(links) + 1)
     links[starts[1:] - 1] = NONE
+
     sets = np.empty(((runs + 2) * nodes, 5), np.int64)
-    sets[:nodes, : SIZE + 1], sets[:nodes, BOUNDARY], sets[:nodes, DIGEST] = (NONE, NONE, 1), 2 * ONE, digests
+    sets[:nodes, [LEFT, RIGHT]] = NONE
+    sets[:nodes, SIZE] = 1
+    sets[:nodes, BOUNDARY] = 2 * ONE
+    sets[:nodes, DIGEST] = digests
+
     dominoes = np.zeros((1 << (24 * nodes).bit_length(), 5), np.int64)
     counts = np.array([nodes, 0, nodes])
-    return Clusters(graph, x, signatures, memory, state, links, sets, dominoes, counts, *np.zeros((3, nodes), np.int64))
+    near, attached, between = np.zeros((3, nodes), np.int64)
+    return Clusters(graph, x, signatures, memory, state, links, sets, dominoes, counts, near, attached, between)
 
 
 @inline
