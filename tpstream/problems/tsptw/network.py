@@ -31,27 +31,29 @@ class Network(NamedTuple):
 
 def network_of(deliveries: Deliveries) -> Network:
     names = np.array([0, *(1 + np.argsort(deliveries.windows[1:, 1], kind="stable")), 0])
-    size, times = len(names), deliveries.times[np.ix_(names, names)]
+    size = len(names)
+    times = deliveries.times[np.ix_(names, names)]
     earliest, latest = deliveries.windows[names].T.copy()
     latest[0] = earliest[0]
     times[:, 0] = times[-1] = NEVER
     np.fill_diagonal(times, NEVER)
     if size > 2:
         times[0, -1] = NEVER
-    cubic = size**3 <= _MOST_CELLS
-    shortest = _shortest(times, cubic)
+    is_small = size**3 <= _MOST_CELLS
+    shortest = _shortest(times, is_small)
     for _ in range(3):
-        _prune(times, shortest, earliest, latest, cubic)
+        _prune(times, shortest, earliest, latest, is_small)
     reduced = times.copy()
     rows = np.zeros((6, size), np.int64)
     least = _reduce(reduced, rows, _MOST_CELLS)
-    least -= sum(deliveries.service) * (least < NEVER)  # every tour has the same service, which is no travel
+    if least < NEVER:
+        least -= sum(deliveries.service)  # every tour has the same service, which is no travel
     return Network(names, times, shortest, earliest, latest, np.where(times < NEVER, reduced, NEVER), least)
 
 
 def _shortest(times: Array, exact: bool) -> Array:
-    """The triangle inequality need not hold. A detour takes at least some arc out and some arc in."""
-    if not exact:
+    """Lower bounds on the times by way of any other nodes, since the triangle inequality need not hold."""
+    if not exact:  # a detour takes at least some arc out and some arc in
         return np.asarray(np.minimum(times, times.min(axis=1)[:, None] + times.min(axis=0)))
     shortest = times.copy()
     for stop in range(len(times)):

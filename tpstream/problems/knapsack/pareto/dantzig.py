@@ -21,10 +21,12 @@ def by_efficiency(profits: Array, weights: Array) -> Array:
     gaining = np.flatnonzero(profits > 0)
     ratios = profits[gaining] / weights[gaining]
     ranked = np.argsort(-ratios, kind="stable")
-    order, same = gaining[ranked], np.diff(ratios[ranked]) == 0
+    order = gaining[ranked]
+    same = np.diff(ratios[ranked]) == 0
     if same.any() and int(profits.max()) * int(weights.max()) >= 1 << 52:
         tied = np.append(same, False) | np.append(False, same)
         items = order[tied]
+        # Different ratios of 53-bit numbers differ by more than 2**-106.
         exact = (profits[items].astype(object) << 106) // weights[items].astype(object)
         order[tied] = items[np.argsort(-exact, kind="stable")]
     return order
@@ -35,9 +37,13 @@ class Dantzig:
         """`order` lists the open items that gain, by efficiency."""
         rows = np.arange(len(order) + 2)
         self.table = np.zeros((len(rows), 4), np.int64)
-        self.table[1:-1, PROFIT], self.table[1:-1, WEIGHT] = profits[order], weights[order]
-        self.table[:, NEXT], self.table[:, PREVIOUS] = rows + 1, rows - 1
-        self.table[START, PREVIOUS], self.table[-1, WEIGHT] = 1, _NEVER_FITS
+        self.table[1:-1, PROFIT] = profits[order]
+        self.table[1:-1, WEIGHT] = weights[order]
+        self.table[-1, WEIGHT] = _NEVER_FITS
+        self.table[:, NEXT] = rows + 1
+        self.table[:, PREVIOUS] = rows - 1
+        self.table[START, PREVIOUS] = 1
+        #: By item: its row, or 0 if it has none.
         self._rows = np.zeros(len(profits), np.int64)
         self._rows[order] = rows[1:-1]
 

@@ -122,9 +122,12 @@ def _height(piece: Array, room: int, scale: Scale) -> int:
 
 
 def narrow(pieces: Array, width: int, slope: int, tolerance: int) -> tuple[Array, int]:
-    """At most `width` pieces, in place, and the tolerance that this took. The last one is the first guess."""
-    if len(pieces) > width:
-        tolerance -= tolerance // 4
-        while len(pieces := pieces[: thin(pieces, slope, tolerance)]) > width:
-            tolerance += tolerance // 2 + 1
-    return pieces, tolerance
+    """Thin the pieces in place to at most `width`. Also returns the tolerance that it took, the next call's guess."""
+    if len(pieces) <= width:
+        return pieces, tolerance
+    tolerance -= tolerance // 4
+    while True:
+        pieces = pieces[: thin(pieces, slope, tolerance)]
+        if len(pieces) <= width:
+            return pieces, tolerance
+        tolerance += tolerance // 2 + 1

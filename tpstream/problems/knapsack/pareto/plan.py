@@ -40,7 +40,7 @@ class Plan(NamedTuple):
 
 
 def open_core(sack: Knapsack, items: Array, fixed: Array) -> Core | None:
-    """None if the fixed items do not fit. Copies of an item count as far as they fit together."""
+    """What is left beside the fixed items, or None if they do not fit. Copies count as far as they fit together."""
     capacity = min(sack.capacity, int(sack.weights.sum())) - int(sack.weights[fixed].sum())
     if capacity < 0:
         return None
@@ -56,15 +56,17 @@ def open_core(sack: Knapsack, items: Array, fixed: Array) -> Core | None:
 
 
 def _copy_numbers(sack: Knapsack, items: Array) -> Array:
-    """From 1, within each run of identical items."""
+    """Each item's number, from 1, within its run of identical items."""
     places = np.arange(len(items))
     is_first = (np.diff(sack.profits[items], prepend=-1) != 0) | (np.diff(sack.weights[items], prepend=-1) != 0)
-    return places + 1 - np.maximum.accumulate(places * is_first)
+    run_starts = np.maximum.accumulate(np.where(is_first, places, 0))
+    return places + 1 - run_starts
 
 
 def _bounds(core: Core, price: int, limit: int) -> tuple[int, Array]:
     """The bound of a side, and for each item the bounds without it and with it."""
-    profits, by_weight = core.profits - price, np.argsort(core.weights)
+    profits = core.profits - price
+    by_weight = np.argsort(core.weights)
     dantzig = Dantzig.of(profits, core.weights)
     forced = np.empty((2, len(profits)), np.int64)
     for taken, sign in enumerate((-1, 1)):
@@ -74,10 +76,14 @@ def _bounds(core: Core, price: int, limit: int) -> tuple[int, Array]:
 
 
 def _priced_limits(core: Core) -> list[tuple[int, int]]:
-    """Any price of the right sign gives a valid bound, so floats may choose it."""
+    """The price and limit of each side. Any price of the right sign gives a valid bound, so floats may choose it."""
     most = min(1 << 52, (1 << 59) // (len(core.items) + 1))
-    found = ((prices(core, more), core.split + more) for more in (False, True))
-    return [(min(max(round(best.item), -most), most), limit) for best, limit in found if best]
+    sides = []
+    for more, limit in (False, core.split), (True, core.split + 1):
+        best = prices(core, more)
+        if best:
+            sides.append((min(max(round(best.item), -most), most), limit))
+    return sides
 
 
 def _bound_by_surplus(core: Core) -> int:
@@ -87,45 +93,70 @@ def _bound_by_surplus(core: Core) -> int:
     return core.capacity + unit * Dantzig.of(surpluses // unit, core.weights).gain(core.capacity)
 
 
-def _weighed(core: Core, need: int) -> tuple[int, int, list[tuple[int, int]], Array] | None:
-    """None if no set is worth `need`. Or else Dantzig's bound, the best one, the price and limit of each side that may
-    hold such a set, and for each item whether one may lack it and whether one may have it.
-    """
-    plain, forced = _bounds(core, 0, 0)
-    if plain < need:
+class _Reduction(NamedTuple):
+    """What the bounds say of the sets that are worth enough."""
+
+    dantzig_bound: int
+    best_bound: int
+    #: The price and limit of each side that may hold such a set.
+    sides: list[tuple[int, int]]
+    #: By item: whether such a set may lack it, and whether one may have it.
+    may_leave: Array
+    may_take: Array
+
+
+def _reduce(core: Core, need: int) -> _Reduction | None:
+    """None if no set is worth `need`."""
+    dantzig_bound, forced = _bounds(core, 0, 0)
+    if dantzig_bound < need:
         return None
-    allowed, on_some_side, sides = forced >= need, np.zeros(forced.shape, bool), {}
+    allowed = forced >= need
+    on_some_side = np.zeros(forced.shape, bool)
+    side_bounds = {}
     for side in _priced_limits(core):
         del forced  # 16 bytes an item, at the peak of a large instance's memory
         bound, forced = _bounds(core, *side)
         if bound >= need:
-            sides[side] = bound
+            side_bounds[side] = bound
             on_some_side |= forced >= need
-    return (plain, min(plain, max(sides.values())), list(sides), allowed & on_some_side) if sides else None
+    if not side_bounds:
+        return None
+    best_bound = min(dantzig_bound, max(side_bounds.values()))
+    may_leave, may_take = allowed & on_some_side
+    return _Reduction(dantzig_bound, best_bound, list(side_bounds), may_leave, may_take)
 
 
 def planned(sack: Knapsack, core: Core, need: int, heavy_first: bool) -> tuple[Plan, int] | None:
     """A plan for the sets that are worth `need`, and a bound on them. None if there is no such set."""
     unit = int(np.gcd.reduce(core.profits))
     by_surplus = _bound_by_surplus(core) // unit
-    core, need = core._replace(profits=core.profits // unit), -((core.fixed_profit - need) // unit)
-    if by_surplus < need or (weighed := _weighed(core, need)) is None:
+    core = core._replace(profits=core.profits // unit)
+    need = -((core.fixed_profit - need) // unit)  # what the open items must add, rounded up
+    if by_surplus < need:
         return None
-    plain, bound, sides, (may_leave, may_take) = weighed
+    reduction = _reduce(core, need)
+    if reduction is None:
+        return None
+    dantzig_bound, bound, sides, may_leave, may_take = reduction
+    if not (may_leave | may_take).all():
+        return None
     fixed = np.concatenate([core.fixed, core.items[~may_leave]])
-    rest = open_core(sack, core.items[may_leave & may_take], fixed) if (may_leave | may_take).all() else None
+    rest = open_core(sack, core.items[may_leave & may_take], fixed)
     if rest is None:
         return None
-    pays = 4 * (plain - bound) > plain - need
-    limits = [(price, limit - int((~may_leave).sum())) for price, limit in sides if pays]
+    # The sides' bounds are worth their time if they close over a quarter of the gap.
+    sides_pay = 4 * (dantzig_bound - bound) > dantzig_bound - need
+    newly_fixed = len(fixed) - len(core.fixed)
+    limits = [(price, limit - newly_fixed) for price, limit in sides] if sides_pay else []
     return _bundled(sack, rest, unit, limits, heavy_first), core.fixed_profit + unit * min(bound, by_surplus)
 
 
 def _bundled(sack: Knapsack, core: Core, unit: int, limits: list[tuple[int, int]], heavy_first: bool) -> Plan:
     """Bundles of 1, 2, 4 and so on copies, and one of the rest, can make up any number of them."""
     numbers = _copy_numbers(sack, core.items)
-    firsts = np.flatnonzero(numbers & (numbers - 1) == 0)
+    firsts = np.flatnonzero((numbers & (numbers - 1)) == 0)  # a bundle starts at each power of 2
     counts = np.diff(firsts, append=len(numbers))
+    # Unless the heaviest come first, the order goes outward from the split item, to each side in turn.
     ranks = -core.weights[firsts] * counts if heavy_first else abs(firsts - core.split + 0.25)
     sequence = np.argsort(ranks, kind="stable")
     order = np.argsort(sequence)

@@ -68,13 +68,18 @@ def keep(states: Array, least: int, share: int) -> tuple[int, int]:
 
 
 def narrow(states: Array, width: int) -> tuple[Array, int]:
-    """At most `width` of those with the best bounds, in place, and the best bound of the others."""
+    """Keep in place at most `width` of the states with the best bounds. Also returns the best bound of the others."""
     lost = NOTHING
     while len(states) > width:
+        # A sample gives the least bound that would leave nine tenths of the width.
         sample = np.sort(states[:: len(states) // _SAMPLE + 1, BOUND])
         kept = max(len(sample) * width * 9 // (10 * len(states)), 1)
         least = sample[-kept]
-        first, last = sample.searchsorted((least, least + 1)).tolist()
-        count, dropped = keep(states, least, WHOLE * (kept - len(sample) + last) // (last - first + 1))
-        states, lost = states[:count], max(lost, dropped)
+        # Of the states with just that bound, only a share is kept.
+        ties_start, ties_end = sample.searchsorted((least, least + 1)).tolist()
+        better = len(sample) - ties_end
+        share = WHOLE * (kept - better) // (ties_end - ties_start + 1)
+        count, dropped = keep(states, least, share)
+        states = states[:count]
+        lost = max(lost, dropped)
     return states, lost

@@ -14,11 +14,13 @@ def archived(archive: Sequence[Array], trails: Array) -> tuple[Array, ...]:
     """The archive with one more level. Older levels lose the trails that lead to no state, while those are many."""
     levels = [*archive, trails.copy()]
     for level in range(len(archive), 0, -1):
-        parents, used = levels[level] >> BITS, np.zeros(len(levels[level - 1]), bool)
+        parents = levels[level] >> BITS
+        used = np.zeros(len(levels[level - 1]), bool)
         used[parents] = True
         if np.count_nonzero(used) > 0.8 * len(used):
             break
-        levels[level] = (used.cumsum() - 1)[parents] << BITS | levels[level] & _DECISIONS
+        new_places = used.cumsum() - 1
+        levels[level] = (new_places[parents] << BITS) | (levels[level] & _DECISIONS)
         levels[level - 1] = levels[level - 1][used]
     return tuple(levels)
 
@@ -28,5 +30,6 @@ def decisions(archive: Sequence[Array], trail: int, count: int) -> Array:
     words = [trail]
     for level in reversed(archive):
         words.append(level[words[-1] >> BITS])
-    taken: Array = (np.array(words[::-1])[:, None] >> np.arange(BITS) & 1).ravel()[:count] == 1
+    bits = (np.array(words[::-1])[:, None] >> np.arange(BITS)) & 1
+    taken: Array = bits.ravel()[:count] == 1
     return taken
