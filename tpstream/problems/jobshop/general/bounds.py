@@ -16,7 +16,8 @@ _MOST_LAYERS = 8
 
 
 def root_bound(model: Model) -> int:
-    jobs, firsts = model.jobs, model.operations[model.jobs["first"]]
+    jobs = model.jobs
+    firsts = model.operations[jobs["first"]]
     work = firsts["shortest"] + firsts["work"]
     lateness = jobs["release"] + work - jobs["due"]
     if model.kind == MAXIMUM:
@@ -25,12 +26,14 @@ def root_bound(model: Model) -> int:
         return int(jobs["weight"][lateness > 0].sum())
     weights = np.where(jobs["due"] == NEVER, 0, jobs["weight"])
     levels = np.unique(weights[weights > 0])
-    total, below = 0, 0
+    queueing = 0
+    level_below = 0
     for level in levels[:: 1 + len(levels) // _MOST_LAYERS].tolist():
         heavy = weights >= level
-        alone = int(np.maximum(lateness[heavy], 0).sum())
-        total, below = total + (level - below) * (max(_queues(model, heavy, work), alone) - alone), level
-    return total + int((weights * np.maximum(lateness, 0)).sum())
+        without_waiting = int(np.maximum(lateness[heavy], 0).sum())
+        queueing += (level - level_below) * max(_queues(model, heavy, work) - without_waiting, 0)
+        level_below = level
+    return queueing + int((weights * np.maximum(lateness, 0)).sum())
 
 
 def _queues(model: Model, included: Array, work: Array) -> int:
@@ -38,7 +41,8 @@ def _queues(model: Model, included: Array, work: Array) -> int:
     jobs, operations = model.jobs[included], model.operations
     shared = jobs["release"].min() + np.sort(work[included]).cumsum() // len(model.machines)
     best = _tardiness(np.minimum(shared, model.horizon), jobs["due"])
-    fixed = operations[included[operations["job"]] & (operations["end"] - operations["first"] == 1)]
+    has_one_machine = operations["end"] - operations["first"] == 1
+    fixed = operations[included[operations["job"]] & has_one_machine]
     machines = model.alternatives["machine"][fixed["first"]]
     for machine in np.unique(machines).tolist():
         own = fixed[machines == machine]
@@ -54,7 +58,7 @@ def _tardiness(ends: Array, dues: Array) -> int:
 
 
 def _after_work(model: Model, machine: Any, start: int, amounts: Array) -> Array:
-    """No later than a machine has done each amount of work, if it could pause at will."""
+    """Lower bounds on when a machine has done each amount of work, even if it could pause at will."""
     ends: Array = start + amounts
     if machine["cycle_work"]:
         regular = np.maximum(amounts - max(machine["settled"] - start, 0) - 1, 0)

@@ -29,30 +29,43 @@ class Calendar(NamedTuple):
 
 
 def calendar_of(rows: list[list[int]], name: str) -> Calendar:
-    """From one machine's rows of start, end and period."""
+    """The calendar of one machine, from the start, end and period of each of its downtimes."""
     settled = max([0, *(end for _, end, _ in rows)])
-    cycle = lcm(*(period for *_, period in rows if period)) if any(period for *_, period in rows) else 0
-    listed = settled + 3 * cycle if cycle else NEVER
-    repeats = [
-        range(max(-end // period, 0) * period, listed - start, period) if period else [0] for start, end, period in rows
-    ]
-    if listed > NEVER or sum(map(len, repeats)) > _MOST_DOWNTIMES:
+    periods = [period for _, _, period in rows if period]
+    cycle = lcm(*periods) if periods else 0
+    listed_until = settled + 3 * cycle if cycle else NEVER
+    delays = [_delays(start, end, period, listed_until) for start, end, period in rows]
+    if listed_until > NEVER or sum(map(len, delays)) > _MOST_DOWNTIMES:
         raise InputError(
             f"the calendar of machine {name} has over {_MOST_DOWNTIMES:,} downtimes before it repeats; "
             "use periods that divide each other, such as 24h and 7d, and leave out distant dates"
         )
     downtimes = sorted(
-        (start + shift, end + shift) for (start, end, _), by in zip(rows, repeats, strict=True) for shift in by
+        (start + delay, end + delay) for (start, end, _), own in zip(rows, delays, strict=True) for delay in own
     )
-    shifts, opens, worked = [], 0, 0
-    for start, end in [*downtimes, (listed, listed)]:
+    shifts = _shifts_between([*downtimes, (listed_until, listed_until)])
+    cycle_work = sum(max(min(closes, settled + cycle) - max(opens, settled), 0) for opens, closes, _ in shifts)
+    # The last entry ends every search.
+    return Calendar(np.array([*shifts, (NEVER, 2 * NEVER, 2 * NEVER)], SHIFT), settled, cycle, cycle_work)
+
+
+def _delays(start: int, end: int, period: int, until: int) -> range:
+    """How much later than the given one each occurrence of a downtime is, from about time 0 up to `until`."""
+    if not period:
+        return range(1)
+    return range(max(-end // period, 0) * period, until - start, period)
+
+
+def _shifts_between(downtimes: list[tuple[int, int]]) -> list[tuple[int, int, int]]:
+    """The fields of SHIFT for each gap between these sorted downtimes, from time 0 on."""
+    shifts = []
+    opens = worked = 0
+    for start, end in downtimes:
         if start >= opens:  # a shift of length 0 holds an operation of length 0
             worked += start - opens
             shifts.append((opens, start, worked))
         opens = max(opens, end)
-    cycle_work = sum(max(min(closes, settled + cycle) - max(opens, settled), 0) for opens, closes, _ in shifts)
-    # The last entry ends every search.
-    return Calendar(np.array([*shifts, (NEVER, 2 * NEVER, 2 * NEVER)], SHIFT), settled, cycle, cycle_work)
+    return shifts
 
 
 @inline

@@ -61,22 +61,21 @@ class Tables(NamedTuple):
 def tables_of(shop: JobShop) -> Tables:
     """Jobs without operations are left out."""
     alternatives = np.zeros(len(shop.times), _ALTERNATIVE)
-    alternatives["time"], alternatives["machine"] = shop.times, shop.machines
+    alternatives["time"] = shop.times
+    alternatives["machine"] = shop.machines
     alternatives["setup"] = alternatives["least_setup"] = shop.setups
     alternatives["operation"] = shop.operation_of
     machines = np.zeros(len(shop.machine_names), _MACHINE)
-    members, counts = np.argsort(shop.machines, kind="stable"), np.bincount(shop.machines, minlength=len(machines))
-    machines["first"], machines["end"] = counts.cumsum() - counts, counts.cumsum()
+    members = np.argsort(shop.machines, kind="stable")
+    counts = np.bincount(shop.machines, minlength=len(machines))
+    machines["end"] = counts.cumsum()
+    machines["first"] = counts.cumsum() - counts
     changeovers, least, longest = _changeovers(shop, alternatives, machines, members)
     shifts = _calendars(shop, machines)
-    horizon, jobs = _horizon(shop, machines, longest), _jobs(shop)
-    kind, dated = _KINDS[shop.objective], jobs[jobs["due"] != NEVER]
-    lateness = [horizon - due for due in dated["due"].tolist()]
-    weighted = [
-        weight * (1 if kind == COUNT else max(late, 0))
-        for weight, late in zip(dated["weight"].tolist(), lateness, strict=True)
-    ]
-    worst = max(lateness, default=0) if kind == MAXIMUM else sum(weighted)
+    horizon = _horizon(shop, machines, longest)
+    jobs = _jobs(shop)
+    kind = _KINDS[shop.objective]
+    worst = _value_if_all_end_at(horizon, jobs, kind)
     if max(horizon, worst) >= EXACT_LIMIT // 2:
         raise InputError(
             "the times and weights are too large, or have too many decimals, to add up exactly; round them"
@@ -86,30 +85,58 @@ def tables_of(shop: JobShop) -> Tables:
     return Tables(model, members, least, worst)
 
 
+def _value_if_all_end_at(end: int, jobs: Array, kind: int) -> int:
+    """In Python's integers, which cannot overflow. Every job with a due date counts as late."""
+    dated = jobs[jobs["due"] != NEVER]
+    weights: list[int] = dated["weight"].tolist()
+    lateness: list[int] = [end - due for due in dated["due"].tolist()]
+    if kind == MAXIMUM:
+        return max(lateness, default=0)
+    if kind == COUNT:
+        return sum(weights)
+    return sum(weight * max(late, 0) for weight, late in zip(weights, lateness, strict=True))
+
+
 def _operations(shop: JobShop) -> Array:
-    operations, lengths = np.zeros(len(shop.choices), _OPERATION), shop.lengths[shop.lengths > 0]
-    operations["first"], operations["end"] = shop.first_alternatives[:-1], shop.first_alternatives[1:]
+    lengths = shop.lengths[shop.lengths > 0]
+    ends = lengths.cumsum()
+    operations = np.zeros(len(shop.choices), _OPERATION)
+    operations["first"] = shop.first_alternatives[:-1]
+    operations["end"] = shop.first_alternatives[1:]
     operations["job"] = np.repeat(np.arange(len(lengths)), lengths)
-    operations["is_first"][lengths.cumsum() - lengths] = operations["is_last"][lengths.cumsum() - 1] = True
+    operations["is_first"][ends - lengths] = True
+    operations["is_last"][ends - 1] = True
     operations["shortest"] = np.minimum.reduceat(shop.times, shop.first_alternatives[:-1])
     elapsed = operations["shortest"].cumsum()
-    operations["work"] = np.repeat(elapsed[lengths.cumsum() - 1], lengths) - elapsed
+    operations["work"] = np.repeat(elapsed[ends - 1], lengths) - elapsed
     return operations
 
 
 def _jobs(shop: JobShop) -> Array:
     jobs = np.zeros(len(shop.lengths), _JOB)
-    jobs["release"], jobs["deadline"], jobs["weight"] = np.maximum(shop.releases, 0), shop.deadlines, shop.weights
+    jobs["release"] = np.maximum(shop.releases, 0)
+    jobs["deadline"] = shop.deadlines
+    jobs["weight"] = shop.weights
     jobs["due"] = {"makespan": 0, "flow-time": shop.releases}.get(shop.objective, shop.dues)
-    jobs["first"], jobs["end"] = shop.firsts[:-1], shop.firsts[1:]
+    jobs["first"] = shop.firsts[:-1]
+    jobs["end"] = shop.firsts[1:]
     return jobs[shop.lengths > 0]
 
 
 def _changeovers(shop: JobShop, alternatives: Array, machines: Array, members: Array) -> tuple[Array, Array, Array]:
-    """A matrix for each machine, with a first row for its first setups. Also each alternative's longest setup."""
+    """The changeovers, their shortest chains, and each alternative's longest setup.
+
+    Each machine has a matrix, with a first row for its first setups. Its place is written into the two tables.
+    """
     families = np.where(np.isin(shop.families, shop.changeovers[:, 1:3]), shop.families, NEVER)  # the rest are alike
-    direct, least, longest, size = [np.zeros(1, np.int64)], [np.zeros(1, np.int64)], shop.setups.copy(), 1
-    for number, machine in enumerate(machines if len(shop.changeovers) else ()):
+    # Entry 0 serves all machines without changeovers.
+    direct = [np.zeros(1, np.int64)]
+    least = [np.zeros(1, np.int64)]
+    size = 1
+    longest = shop.setups.copy()
+    if not len(shop.changeovers):
+        return direct[0], least[0], longest
+    for number, machine in enumerate(machines):
         own = members[machine["first"] : machine["end"]]
         kinds, columns, counts = np.unique(families[own], return_inverse=True, return_counts=True)
         if size + len(kinds) * (len(kinds) + 1) > _MOST_ENTRIES:
@@ -117,8 +144,11 @@ def _changeovers(shop: JobShop, alternatives: Array, machines: Array, members: A
         matrix = _matrix(shop.changeovers, number, kinds)
         if not matrix.any():
             continue
-        machine["has_changeovers"], machine["row"] = True, size
-        alternatives["row"][own], alternatives["column"][own] = size + (1 + columns) * len(kinds), columns
+        machine["has_changeovers"] = True
+        machine["row"] = size
+        alternatives["row"][own] = size + (1 + columns) * len(kinds)
+        alternatives["column"][own] = columns
+        # A family with one operation here cannot follow itself.
         possible = np.vstack([np.ones(len(kinds), bool), ~np.diag(counts == 1)])
         alternatives["least_setup"][own] += matrix.min(axis=0, where=possible, initial=NEVER)[columns]
         longest[own] += matrix.max(axis=0)[columns]
@@ -148,12 +178,19 @@ def _shortest_chains(matrix: Array, columns: Array, times: Array) -> Array:
 
 
 def _calendars(shop: JobShop, machines: Array) -> Array:
-    listed, size = [np.zeros(0, SHIFT)], 0
+    """The shifts of all machines, one after another. Each machine's record is told of its own."""
+    listed = [np.zeros(0, SHIFT)]
+    size = 0
     for number in np.unique(shop.downtime[:, 0]).tolist():
         rows = shop.downtime[shop.downtime[:, 0] == number, 1:].tolist()
-        machine, (shifts, settled, cycle, cycle_work) = machines[number], calendar_of(rows, shop.machine_names[number])
-        machine["first_shift"], machine["shifts"], machine["pauses"] = size, len(shifts), shop.pause
-        machine["settled"], machine["cycle"], machine["cycle_work"] = settled, cycle, cycle_work
+        shifts, settled, cycle, cycle_work = calendar_of(rows, shop.machine_names[number])
+        machine = machines[number]
+        machine["first_shift"] = size
+        machine["shifts"] = len(shifts)
+        machine["pauses"] = shop.pause
+        machine["settled"] = settled
+        machine["cycle"] = cycle
+        machine["cycle_work"] = cycle_work
         machine["settled_shift"] = size + np.searchsorted(shifts["closes"], settled)
         machine["settled_work"] = np.maximum(np.minimum(shifts["closes"], settled) - shifts["opens"], 0).sum()
         listed.append(shifts)
@@ -164,7 +201,9 @@ def _calendars(shop: JobShop, machines: Array) -> Array:
 def _horizon(shop: JobShop, machines: Array, longest_setups: Array) -> int:
     """At worst the operations come one after another, once all calendars repeat, and each waits a whole cycle."""
     own = machines[shop.machines]
-    cycles = 1.0 + own["pauses"] * (1 + shop.times // np.maximum(own["cycle_work"], 1)) * (own["cycle_work"] > 0)
+    # An operation that may pause also spans the cycles that its work fills.
+    spans_cycles = own["pauses"] & (own["cycle_work"] > 0)
+    cycles = 1.0 + np.where(spans_cycles, 1 + shop.times // np.maximum(own["cycle_work"], 1), 0)
     spans = np.maximum.reduceat(longest_setups + shop.times + cycles * own["cycle"], shop.first_alternatives[:-1])
     return int(max(shop.releases.max(initial=0), machines["settled"].max(initial=0))) + int(spans.sum())
 

@@ -39,13 +39,17 @@ class Rule(NamedTuple):
 
 
 def start(model: Model, weight: float) -> Rule:
-    jobs, firsts = np.zeros(len(model.jobs), _JOB), model.operations[model.jobs["first"]]
+    jobs = np.zeros(len(model.jobs), _JOB)
+    firsts = model.operations[model.jobs["first"]]
     jobs["work"] = firsts["work"] + firsts["shortest"]
     jobs["lightness"] = 1 if model.kind == MAXIMUM else weight / np.maximum(model.jobs["weight"], weight / 100)
     span = float(jobs["work"].max(initial=0) + jobs["work"].sum() / max(len(model.machines), 1) + 1)
     deadlines = np.where(model.jobs["deadline"] < model.horizon, model.jobs["deadline"] - jobs["work"], NEVER)
-    dues = np.minimum(model.jobs["due"] + (model.kind == MAXIMUM) * 2 * span, deadlines)
-    jobs["due"] = np.minimum(dues, dues[dues < NEVER / 2].max(initial=0) + span)
+    # Under a maximum, due dates matter only relative to each other, so they are put after the deadlines.
+    postponement = 2 * span if model.kind == MAXIMUM else 0.0
+    dues = np.minimum(model.jobs["due"] + postponement, deadlines)
+    latest_due = dues[dues < NEVER / 2].max(initial=0)
+    jobs["due"] = np.minimum(dues, latest_due + span)
     genes = (1, 0.02, 1, 0.05, 10, 1, 1) if model.kind == MAXIMUM else (1, 1, 0.5, 2, 8, 0.7, 1)
     return Rule(np.append(genes, np.zeros(len(jobs))), jobs, np.zeros(len(model.machines), _MACHINE), span)
 

@@ -14,11 +14,13 @@ _DEADLINE_PRICE = 20.0
 
 def units_of(model: Model) -> tuple[float, float]:
     """A typical delay, which is an operation and perhaps a downtime; and a typical weight."""
-    pauses = model.shifts["opens"][1:] - model.shifts["closes"][:-1]
-    pauses = pauses[(pauses > 0) & (model.shifts["opens"][1:] < NEVER) & (model.shifts["closes"][:-1] < NEVER)]
+    closes, reopens = model.shifts["closes"][:-1], model.shifts["opens"][1:]
+    pauses = (reopens - closes)[(reopens > closes) & (reopens < NEVER) & (closes < NEVER)]
     time = int(model.operations["shortest"].sum()) / max(len(model.operations), 1)
-    time += min(float(np.median(pauses)), 10 * time) if len(pauses) else 0
-    weight = 1.0 if model.kind == MAXIMUM else max(int(model.jobs["weight"].sum()) / max(len(model.jobs), 1), 1.0)
+    if len(pauses):
+        time += min(float(np.median(pauses)), 10 * time)
+    mean_weight = int(model.jobs["weight"].sum()) / max(len(model.jobs), 1)
+    weight = 1.0 if model.kind == MAXIMUM else max(mean_weight, 1.0)
     return max(time, 1.0), weight
 
 

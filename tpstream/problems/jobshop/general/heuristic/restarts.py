@@ -19,7 +19,10 @@ SAVED = ("walk.current", "walk.best", "walk.marks", "rule.genes", "best", "progr
 #: `progress`: the value of `best`, the runs so far, the effort spent in this one, and for the pool how often it was
 #: emptied and the runs since one beat all its members.
 BEST, _RUNS, _SPENT, _RESTARTS, _IDLE = range(5)
-_MEMBERS, _MOST_DOUBLINGS, _MOST_IDLE = 8, 6, 100
+_MEMBERS = 8
+#: The pool is emptied after so many runs that do not beat its best.
+_MOST_IDLE = 100
+_MOST_DOUBLINGS = 6
 #: A run of tabu search ends after so many fruitless moves for each operation. This doubles when the pool is emptied.
 _PATIENCE = 4
 #: Runs take turns in how much they shun a slower machine.
@@ -52,12 +55,28 @@ class Search(NamedTuple):
 
 
 def start(model: Model) -> Search:
-    own, count, units = walk.start(model), len(model.operations), units_of(model)
-    by_paths = model.kind == MAXIMUM and not len(model.shifts) and (model.jobs["deadline"] == model.horizon).all()
-    members = _MEMBERS if by_paths else 0
-    pool = np.zeros((members, count), np.int64), np.tile(own.current[CHOSEN], (members, 1)), np.full(members, UNKNOWN)
-    rule, journal = dispatching.start(model, units[1]), np.zeros((count, 2), np.int64)
-    return Search(own, rule, own.best.copy(), np.array([UNKNOWN, 0, 0, 0, 0]), *pool, tabu.new_memory(), journal, units)
+    own = walk.start(model)
+    count = len(model.operations)
+    units = units_of(model)
+    has_deadlines = (model.jobs["deadline"] != model.horizon).any()
+    suits_tabu = model.kind == MAXIMUM and not len(model.shifts) and not has_deadlines
+    members = _MEMBERS if suits_tabu else 0
+    return Search(
+        walk=own,
+        rule=dispatching.start(model, weight=units[1]),
+        best=own.best.copy(),
+        progress=np.array([UNKNOWN, 0, 0, 0, 0]),
+        starts=np.zeros((members, count), np.int64),
+        chosen=np.tile(own.current[CHOSEN], (members, 1)),
+        values=np.full(members, UNKNOWN),
+        memory=tabu.new_memory(),
+        journal=np.zeros((count, 2), np.int64),
+        units=units,
+    )
+
+
+def _uses_tabu(search: Search) -> bool:
+    return len(search.values) > 0
 
 
 def is_sound(search: Search) -> bool:
@@ -75,7 +94,7 @@ def kernels(search: Search) -> list[tuple[Any, ...]]:
     """Those that `work` calls, each with sample arguments."""
     own, random, units = search.walk, generator(0), search.units
     shared = [(dispatching.evolve, own, search.rule, random, units, 0, 0.0), (walk.load, own, search.progress)]
-    if not len(search.values):
+    if not _uses_tabu(search):
         return [(annealing.anneal, own, search.journal, random, units, 0, 0.0, 0.0), *shared]
     return [
         (tabu.search, own, *search.memory, random, 0, 0, 0, 0.0, True),
@@ -92,80 +111,108 @@ def starts_of(search: Search, schedule: Array) -> Array:
 
 def adopt(search: Search, schedule: Array, value: int) -> None:
     """Go on from a better schedule that was found elsewhere."""
-    search.walk.current[:], search.walk.marks[:] = schedule, (UNKNOWN, 0)
-    search.best[:], search.progress[BEST] = schedule, value
-    search.progress[_RUNS], search.progress[_SPENT] = search.progress[_RUNS] | 1, 0
+    search.walk.current[:] = schedule
+    search.best[:] = schedule
+    search.progress[BEST] = value
+    _begin_run(search, search.progress[_RUNS] | 1)  # an odd run does not begin with the dispatching rule
+
+
+def _begin_run(search: Search, number: int) -> None:
+    search.walk.marks[VALUE] = UNKNOWN
+    search.walk.marks[STALE] = 0
+    search.progress[_RUNS] = number
+    search.progress[_SPENT] = 0
 
 
 def work(search: Search, seed: int, effort: int) -> None:
-    random, rng = generator(seed), np.random.default_rng(seed)
+    random = generator(seed)
+    rng = np.random.default_rng(seed)
+    advance = _tabu if _uses_tabu(search) else _anneal
     while effort > 0:
-        spent, ended = (_tabu if len(search.values) else _anneal)(search, random, effort)
-        effort, search.progress[_SPENT] = effort - spent, search.progress[_SPENT] + spent
+        spent, ended = advance(search, random, effort)
+        effort -= spent
+        search.progress[_SPENT] += spent
         if search.walk.marks[VALUE] < search.progress[BEST]:
-            search.best[:], search.progress[BEST] = search.walk.best, search.walk.marks[VALUE]
+            search.best[:] = search.walk.best
+            search.progress[BEST] = search.walk.marks[VALUE]
         if ended:
             _restart(search, rng)
             effort -= 60_000 + 50 * len(search.journal)  # what that costs
 
 
 def _evolve(search: Search, random: Generator, effort: int) -> int:
+    """Improve the dispatching rule. Returns the effort spent."""
     tuning = 0.9 if search.progress[_RUNS] == 0 else 0.15
     return effort - dispatching.evolve(search.walk, search.rule, random, search.units, effort, tuning)
 
 
 def _tabu(search: Search, random: Generator, effort: int) -> tuple[int, bool]:
     """The first run begins with the dispatching rule. Returns the effort spent, and whether the run has ended."""
-    own, progress, count = search.walk, search.progress, len(search.journal)
-    if not progress[_RUNS] and (left := min(2 * count**2, 100_000 * count) - int(progress[_SPENT])) > 0:
-        spent = _evolve(search, random, min(effort, left))
-        own.current[:], own.marks[STALE] = own.best, 0
+    own, progress = search.walk, search.progress
+    count = len(search.journal)
+    opening_left = min(2 * count**2, 100_000 * count) - int(progress[_SPENT])
+    if progress[_RUNS] == 0 and opening_left > 0:
+        spent = _evolve(search, random, min(effort, opening_left))
+        own.current[:] = own.best
+        own.marks[STALE] = 0
         return spent, False
-    model, patience = own.model, _PATIENCE * count << int(progress[_RESTARTS])
-    tenure, any_place = 3 + len(model.jobs) // len(model.machines), len(model.changeovers) > 1
+    patience = (_PATIENCE * count) << int(progress[_RESTARTS])
+    tenure = 3 + len(own.model.jobs) // len(own.model.machines)
+    any_place = len(own.model.changeovers) > 1
     thrift = _THRIFTS[progress[_RUNS] % len(_THRIFTS)]
     left = tabu.search(own, *search.memory, random, effort, patience, tenure, thrift, any_place)
     return effort - left, bool(own.marks[STALE] >= patience)
 
 
 def _anneal(search: Search, random: Generator, effort: int) -> tuple[int, bool]:
-    """Every other run begins with the dispatching rule."""
-    own, (runs, spent) = search.walk, search.progress[_RUNS : _SPENT + 1].tolist()
+    """Every other run begins with the dispatching rule. Returns the effort spent, and whether the run has ended."""
+    own = search.walk
+    runs, spent = search.progress[_RUNS : _SPENT + 1].tolist()
+    is_fresh = runs % 2 == 0
     length = int(_FIRST_RUN * len(search.journal) * _GROWTH ** min(runs, _GROWING_RUNS))
-    opening = 0 if runs % 2 else int(length * _OPENING)
+    opening = int(length * _OPENING) if is_fresh else 0
     if spent < opening:
         effort = _evolve(search, random, min(effort, opening - spent))
         own.current[:] = own.best
         return effort, False
-    effort, units = max(min(effort, length - spent), 1), search.units
-    hot = (_WARM if runs % 2 else _HOT) * _HEATS[runs // 2 % len(_HEATS)]
-    cooling = ((done - opening) / (length - opening) for done in (spent, spent + effort))
-    temperatures = (units[0] * units[1] * (_COLD + (hot - _COLD) * max(1 - share, 0) ** 2) for share in cooling)
-    annealing.anneal(own, search.journal, random, units, effort, *temperatures)
+
+    delay, weight = search.units
+    hottest = (_HOT if is_fresh else _WARM) * _HEATS[runs // 2 % len(_HEATS)]
+
+    def temperature(done: int) -> float:
+        share = (done - opening) / (length - opening)
+        return delay * weight * (_COLD + (hottest - _COLD) * max(1 - share, 0) ** 2)
+
+    effort = max(min(effort, length - spent), 1)
+    annealing.anneal(own, search.journal, random, search.units, effort, temperature(spent), temperature(spent + effort))
     return effort, spent + effort >= length
 
 
 def _restart(search: Search, rng: np.random.Generator) -> None:
-    own = search.walk
-    if len(search.values):
+    if _uses_tabu(search):
         _admit(search)
         _blend(search, rng)
     else:
-        own.current[:] = search.best
-    own.marks[:], search.progress[_RUNS], search.progress[_SPENT] = (UNKNOWN, 0), search.progress[_RUNS] + 1, 0
+        search.walk.current[:] = search.best
+    _begin_run(search, search.progress[_RUNS] + 1)
 
 
 def _admit(search: Search) -> None:
-    """A schedule competes with a member that is much like it, or else with the worst."""
-    values, progress, value = search.values, search.progress, search.walk.marks[VALUE]
+    """Offer the run's best schedule to the pool. It competes with a member much like it, or else with the worst."""
+    values, progress = search.values, search.progress
+    value = search.walk.marks[VALUE]
     starts = starts_of(search, search.walk.best)
     distances = np.where(values == UNKNOWN, np.inf, np.abs(search.starts - starts).mean(axis=1))
     rival = distances.argmin() if distances.min() <= _ALIKE * starts.max() else values.argmax()
     progress[_IDLE] = 0 if value < values.min() else progress[_IDLE] + 1
     if value <= values[rival]:
-        search.starts[rival], search.chosen[rival], values[rival] = starts, search.walk.best[CHOSEN], value
+        search.starts[rival] = starts
+        search.chosen[rival] = search.walk.best[CHOSEN]
+        values[rival] = value
     if progress[_IDLE] > _MOST_IDLE:
-        values[:], progress[_RESTARTS], progress[_IDLE] = UNKNOWN, min(progress[_RESTARTS] + 1, _MOST_DOUBLINGS), 0
+        values[:] = UNKNOWN
+        progress[_RESTARTS] = min(progress[_RESTARTS] + 1, _MOST_DOUBLINGS)
+        progress[_IDLE] = 0
 
 
 def _blend(search: Search, rng: np.random.Generator) -> None:

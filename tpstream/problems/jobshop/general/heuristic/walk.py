@@ -45,22 +45,45 @@ class Walk(NamedTuple):
 
 def start(model: Model) -> Walk:
     operations, jobs = model.operations, model.jobs
-    count, size = len(operations), len(operations) + len(jobs) + len(model.machines)
-    in_job, longest, nodes = np.zeros((2, size), np.uint32), np.zeros((2, size), np.int64), np.zeros(size, _NODE)
-    in_job[HEAD, :count] = np.where(operations["is_first"], count + operations["job"], np.arange(count) - 1)
-    in_job[TAIL, :count] = np.where(operations["is_last"], count + operations["job"], np.arange(count) + 1)
-    longest[TAIL], nodes["row"][count + len(jobs) :] = -NEVER, model.machines["row"]
-    longest[:, count : count + len(jobs)] = jobs["release"], -jobs["due"]
+    count = len(operations)
+    first_machine = count + len(jobs)
+    size = first_machine + len(model.machines)
+
+    job_nodes = count + operations["job"]
+    in_job = np.zeros((2, size), np.uint32)
+    in_job[HEAD, :count] = np.where(operations["is_first"], job_nodes, np.arange(count) - 1)
+    in_job[TAIL, :count] = np.where(operations["is_last"], job_nodes, np.arange(count) + 1)
+
+    longest = np.zeros((2, size), np.int64)
+    longest[TAIL] = -NEVER
+    longest[HEAD, count:first_machine] = jobs["release"]
+    longest[TAIL, count:first_machine] = -jobs["due"]
+
+    nodes = np.zeros(size, _NODE)
+    nodes["row"][first_machine:] = model.machines["row"]
     current = np.array([np.arange(count), operations["first"]], np.uint32)
-    lists = np.zeros((2, count), np.uint32)
-    return Walk(model, current, current.copy(), np.array([UNKNOWN, 0]), in_job, in_job.copy(), longest, nodes, *lists)
+    path, buffer = np.zeros((2, count), np.uint32)
+    return Walk(
+        model=model,
+        current=current,
+        best=current.copy(),
+        marks=np.array([UNKNOWN, 0]),
+        in_job=in_job,
+        on_machine=in_job.copy(),
+        longest=longest,
+        nodes=nodes,
+        path=path,
+        buffer=buffer,
+    )
 
 
 def is_schedule(model: Model, schedule: Array) -> bool:
-    operations, (order, chosen) = model.operations, schedule
-    follows = (np.diff(np.argsort(order)) > 0) | operations["is_first"][1:]
-    exists = (operations["first"] <= chosen) & (chosen < operations["end"])
-    return bool((np.sort(order) == np.arange(len(order))).all() and follows.all() and exists.all())
+    operations = model.operations
+    order, chosen = schedule
+    is_permutation = (np.sort(order) == np.arange(len(order))).all()
+    keeps_routes = ((np.diff(np.argsort(order)) > 0) | operations["is_first"][1:]).all()
+    has_own_alternatives = ((operations["first"] <= chosen) & (chosen < operations["end"])).all()
+    return bool(is_permutation and keeps_routes and has_own_alternatives)
 
 
 @inline

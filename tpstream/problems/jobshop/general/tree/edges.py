@@ -23,7 +23,8 @@ _HEADS, _, _RAISED, _, _TIMES, _CHOSEN, _ORDER, _INDICES, _BITS, _DECIDED = rang
 
 def new_vectors() -> Array:
     vectors = np.zeros(_DECIDED + 2 * _MOST * _MOST // _WIDTH, np.int16)
-    vectors[_INDICES:_BITS], vectors[_BITS:][:_WIDTH] = np.arange(_MOST), (1 << np.arange(_WIDTH)).astype(np.int16)
+    vectors[_INDICES:_BITS] = np.arange(_MOST)
+    vectors[_BITS : _BITS + _WIDTH] = (1 << np.arange(_WIDTH)).astype(np.int16)
     return vectors
 
 

@@ -21,33 +21,45 @@ _ROUNDS, _ROUNDING = 120, 1e-9
 
 
 def prices_of(model: Model) -> Array:
-    """Any prices are valid. These aim at the highest bound on the makespan, and are 0 if there is no choice."""
-    alternatives, operations, count = model.alternatives, model.operations, len(model.machines)
-    if len(alternatives) == len(operations):
+    """A price for each machine, aimed at the highest bound on the makespan. They are 0 if there is no choice."""
+    count = len(model.machines)
+    if len(model.alternatives) == len(model.operations):
         return np.zeros(count)
-    machines, owners, firsts = (
-        a.astype(np.intp) for a in (alternatives["machine"], alternatives["operation"], operations["first"])
-    )
-    times, work = alternatives["time"] + 0.0, operations["work"] + 0.0
-    total = (work + operations["shortest"])[model.jobs["first"]][operations["job"]]
-    idle = np.zeros(count)
-    for margin in total - work - operations["shortest"], work:  # a machine's least head, and its least tail
-        least = np.full(count, margin.max())
-        np.minimum.at(least, machines, margin[owners])
-        idle += least
-    idle[np.bincount(machines, minlength=count) == 0] = 0
-    prices, best, best_prices = np.full(count, 1 / count), -1.0, np.zeros(count)
+    machines = model.alternatives["machine"].astype(np.intp)
+    owners = model.alternatives["operation"].astype(np.intp)
+    firsts = model.operations["first"].astype(np.intp)
+    times = model.alternatives["time"].astype(float)
+    idle = _least_idle(model, machines, owners)
+
+    prices = np.full(count, 1 / count)
+    best_bound, best_prices = -1.0, np.zeros(count)
     for step in range(_ROUNDS):
         costs = prices[machines] * times + 1e-9
         cheapest = np.minimum.reduceat(costs, firsts)
         bound = cheapest.sum() + (prices * idle).sum()
-        if bound > best:
-            best, best_prices = bound, prices
+        if bound > best_bound:
+            best_bound, best_prices = bound, prices
         shares = (cheapest[owners] / costs) ** (8 + step // 2)  # a soft minimum, which hardens
         loads = idle + np.bincount(machines, shares * times / np.add.reduceat(shares, firsts)[owners], count)
-        prices = prices * np.clip(loads / bound, 0.01, 2) ** (8 / (8 + step) if step < 20 else 2 / (8 + step // 2))
+        learning_rate = 8 / (8 + step) if step < 20 else 2 / (8 + step // 2)
+        prices = prices * np.clip(loads / bound, 0.01, 2) ** learning_rate
         prices = prices / prices.sum()
-    return np.asarray(np.round(best_prices / best_prices.max() * 4096) / 4096)  # so that machines round alike
+    return np.asarray(np.round(best_prices / best_prices.max() * 4096) / 4096)  # so that computers round alike
+
+
+def _least_idle(model: Model, machines: Array, owners: Array) -> Array:
+    """By machine: its least head plus its least tail. `machines` and `owners` are by alternative."""
+    operations, count = model.operations, len(model.machines)
+    tails = operations["work"].astype(float)
+    job_work = (tails + operations["shortest"])[model.jobs["first"]][operations["job"]]
+    heads = job_work - tails - operations["shortest"]
+    idle = np.zeros(count)
+    for margins in heads, tails:
+        least = np.full(count, margins.max())
+        np.minimum.at(least, machines, margins[owners])
+        idle += least
+    idle[np.bincount(machines, minlength=count) == 0] = 0
+    return idle
 
 
 @inline
