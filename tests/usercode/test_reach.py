@@ -188,8 +188,8 @@ def test_the_ways_on(load):
 
 def test_another_version_of_python_does_not_count(load, monkeypatch):
     go_on(load())
-    instructions = syntax._instructions
-    monkeypatch.setattr(syntax, "_instructions", lambda code: "other" + instructions(code))
+    instructions = syntax.bytecode_digest
+    monkeypatch.setattr(syntax, "bytecode_digest", lambda code: "other" + instructions(code))
     assert go_on(load()).steps == 6
 
 

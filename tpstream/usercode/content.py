@@ -47,7 +47,9 @@ class _TooLarge(Exception):
 
 class _Sink:
     def __init__(self, most_bytes: int) -> None:
-        self.hash, self.size, self._most_bytes = hashlib.sha256(), 0, most_bytes
+        self.hash = hashlib.sha256()
+        self.size = 0
+        self._most_bytes = most_bytes
 
     def count(self, size: int) -> None:
         self.size += size
@@ -78,11 +80,13 @@ class _Pickler(pickle.Pickler):
             self.dump(parts)
 
     def reducer_override(self, value: Any) -> Any:
+        """Pickle a described object as the call `int(number)`."""
         if value is int:
             return NotImplemented
         if id(value) not in self._numbers:
             self._sink.count(_OBJECT_BYTES)
-            if (parts := self._describe(value)) is None:
+            parts = self._describe(value)
+            if parts is None:
                 return NotImplemented
             self._numbers[id(value)] = len(self._numbers), value
             self._waiting.append(parts)
@@ -94,15 +98,14 @@ def content_of(value: Any, describe: Describe, most_bytes: int = MOST_BYTES, has
     try:
         _Pickler(sink, describe, has_cycles).dump_all(value)
     except _TooLarge:
-        pass
+        return Content(Seen.IN_PART, 0, sink.hash.digest(), has_cycles)
     except (RecursionError, ValueError):  # which is how pickle reports a cycle
-        if not has_cycles:
-            return content_of(value, describe, most_bytes, has_cycles=True)
+        if has_cycles:
+            return Content(Seen.IN_PART, 0, sink.hash.digest(), has_cycles)
+        return content_of(value, describe, most_bytes, has_cycles=True)
     except Exception:
         return Content(Seen.NOT_AT_ALL, 0, b"", has_cycles)
-    else:
-        return Content(Seen.WHOLE, sink.size, sink.hash.digest(), has_cycles)
-    return Content(Seen.IN_PART, 0, sink.hash.digest(), has_cycles)
+    return Content(Seen.WHOLE, sink.size, sink.hash.digest(), has_cycles)
 
 
 def is_immutable(value: Any) -> bool:

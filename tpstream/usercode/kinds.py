@@ -26,7 +26,7 @@ _SAMPLED_RESULTS = 32
 
 
 def is_code(value: Any) -> bool:
-    """What code holds is found as variables of their own."""
+    """Whether it is a function, a class or the like. A survey lists what those hold as separate variables."""
     return isinstance(value, _CODE)
 
 
@@ -49,7 +49,7 @@ def base_content(value: Any) -> Any:
 
 
 def some_results(function: Any) -> list[Any]:
-    """The first and the last that `functools.cache` or `lru_cache` holds, which only the garbage collector shows."""
+    """The first and last results in a `functools.cache` or `lru_cache`. Only the garbage collector shows them."""
     held = gc.get_referents(function)
     if function.cache_parameters()["maxsize"] is None:
         tables = [part for part in held if type(part) is dict and part is not vars(function)]

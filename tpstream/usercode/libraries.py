@@ -27,6 +27,6 @@ def package_of(module: str | None) -> str:
 
 
 def is_machine_code(name: str, module: ModuleType | None) -> bool:
-    """Cython keeps the type of its functions in a module that has no file."""
+    """Whether it is an extension module, or the one without a file where Cython keeps the type of its functions."""
     file = str(getattr(module, "__file__", ""))
     return name.startswith("_cython") or file.endswith(tuple(EXTENSION_SUFFIXES))

@@ -34,7 +34,7 @@ def is_own_module(module: ModuleType | None) -> bool:
 
 
 def is_own_class(kind: type) -> bool:
-    """Under a profiler or runpy, a script's classes say `__main__`, though that module is the tool's."""
+    """Whether it is the user's. Under a profiler or runpy, a script's classes name the tool's `__main__`."""
     return kind.__module__ == "__main__" or is_own_module(sys.modules.get(kind.__module__))
 
 
@@ -42,7 +42,8 @@ def import_own(name: str, function: FunctionType) -> ModuleType | None:
     """A module that the function imports, if it is the user's. A digest must not depend on whether it has run yet."""
     with suppress(Exception):
         name = importlib.util.resolve_name(name, function.__globals__.get("__package__"))
-        if (spec := importlib.util.find_spec(name.partition(".")[0])) and _is_own_spec(spec):
+        spec = importlib.util.find_spec(name.partition(".")[0])
+        if spec and _is_own_spec(spec):
             return importlib.import_module(name)
     return None
 
@@ -79,7 +80,7 @@ def unwrapped(value: Any) -> Any:
 
 
 def wraps(value: Any) -> bool:
-    """Without running a `__getattr__`, which may answer to any name."""
+    """Whether it has `__wrapped__`. This runs no `__getattr__`, which may answer to any name."""
     return hasattr(type(value), "__wrapped__") or "__wrapped__" in getattr(value, "__dict__", ())
 
 
@@ -108,7 +109,9 @@ def hidden(value: Any) -> set[str]:
     """The attributes that a fingerprint does not cover."""
     if dataclasses.is_dataclass(value):
         return set(stored(value)) - {field.name for field in dataclasses.fields(value) if field.compare}
-    return set(stored(value)) - set(vars(value) if isinstance(value, BaseProblem) else ())
+    if isinstance(value, BaseProblem):
+        return set(stored(value)) - set(vars(value))
+    return set(stored(value))
 
 
 def items(value: Any) -> Any:
@@ -125,7 +128,8 @@ def items(value: Any) -> Any:
     if isinstance(value, defaultdict) and value.default_factory in _EMPTY_BY_DEFAULT:  # reading it adds keys
         return [(key, part) for key, part in value.items() if type(part) not in _EMPTY_BY_DEFAULT or part]
     if isinstance(value, Mapping | Sequence):
-        return [getattr(value, "default_factory", None), *(value.items() if isinstance(value, Mapping) else value)]
+        parts = value.items() if isinstance(value, Mapping) else value
+        return [getattr(value, "default_factory", None), *parts]
     if hasattr(type(value), "__array__"):  # a data frame, say
         labels = [getattr(value, name, None) for name in ("columns", "index")]
         return [np.asarray(value), *(list(label) for label in labels if isinstance(label, Collection))]

@@ -36,15 +36,20 @@ class Reach:
         self.code: dict[str, list[str]] = {}
         #: The problem's attributes, as far as its default fingerprint leaves them out.
         self.data: dict[str, list[str]] = {}
-        self._problem, self._names = problem, _HOOKS - _WITHOUT_EFFECT_ON_A_PROOF
+        self._problem = problem
+        #: The names that the reached functions mention.
+        self._names = _HOOKS - _WITHOUT_EFFECT_ON_A_PROOF
         #: Classes and objects whose attributes are taken by name: the label, and the names taken so far.
         self._holders: dict[int, tuple[Any, str, set[str]]] = {}
+        #: Still to be looked into: functions with their labels, and values with their owners' labels and their names.
         self._functions: deque[tuple[str, FunctionType]] = deque()
         self._values: deque[tuple[str, str, Any]] = deque()
+        #: By the id of a function: its key in `code`.
         self._labels: dict[int, str] = {}
         #: Ids of containers, names of variables, and attributes with the name of their class.
         self._scratch: set[int | str | tuple[str, str]] = set()
         self._digests: dict[int, tuple[Any, str]] = {id(problem): (problem, "the problem")}
+        #: Whether the attribute being digested holds anything that the default fingerprint leaves out.
         self._met_hidden = False
         self._add_class(type(problem))
         self._follow()
@@ -78,17 +83,20 @@ class Reach:
         return name in self._names or not REFLECTION.isdisjoint(self._names)
 
     def _queue(self, owner: str, name: str, value: Any) -> None:
-        if isinstance(function := objects.unwrapped(value), FunctionType):
+        function = objects.unwrapped(value)
+        if isinstance(function, FunctionType):
             self._label(function)
         self._values.append((owner, name, value))
 
     def _add_value(self, owner: str, name: str, value: Any) -> None:
-        if self._scratch.isdisjoint([id(value), name, (owner, name)]):
-            by_name = is_record(value) and value is not self._problem and not isinstance(value, Collection)
-            if by_name:  # such as parsed options, which may hold the budget too
-                self._add_class(type(value))
-                self._holders.setdefault(id(value), (value, type(value).__qualname__, set()))
-            _enter(self.code, f"{owner}: {name}", [self._digest(type(value) if by_name else value)])
+        if not self._scratch.isdisjoint([id(value), name, (owner, name)]):
+            return
+        # Of a record such as parsed options, which may hold the budget too, only the attributes that are read count.
+        if is_record(value) and value is not self._problem and not isinstance(value, Collection):
+            self._add_class(type(value))
+            self._holders.setdefault(id(value), (value, type(value).__qualname__, set()))
+            value = type(value)
+        _enter(self.code, f"{owner}: {name}", [self._digest(value)])
 
     def _add_attribute(self, name: str) -> None:
         self._met_hidden = name in objects.hidden(self._problem)
@@ -97,21 +105,23 @@ class Reach:
             self.data[name] = [content]
 
     def _label(self, function: FunctionType) -> str:
+        """The name that stands for a function in digests. A new one is queued, unless it is a library's."""
         if id(function) not in self._labels:
-            label = function.__code__.co_qualname
             if is_installed(function.__code__.co_filename) and not self._is_method(function):
                 return function.__name__
-            self._labels[id(function)] = label = _enter(self.code, label, [])
+            label = _enter(self.code, function.__code__.co_qualname, [])
+            self._labels[id(function)] = label
             self._functions.append((label, function))
         return self._labels[id(function)]
 
     def _is_method(self, function: FunctionType) -> bool:
-        """An installed problem's code does not count, but it shows which attributes do."""
+        """Whether it is the problem's own. Installed code does not count, but it shows which attributes do."""
         homes = {(kind.__module__, kind.__qualname__) for kind in type(self._problem).__mro__}
         return (function.__module__, function.__qualname__.rpartition(".")[0]) in homes
 
     def _add_function(self, label: str, function: FunctionType) -> None:
-        syntax, taken = Syntax(function.__code__), dict(inputs(function, is_own_module))
+        syntax = Syntax(function.__code__)
+        taken = dict(inputs(function, is_own_module))
         self._names |= syntax.names()
         self._scratch |= syntax.rebound()
         for path in syntax.mutated():
@@ -128,16 +138,20 @@ class Reach:
                 self._queue(label, name, value)
 
     def _add_scratch(self, function: FunctionType, path: list[str], taken: dict[str, Any]) -> None:
-        code, (root, *rest) = function.__code__, path
-        if (whole := ".".join(path)) in taken:
-            if isinstance(taken[whole], Collection) and not isinstance(taken[whole], str | tuple):
-                self._scratch.add(id(taken[whole]))
+        """Note that the function writes to this path. `taken` is what it takes from outside."""
+        code = function.__code__
+        root, *rest = path
+        dotted = ".".join(path)
+        if dotted in taken:  # a global, or a variable of a module
+            target = taken[dotted]
+            if isinstance(target, Collection) and not isinstance(target, str | tuple):
+                self._scratch.add(id(target))
             elif rest:
-                self._scratch.add(whole)
-        elif rest and root in taken:
+                self._scratch.add(dotted)
+        elif rest and root in taken:  # an attribute of a global object or class
             kind = taken[root] if isinstance(taken[root], type) else type(taken[root])
             self._scratch.add((kind.__qualname__, rest[0]))
-        elif rest and root in code.co_varnames[:1] and code.co_name not in _INITIALISERS:
+        elif rest and root in code.co_varnames[:1] and code.co_name not in _INITIALISERS:  # an attribute of self
             self._scratch.add((code.co_qualname.rpartition(".")[0], rest[0]))
 
     def _add_class(self, kind: type) -> None:
@@ -147,12 +161,14 @@ class Reach:
                 self._holders.setdefault(id(base), (base, base.__qualname__, set()))
 
     def _members(self, holder: Any) -> dict[str, Any]:
-        """Those that are reached. The problem's initialisers are not: its attributes show what they did."""
+        """The members that are reached. The problem's initialisers are not: its attributes show what they did."""
         if not isinstance(holder, type):
             return {name: value for name, value in self._attributes(holder).items() if self._is_read(name)}
-        is_problem = isinstance(self._problem, holder)
-        shadowed = {*objects.stored(self._problem)} if is_problem else set()
-        skipped = _FOR_DISPLAY | (_INITIALISERS | _WITHOUT_EFFECT_ON_A_PROOF if is_problem else set())
+        shadowed: set[str] = set()
+        skipped = _FOR_DISPLAY
+        if isinstance(self._problem, holder):
+            shadowed = set(objects.stored(self._problem))
+            skipped = _FOR_DISPLAY | _INITIALISERS | _WITHOUT_EFFECT_ON_A_PROOF
 
         def counts(name: str, member: Any) -> bool:
             function = objects.unwrapped(member)
@@ -197,8 +213,11 @@ class Reach:
             return [value.__func__, value.__self__]
         if isinstance(value, partial | partialmethod):
             return [value.func, value.args, value.keywords]
-        if isinstance(function := objects.unwrapped(value), FunctionType | MethodType):
-            return self._label(function) if isinstance(function, FunctionType) else [function]
+        function = objects.unwrapped(value)
+        if isinstance(function, FunctionType):
+            return self._label(function)
+        if isinstance(function, MethodType):
+            return [function]
         if is_own_class(type(value)) and id(type(value)) not in self._holders:
             self._add_class(type(value))
             self._follow_functions()
@@ -206,7 +225,8 @@ class Reach:
             held = self._attributes(value)
             self._met_hidden |= not objects.hidden(value).isdisjoint(held)
             return [type(value).__name__, held, self._items(value)]
-        if (content := self._items(value)) is not None:
+        content = self._items(value)
+        if content is not None:
             return content
         if type(value).__module__.partition(".")[0] in sys.stdlib_module_names:
             compares_by_value = any("__eq__" in vars(kind) for kind in type(value).__mro__[:-1])
@@ -221,6 +241,7 @@ class Reach:
 
 
 def _enter(entries: dict[str, list[str]], name: str, digests: list[str]) -> str:
+    """Add an entry, with primes after its name until that is new. Returns the name."""
     while name in entries:
         name += "'"
     entries[name] = digests

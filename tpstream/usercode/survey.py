@@ -29,7 +29,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..problem import BaseProblem, Problem
-from ..values.code import global_names, is_installed
+from ..values.code import global_names, is_installed, positional_defaults
 from . import objects
 from .content import MOST_BYTES, Content, Seen, content_of, is_immutable
 from .kinds import CACHED_FUNCTION, base_content, is_code, shows_nothing, some_results
@@ -94,7 +94,7 @@ class Survey:
         #: Those of them whose attributes are taken by name.
         self._namespaces: list[Any] = []
         #: Modules, classes and loggers of libraries, on which the user may have hung a table.
-        self._pegs: list[Any] = []
+        self._library_objects: list[Any] = []
         self._waiting: deque[tuple[Any, str, Any]] = deque()
         self._add_namespace(problem)
         self._add_class(type(problem))
@@ -108,12 +108,21 @@ class Survey:
     def shows_no_write(self) -> bool:
         """Whether the rules' text rules out that they write to any of the variables."""
         variables = self.variables.values()
-        filled = {variable.name for variable in variables if variable.compute}
-        awaited = {variable.name for variable in variables if isinstance(variable.value, cached_property)} - filled
-        is_seen = all(variable.content.seen is Seen.WHOLE for variable in variables)
-        if awaited or not is_seen or self._writes is Writes.ANYTHING or not _REFLECTION.isdisjoint(self._names):
+        if self._writes is Writes.ANYTHING or self._uses_reflection:
             return False
-        return self._writes is Writes.NOTHING or all(is_code(v.value) or is_immutable(v.value) for v in variables)
+        if any(variable.content.seen is not Seen.WHOLE for variable in variables):
+            return False
+        cached_properties = {variable.name for variable in variables if isinstance(variable.value, cached_property)}
+        filled = {variable.name for variable in variables if variable.compute}
+        if cached_properties - filled:  # their values are yet to be seen
+            return False
+        if self._writes is Writes.NOTHING:
+            return True
+        return all(is_code(variable.value) or is_immutable(variable.value) for variable in variables)
+
+    @property
+    def _uses_reflection(self) -> bool:
+        return not _REFLECTION.isdisjoint(self._names)
 
     def content_of(self, value: Any, most_bytes: int = MOST_BYTES) -> Content:
         return content_of(value, self._describe, most_bytes)
@@ -122,7 +131,7 @@ class Survey:
         while True:
             for holder in self._namespaces:
                 self._queue_attributes(holder)
-            for holder in self._pegs:
+            for holder in self._library_objects:
                 self._queue_tables(holder)
             if not self._waiting:
                 return
@@ -130,7 +139,7 @@ class Survey:
                 self._add_variable(*self._waiting.popleft())
 
     def _is_read(self, name: str) -> bool:
-        return name in self._names or not _REFLECTION.isdisjoint(self._names)
+        return name in self._names or self._uses_reflection
 
     def _queue_attributes(self, holder: Any) -> None:
         attributes = vars(holder) if isinstance(holder, type | ModuleType | FunctionType) else objects.stored(holder)
@@ -170,15 +179,16 @@ class Survey:
 
     def _add_namespace(self, holder: Any) -> bool:
         """Returns whether it is new."""
-        if is_new := id(holder) not in self._holders:
-            self._holders[id(holder)] = holder
-            self._namespaces.append(holder)
-        return is_new
+        if id(holder) in self._holders:
+            return False
+        self._holders[id(holder)] = holder
+        self._namespaces.append(holder)
+        return True
 
-    def _add_peg(self, holder: Any) -> None:
+    def _add_library_object(self, holder: Any) -> None:
         if id(holder) not in self._holders:
             self._holders[id(holder)] = holder
-            self._pegs.append(holder)
+            self._library_objects.append(holder)
 
     def _is_own(self, module: str | None) -> bool:
         if module in ("__main__", "builtins", None):
@@ -191,7 +201,8 @@ class Survey:
         return is_users and not is_machine_code(name, module)
 
     def _add_library(self, module: str | None) -> None:
-        if (package := package_of(module)) not in FORGETFUL | FOR_OUTPUT:
+        package = package_of(module)
+        if package not in FORGETFUL | FOR_OUTPUT:
             self.blind_spots.add(package)
         elif package not in READ_ONLY:
             self._writes = max(self._writes, Writes.CONTAINERS)
@@ -200,7 +211,7 @@ class Survey:
         for base in kind.__mro__:
             if not self._is_own(base.__module__):
                 self._add_library(base.__module__)
-                self._add_peg(base)
+                self._add_library_object(base)
             elif self._add_namespace(base) and issubclass(base, Enum):
                 self._waiting.append((base, base.__name__, tuple(base.__members__.values())))
 
@@ -209,7 +220,7 @@ class Survey:
             self._add_namespace(module)
         else:
             self._add_library(module.__name__)
-            self._add_peg(module)
+            self._add_library_object(module)
 
     def _add_function(self, function: FunctionType) -> None:
         code, space = function.__code__, function.__globals__
@@ -221,37 +232,46 @@ class Survey:
             self._add_body(function)
 
     def _add_body(self, function: FunctionType) -> None:
-        code, space = function.__code__, function.__globals__
+        code = function.__code__
         mentions = _mentions(code, code.co_filename)
         self._names |= mentions.read
         self.mutated_attributes |= mentions.mutated_attributes
         if is_installed(code.co_filename) or not objects.is_generated(function):  # by dataclass, say
             self._writes = max(self._writes, mentions.writes)
+        self._queue_globals(function, mentions.read)
+        self._note_escapes(mentions.read)
+        self._queue_closure(function, mentions.read)
+        defaults = positional_defaults(function) | (function.__kwdefaults__ or {})
+        self._waiting += ((function, name, value) for name, value in defaults.items())
+        for name in mentions.imports:
+            if module := objects.import_own(name, function) or sys.modules.get(name):
+                self._add_module(module)
+            elif "." not in name:
+                self._add_library(name)
+
+    def _queue_globals(self, function: FunctionType, read: frozenset[str]) -> None:
+        space = function.__globals__
         self._holders[id(space)] = space
-        for name in mentions.read.intersection(global_names(code)):
+        for name in read.intersection(global_names(function.__code__)):
             if name in space:
                 self._waiting.append((space, name, space[name]))
             elif name in _ESCAPES:
                 self.blind_spots.add(f"{name}()")
             elif hasattr(builtins, name):
                 self._waiting.append((vars(builtins), name, getattr(builtins, name)))
-        if "cache_info" in mentions.read:  # its hits tell which states have been seen
+
+    def _note_escapes(self, read: frozenset[str]) -> None:
+        if "cache_info" in read:  # its hits tell which states have been seen
             self.blind_spots.add("cache_info()")
-        if "sys" in mentions.read:
-            self.blind_spots |= {f"sys.{name}" for name in mentions.read & _ESCAPES_THROUGH_SYS}
-        for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-            with suppress(ValueError):  # it has no value yet
-                if name in mentions.read:
-                    self._holders[id(cell)] = cell
+        if "sys" in read:
+            self.blind_spots |= {f"sys.{name}" for name in read & _ESCAPES_THROUGH_SYS}
+
+    def _queue_closure(self, function: FunctionType, read: frozenset[str]) -> None:
+        for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
+            if name in read:
+                self._holders[id(cell)] = cell
+                with suppress(ValueError):  # it has no value yet
                     self._waiting.append((cell, name, cell.cell_contents))
-        parameters = code.co_varnames[: code.co_argcount]
-        defaults = dict(zip(reversed(parameters), reversed(function.__defaults__ or ()), strict=False))
-        self._waiting += ((function, *default) for default in (defaults | (function.__kwdefaults__ or {})).items())
-        for name in mentions.imports:
-            if module := objects.import_own(name, function) or sys.modules.get(name):
-                self._add_module(module)
-            elif "." not in name:
-                self._add_library(name)
 
     def _describe(self, value: Any) -> list[Any] | None:
         """The parts that stand for an object in a digest. Code stands for itself, and is followed."""
@@ -264,7 +284,7 @@ class Survey:
         elif isinstance(value, np.ndarray) and value.nbytes > MOST_BYTES // 2 and is_immutable(value):
             return [value.shape, value.__array_interface__["data"][0]]  # a view of it may be made anew each time
         elif package_of(type(value).__module__) in FOR_OUTPUT:
-            self._add_peg(value)
+            self._add_library_object(value)
         elif isinstance(value, Enum):
             return [type(value), objects.member_attributes(value)]
         elif value is not self._problem and not shows_nothing(value):
@@ -277,7 +297,8 @@ class Survey:
         """Its cached properties are variables of their own, and its own way of being pickled may leave out a table."""
         attributes = objects.stored(value)
         cached = [name for name in attributes if objects.is_cached_property(value, name)]
-        self._waiting += ((value, name, attributes.pop(name)) for name in cached)
+        for name in cached:
+            self._waiting.append((value, name, attributes.pop(name)))
         return [type(value), attributes, base_content(value)]
 
     def _describe_library_object(self, value: Any) -> list[Any] | None:

@@ -1,25 +1,21 @@
-"""What one function's own text says: its digests, and what it writes to and imports."""
+"""What one function's own text says: its digests, and what it reads, writes to and imports."""
 
 import ast
 import dis
 import linecache
-from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 from types import CodeType
-from typing import Any
 
 from ..system.quiet import ignoring_warnings
 from ..values.code import nested
-from ..values.codec import digest
+from .digests import bytecode_digest, significant_instructions, syntax_digest
 from .writes import Writes, writes_of
 
 Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 #: With one of these names in the code, any attribute may be read.
 REFLECTION = {"getattr", "vars", "__dict__", "attrgetter", "methodcaller", "asdict", "astuple", "fields"}
-_WITHOUT_EFFECT = {"annotation", "returns", "type_comment", "type_params", "decorator_list", "kind", "ctx"}
-_PADDING = {"NOP", "EXTENDED_ARG", "PUSH_NULL", "RESUME", "NOT_TAKEN"}
 _MUTATORS = {"append", "appendleft", "add", "extend", "insert", "update", "clear", "remove", "discard", "fill"}
 _MUTATORS_WITH_RESULT = {"setdefault", "pop", "popitem"}
 
@@ -28,16 +24,16 @@ class Syntax:
     def __init__(self, code: CodeType) -> None:
         linecache.checkcache(code.co_filename)
         nodes, compiled = _parsed("".join(linecache.getlines(code.co_filename)))
-        instructions = _instructions(code)
+        instructions = bytecode_digest(code)
         self._code = code
         #: Several if lambdas share its line, and none if there is no source.
         self._nodes = nodes.get((code.co_name, code.co_firstlineno), [])
         #: Two functions are the same if they share one. The first holds within a version of Python, and the second
         #: across them. It is left out if the file is gone, or has been edited since it was imported.
         self.digests = [instructions]
-        rivals = [other for other in compiled if _place(other) == _place(code)]
-        if len(self._nodes) == len(rivals) == 1 and _instructions(rivals[0]) == instructions:
-            self.digests.append(digest(_tree(self._nodes[0]))[:16])
+        recompiled = [other for other in compiled if _place(other) == _place(code)]
+        if len(self._nodes) == len(recompiled) == 1 and bytecode_digest(recompiled[0]) == instructions:
+            self.digests.append(syntax_digest(self._nodes[0]))
 
     def _walk(self) -> Iterator[ast.AST]:
         return (part for node in self._nodes for part in ast.walk(node))
@@ -48,20 +44,24 @@ class Syntax:
         return len(self.digests) > 1
 
     def writes(self) -> Writes:
-        """What it only writes to is not looked into, so the methods of that could do anything."""
-        is_followed = self._is_as_imported and self.read() >= self.names() | set(self._code.co_freevars)
+        """What the function may write to."""
+        # What it only writes to is not looked into, so the methods of that could do anything.
+        is_followed = self._is_as_imported and self.read() >= self._all_names()
         return writes_of(self._walk()) if is_followed else Writes.ANYTHING
 
+    def _all_names(self) -> set[str]:
+        return self.names() | set(self._code.co_freevars)
+
     def names(self) -> set[str]:
-        """Those of globals and attributes."""
+        """The names of the globals and attributes that it mentions."""
         return {name for part in nested(self._code) for name in part.co_names}
 
     def read(self) -> set[str]:
         """Its names and those of its closure, but for what it only counts up, assigns to or appends to."""
-        names = self.names() | set(self._code.co_freevars)
-        if not self._is_as_imported or any(
-            isinstance(node, ast.Try) for node in self._walk()
-        ):  # an error may be an answer
+        names = self._all_names()
+        if not self._is_as_imported:
+            return names
+        if any(isinstance(node, ast.Try) for node in self._walk()):  # a write that fails may tell it something
             return names
         written = {part for node in self._walk() for target in _written_blindly(node) for part in _chain(target)}
         spellings = {node: _spelling(node) for node in self._walk() if isinstance(node, ast.Name | ast.Attribute)}
@@ -71,29 +71,46 @@ class Syntax:
     def imports(self) -> Iterator[str]:
         """The modules that it imports within its body; a relative one has its dots."""
         for part in nested(self._code):
-            steps = [step for step in dis.get_instructions(part) if step.opname not in _PADDING]
+            steps = significant_instructions(part)
+            # An import follows two constants: its number of leading dots, and the names after `import` in a `from`.
             for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
-                if step.opname == "IMPORT_NAME":
-                    yield (module := "." * level.argval + step.argval)
-                    yield from (f"{module}{'.' * bool(step.argval)}{name}" for name in names.argval or ())
+                if step.opname != "IMPORT_NAME":
+                    continue
+                module = "." * level.argval + step.argval
+                yield module
+                prefix = f"{module}." if step.argval else module
+                yield from (f"{prefix}{name}" for name in names.argval or ())
 
     def rebound(self) -> set[str]:
         """The variables outside it that it assigns to."""
-        stores = (i for part in nested(self._code) for i in dis.get_instructions(part) if i.opname.startswith("STORE_"))
-        return {i.argval for i in stores if i.opname == "STORE_GLOBAL" or i.argval in self._code.co_freevars}
+        instructions = (step for part in nested(self._code) for step in dis.get_instructions(part))
+        stores = (step for step in instructions if step.opname.startswith("STORE_"))
+        return {
+            step.argval for step in stores if step.opname == "STORE_GLOBAL" or step.argval in self._code.co_freevars
+        }
 
     def mutated(self) -> Iterator[list[str]]:
         """What it changes in place or sets, each as a path such as ["self", "memo"]. It needs the source."""
+        aliases = self._aliases()
+        for node in self._walk():
+            path = _target(node)
+            if path:
+                root = aliases.get(path[0]) or path[:1]
+                yield root + path[1:]
+
+    def _aliases(self) -> dict[str, list[str]]:
+        """The path that each local name stands for, as after `memo = self.memo`."""
         stores = Counter(node.id for node in self._walk() if isinstance(node, ast.Name) and type(node.ctx) is ast.Store)
-        aliases = {
-            target.id: _path(node.value)
-            for node in self._walk()
-            if isinstance(node, ast.Assign) and not any(isinstance(n, ast.Subscript) for n in ast.walk(node.value))
-            for target in node.targets
-            if isinstance(target, ast.Name) and stores[target.id] == 1  # after x = x[:], it is a copy
-        }
-        for path in filter(None, map(_target, self._walk())):
-            yield (aliases.get(path[0]) or path[:1]) + path[1:]
+        aliases = {}
+        for node in self._walk():
+            if not isinstance(node, ast.Assign):
+                continue
+            if any(isinstance(part, ast.Subscript) for part in ast.walk(node.value)):
+                continue
+            for target in node.targets:
+                if isinstance(target, ast.Name) and stores[target.id] == 1:  # after x = x[:], it is a copy
+                    aliases[target.id] = _path(node.value)
+        return aliases
 
 
 def _written_blindly(node: ast.AST) -> list[ast.expr]:
@@ -120,6 +137,7 @@ def _spelling(node: ast.Name | ast.Attribute) -> str:
 
 
 def _target(node: ast.AST) -> list[str]:
+    """The path of what this node changes. Empty if it changes nothing."""
     match node:
         case ast.Subscript(ctx=ast.Store() | ast.Del()) | ast.Attribute(ctx=ast.Store() | ast.Del()):
             return _path(node)
@@ -139,6 +157,7 @@ def _is_dict_of(node: ast.AST) -> bool:
 
 
 def _path(node: ast.AST) -> list[str]:
+    """The names in a chain of attributes, without its subscripts. Empty if it does not start from a name."""
     match node:
         case ast.Name(name):
             return [name]
@@ -170,34 +189,3 @@ def _parsed(source: str) -> tuple[dict[tuple[str, int], list[Definition]], list[
             first = min(part.lineno for part in (node, *getattr(node, "decorator_list", ())))
             nodes.setdefault((getattr(node, "name", "<lambda>"), first), []).append(node)
     return nodes, list(nested(compiled))
-
-
-def _tree(node: Any) -> Any:
-    """Without docstrings and annotations, nor the empty fields that versions of Python add."""
-    if isinstance(node, list):
-        return [_tree(part) for part in node if not (isinstance(part, ast.Expr) and type(part.value) is ast.Constant)]
-    if isinstance(node, ast.AnnAssign):
-        return _tree(ast.Assign([node.target], node.value)) if node.value else None
-    if not isinstance(node, ast.AST):
-        return repr(node)
-    parts = {name: _tree(part) for name, part in ast.iter_fields(node) if name not in _WITHOUT_EFFECT and part != []}
-    return [type(node).__name__, sorted(parts.items())]
-
-
-def _instructions(code: CodeType) -> str:
-    """Without what layout, docstrings and imports elsewhere in the file can change."""
-    kept = [instruction for instruction in dis.get_instructions(code) if instruction.opname not in _PADDING]
-    offsets = [instruction.offset for instruction in kept]
-
-    def argument(instruction: dis.Instruction) -> Any:
-        value = instruction.argval
-        if instruction.opcode in dis.hasjrel:
-            return bisect_left(offsets, value)
-        if isinstance(value, CodeType):
-            return _instructions(value)
-        if instruction.opname == "KW_NAMES":
-            return code.co_consts[instruction.arg or 0]
-        return sorted(map(repr, value)) if isinstance(value, frozenset) else repr(value)
-
-    parameters = code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]
-    return digest([parameters, [(i.opname.replace("METHOD", "ATTR"), argument(i)) for i in kept]])[:16]

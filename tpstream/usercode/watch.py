@@ -8,7 +8,8 @@ from ..problem import BaseProblem
 from .content import Content, Seen, is_immutable
 from .survey import Key, Survey, Variable
 
-_MOST_REMEMBERED, _SIGNATURE_BYTES = 1000, 1 << 12
+_MOST_REMEMBERED = 1000
+_SIGNATURE_BYTES = 1 << 12
 #: What earlier searches in this process wrote to, as they left it. It holds no reference, so the tables can be freed.
 _LEFT_BEHIND: OrderedDict[Any, None] = OrderedDict()
 
@@ -18,7 +19,8 @@ class Watch:
 
     def __init__(self, problem: BaseProblem) -> None:
         began = time.thread_time()
-        self._problem, self._survey = problem, Survey(problem)
+        self._problem = problem
+        self._survey = Survey(problem)
         #: About what each look takes.
         self.seconds = time.thread_time() - began
         #: The names of the variables that have changed, or that do not show whether they have.
@@ -47,7 +49,7 @@ class Watch:
         return self._survey.shows_no_write()
 
     def content_of(self, value: Any) -> Content:
-        """Of a value that the rules are handed, such as a workspace."""
+        """The content of a value that the rules are handed, such as a workspace."""
         return self._survey.content_of(value)
 
     def check(self, thorough: bool = False) -> None:
@@ -92,7 +94,7 @@ class Watch:
         return False
 
     def look_for_inherited(self) -> None:
-        """Once the root is made, since `root()` may empty a table."""
+        """Find the tables that an earlier search filled. Call it after `root()`, which may empty a table."""
         if not _LEFT_BEHIND:
             return
         names = {name for name, *_ in list(_LEFT_BEHIND)}
@@ -124,7 +126,7 @@ def vouch_for(problem: BaseProblem) -> None:
 
 
 def _signature(survey: Survey, variable: Variable) -> tuple[str, int, int, bytes]:
-    """It differs once the user has emptied or replaced a table, and is quick to make of a large one."""
+    """A quick mark of a table's content, which differs once the user has emptied or replaced it."""
     name, value, *_ = variable
     length = len(value) if isinstance(value, dict | set | list) else 0
     return name, id(value), length, survey.content_of(value, _SIGNATURE_BYTES).digest

@@ -20,7 +20,7 @@ class Writes(IntEnum):
 
 
 def writes_of(nodes: Iterable[ast.AST]) -> Writes:
-    """`nodes` are all those of one function. In doubt, it says the more."""
+    """What a function may write to, given all its nodes. In doubt, it errs towards more."""
     nodes = list(nodes)
     own = _own_values(nodes)
     return max((_writes_of(node, own) for node in nodes), default=Writes.ANYTHING)

@@ -23,14 +23,16 @@ def nested(code: CodeType) -> Iterator[CodeType]:
 @lru_cache(4096)
 def _names(code: CodeType) -> tuple[list[str], list[str]]:
     """The globals that the code reads, and all its names. `dis` would add a tenth of a second to every start."""
-    read, every = set(), set[str]()
+    read: set[str] = set()
+    every: set[str] = set()
     for part in nested(code):
         every.update(part.co_names)
-        high = 0
-        for operation, low in zip(part.co_code[::2], part.co_code[1::2], strict=True):
+        high_bits = 0
+        for operation, low_bits in zip(part.co_code[::2], part.co_code[1::2], strict=True):
+            argument = high_bits | low_bits
             if operation == _LOAD_GLOBAL:
-                read.add(part.co_names[(high | low) >> 1])
-            high = (high | low) << 8 if operation == dis.EXTENDED_ARG else 0
+                read.add(part.co_names[argument >> 1])  # the lowest bit is a flag
+            high_bits = argument << 8 if operation == dis.EXTENDED_ARG else 0
     return sorted(read), sorted(every)
 
 
@@ -54,12 +56,18 @@ def attributes(function: FunctionType, holder: Any) -> dict[str, Any]:
     return {name: getattr(holder, name) for name in _names(function.__code__)[1] if hasattr(holder, name)}
 
 
+def positional_defaults(function: FunctionType) -> dict[str, Any]:
+    """The defaults of the parameters that are not keyword-only, from the last to the first."""
+    parameters = function.__code__.co_varnames[: function.__code__.co_argcount]
+    return dict(zip(reversed(parameters), reversed(function.__defaults__ or ()), strict=False))
+
+
 def inputs(function: FunctionType, opens: Callable[[ModuleType], bool]) -> list[tuple[str, Any]]:
     """All that the function takes from outside, by name. A module that `opens` accepts is replaced by its parts."""
-    parameters = function.__code__.co_varnames[: function.__code__.co_argcount]
-    found = [*captured(function).items(), *sorted((function.__kwdefaults__ or {}).items())]
-    found += zip(reversed(parameters), reversed(function.__defaults__ or ()), strict=False)
-    taken, opened = [], dict[ModuleType, str]()
+    keyword_defaults = sorted((function.__kwdefaults__ or {}).items())
+    found = [*captured(function).items(), *keyword_defaults, *positional_defaults(function).items()]
+    taken = []
+    opened: dict[ModuleType, str] = {}
     for name, value in found:  # grows as modules are opened
         if not (isinstance(value, ModuleType) and opens(value)):
             taken.append((name, value))

@@ -23,9 +23,11 @@ import numpy as np
 
 from ..errors import InputError
 
+#: The codes of the extensions: one of `_KINDS`, a record, and a value that `_flattened` has made.
 _BUILT_IN, _CLASS, _FLAT = 1, 2, 3
-#: From this size on, msgpack gives bytes a header of one form.
-_LARGE_ARRAY_BYTES, _LARGE_BYTES_TAG = 1 << 16, b"\xc6"
+#: From this size on, msgpack starts bytes with the tag below and four bytes of length.
+_LARGE_ARRAY_BYTES = 1 << 16
+_LARGE_BYTES_TAG = b"\xc6"
 _NATIVE = (type(None), bool, float, str, bytes, memoryview)
 _Record = TypeVar("_Record", bound=type)
 _STORED: dict[tuple[str, str], type] = {}
@@ -33,6 +35,8 @@ _STORED_FIELDS: dict[type, list[str]] = {}
 
 
 class _Kind(NamedTuple):
+    """How the values of one type are taken apart and built again."""
+
     name: str
     parts: Callable[[Any], Iterable[Any]]
     build: Callable[[list[Any]], Any]
@@ -50,26 +54,42 @@ def _build_array(parts: list[Any]) -> Any:
     return np.frombuffer(content, dtype).reshape(shape).astype(np.dtype(dtype).newbyteorder("="))
 
 
-def _mapping(name: str, kind: Callable[[Any], Any]) -> _Kind:
-    return _Kind(
-        name, lambda v: chain.from_iterable(v.items()), lambda p: kind(dict(zip(p[::2], p[1::2], strict=True)))
-    )
+def _mapping(kind: Callable[[Any], Any]) -> _Kind:
+    """Its parts are keys and values in turn."""
+
+    def parts(mapping: Any) -> Iterable[Any]:
+        return chain.from_iterable(mapping.items())
+
+    def build(parts: list[Any]) -> Any:
+        return kind(dict(zip(parts[::2], parts[1::2], strict=True)))
+
+    return _Kind(kind.__name__, parts, build)
+
+
+def _integer_parts(value: int) -> Iterable[Any]:
+    return [value.to_bytes(value.bit_length() // 8 + 1, signed=True)]
+
+
+def _build_integer(parts: list[Any]) -> int:
+    return int.from_bytes(parts[0], signed=True)
+
+
+def _build_fraction(parts: list[Any]) -> Fraction:
+    return Fraction(int(parts[0]), int(parts[1]))
 
 
 _KINDS: dict[type, _Kind] = {
     **{kind: _Kind(kind.__name__, iter, kind) for kind in (tuple, list, set, frozenset)},
-    **{kind: _mapping(kind.__name__, kind) for kind in (dict, OrderedDict, Counter)},
-    int: _Kind(
-        "int", lambda v: [v.to_bytes(v.bit_length() // 8 + 1, signed=True)], lambda p: int.from_bytes(p[0], signed=True)
-    ),
-    Fraction: _Kind("Fraction", attrgetter("numerator", "denominator"), lambda p: Fraction(int(p[0]), int(p[1]))),
-    Decimal: _Kind("Decimal", lambda v: [str(v)], lambda p: Decimal(*p)),
-    complex: _Kind("complex", attrgetter("real", "imag"), lambda p: complex(*p)),
-    range: _Kind("range", attrgetter("start", "stop", "step"), lambda p: range(*p)),
-    deque: _Kind("deque", lambda v: [v.maxlen, *v], lambda p: deque(p[1:], p[0])),
-    array: _Kind("array", lambda v: [v.typecode, *v], lambda p: array(p[0], p[1:])),
+    **{kind: _mapping(kind) for kind in (dict, OrderedDict, Counter)},
+    int: _Kind("int", _integer_parts, _build_integer),
+    Fraction: _Kind("Fraction", attrgetter("numerator", "denominator"), _build_fraction),
+    Decimal: _Kind("Decimal", lambda value: [str(value)], lambda parts: Decimal(*parts)),
+    complex: _Kind("complex", attrgetter("real", "imag"), lambda parts: complex(*parts)),
+    range: _Kind("range", attrgetter("start", "stop", "step"), lambda parts: range(*parts)),
+    deque: _Kind("deque", lambda value: [value.maxlen, *value], lambda parts: deque(parts[1:], parts[0])),
+    array: _Kind("array", lambda value: [value.typecode, *value], lambda parts: array(parts[0], parts[1:])),
     np.ndarray: _Kind("ndarray", _array_parts, _build_array),
-    np.generic: _Kind("scalar", _array_parts, lambda p: _build_array(p)[()]),
+    np.generic: _Kind("scalar", _array_parts, lambda parts: _build_array(parts)[()]),
 }
 _BUILDERS = {kind.name.encode(): kind for kind in _KINDS.values()}
 
@@ -79,7 +99,8 @@ def stored_as(name: str, fields: str = "") -> Callable[[_Record], _Record]:
 
     def register(kind: _Record) -> _Record:
         module, _, label = name.rpartition(".")
-        _STORED[module, label], _STORED_FIELDS[kind] = kind, fields.split()
+        _STORED[module, label] = kind
+        _STORED_FIELDS[kind] = fields.split()
         return kind
 
     return register
@@ -91,14 +112,24 @@ def _fields(kind: Any) -> list[str]:
     return list(kind._fields) if issubclass(kind, tuple) else ["value"]
 
 
+def _stored_fields(kind: type) -> list[str]:
+    """The names that snapshots give to its fields."""
+    return _STORED_FIELDS.get(kind) or _fields(kind)
+
+
 def _is_record(kind: Any) -> bool:
-    named_tuple = isinstance(kind, type) and issubclass(kind, tuple) and hasattr(kind, "_fields")
-    return named_tuple or (isinstance(kind, type) and (dataclasses.is_dataclass(kind) or issubclass(kind, Enum)))
+    """Whether it is a named tuple, a dataclass or an enum."""
+    if not isinstance(kind, type):
+        return False
+    is_named_tuple = issubclass(kind, tuple) and hasattr(kind, "_fields")
+    return is_named_tuple or dataclasses.is_dataclass(kind) or issubclass(kind, Enum)
 
 
 @cache
 def _describe(kind: type) -> tuple[msgpack.ExtType, Callable[[Any], Iterable[Any]]]:
-    if known := _KINDS.get(np.generic if issubclass(kind, np.generic) else kind):
+    """The tag of a type, and the function that gives a value's parts."""
+    known = _KINDS.get(np.generic if issubclass(kind, np.generic) else kind)
+    if known:
         return msgpack.ExtType(_BUILT_IN, known.name.encode()), known.parts
     if not _is_record(kind):
         raise InputError(
@@ -107,7 +138,7 @@ def _describe(kind: type) -> tuple[msgpack.ExtType, Callable[[Any], Iterable[Any
         )
     fields = _fields(kind)
     name = next((name for name, stored in _STORED.items() if stored is kind), (kind.__module__, kind.__qualname__))
-    tag = msgpack.ExtType(_CLASS, " ".join([*name, *(_STORED_FIELDS.get(kind) or fields)]).encode())
+    tag = msgpack.ExtType(_CLASS, " ".join([*name, *_stored_fields(kind)]).encode())
     return tag, lambda value: [getattr(value, field) for field in fields]
 
 
@@ -124,7 +155,8 @@ def _is_native(value: Any) -> bool:
 def _flattened(value: Any) -> list[Any]:
     """Prefix order with a count after each tag, for values that nest too deeply for msgpack."""
     tokens: list[Any] = [msgpack.ExtType(_FLAT, b"")]
-    todo, path = [iter([value])], {0: value}  # `path` holds its values, so that their ids stay their own
+    todo = [iter([value])]
+    path = {0: value}  # by id; it holds the values, so that their ids stay their own
     while todo:
         for part in todo[-1]:
             if _is_native(part):
@@ -146,7 +178,11 @@ def _flattened(value: Any) -> list[Any]:
 def _unflattened(tokens: list[Any]) -> Any:
     values: list[Any] = []
     for token in reversed(tokens):
-        values.append(token.build([values.pop() for _ in range(values.pop())]) if type(token) is _Kind else token)
+        if type(token) is _Kind:
+            count = values.pop()
+            values.append(token.build([values.pop() for _ in range(count)]))
+        else:
+            values.append(token)
     return values.pop()
 
 
@@ -171,7 +207,8 @@ def encode(value: Any) -> bytes:
 
 def encode_in_pieces(value: Any, parts_of: Callable[[Any], list[Any]] = _tagged) -> list[bytes | memoryview]:
     """Joined, they are the encoded value. A large array is a piece as it stands, which `encode` would copy thrice."""
-    stand_in, contents = os.urandom(16), list[memoryview]()
+    stand_in = os.urandom(16)
+    contents: list[memoryview] = []
 
     def without_content(part: Any) -> list[Any]:
         if type(part) is not np.ndarray or part.nbytes < _LARGE_ARRAY_BYTES:
@@ -207,7 +244,7 @@ class Decoder:
     def values(self, payload: bytes) -> Iterator[Any]:
         unpacker = msgpack.Unpacker(
             ext_hook=self._kind,
-            list_hook=lambda items: items[0].build(items[1:]) if items and type(items[0]) is _Kind else items,
+            list_hook=_built_if_tagged,
             strict_map_key=False,
             unicode_errors="surrogatepass",
             max_buffer_size=len(payload) + 1,  # also caps every length that the payload declares
@@ -225,9 +262,13 @@ class Decoder:
         if self._home is None:
             return _Kind(name, iter, lambda parts: dict(zip(fields, parts, strict=True)))
         kind = _STORED.get((module, name)) or _find_class([self._home, module], name)
-        if kind is None or (_STORED_FIELDS.get(kind) or _fields(kind)) != fields:
+        if kind is None or _stored_fields(kind) != fields:
             raise InputError(f"it holds a {name}({', '.join(fields)}), and no loaded class has that name and fields")
         return _Kind(name, iter, partial(_build_record, kind, _fields(kind)))
+
+
+def _built_if_tagged(items: list[Any]) -> Any:
+    return items[0].build(items[1:]) if items and type(items[0]) is _Kind else items
 
 
 def _find_class(modules: list[str], name: str) -> Any:
@@ -241,7 +282,7 @@ def _find_class(modules: list[str], name: str) -> Any:
     kinds = [*object.__subclasses__()]
     for kind in kinds:
         kinds += type.__subclasses__(kind)
-    matches = [k for k in kinds if k.__qualname__ == name and k.__module__ in modules and _is_record(k)]
+    matches = [kind for kind in kinds if kind.__qualname__ == name and kind.__module__ in modules and _is_record(kind)]
     return matches[-1] if matches else None
 
 

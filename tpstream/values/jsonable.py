@@ -11,6 +11,7 @@ from typing import Any
 
 
 def _simpler(value: Any) -> Any:
+    """A value that JSON lacks, one step nearer to those that it has."""
     if isinstance(value, Enum):
         return value.value
     if isinstance(value, Fraction | Decimal):
@@ -25,6 +26,7 @@ def _simpler(value: Any) -> Any:
 
 
 def _strict(value: Any) -> Any:
+    """The value in JSON's types alone, with None for floats that are not finite."""
     if isinstance(value, float):
         return value if isfinite(value) else None
     if isinstance(value, Mapping):

@@ -14,5 +14,6 @@ def drop_library_frames(error: Exception) -> None:
     traceback = error.__traceback__
     while traceback and is_installed(traceback.tb_frame.f_code.co_filename):
         traceback = traceback.tb_next
-    if (traceback or isinstance(error, InputError | ProblemError)) and not os.environ.get("TPSTREAM_DEBUG"):
+    is_users_fault = traceback is not None or isinstance(error, InputError | ProblemError)
+    if is_users_fault and not os.environ.get("TPSTREAM_DEBUG"):
         error.__traceback__ = traceback

@@ -21,11 +21,15 @@ _STOPS = {
 
 
 def figure(value: Value | None) -> str:
-    return "none" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    if value is None:
+        return "none"
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 def percent(gap: float | None) -> str:
-    return "unknown" if gap is None else f"{gap:.2%}" if gap >= 1e-4 or not gap else "under 0.01%"
+    if gap is None:
+        return "unknown"
+    return f"{gap:.2%}" if gap >= 1e-4 or gap == 0 else "under 0.01%"
 
 
 def duration(seconds: float) -> str:
@@ -39,13 +43,16 @@ def forecast(remaining: float | None) -> str:
         return ""
     for unit, length, limit in ("s", 1, 55), ("min", 60, 55), ("h", 3600, 35):
         if remaining < limit * length:
-            return f"about {max(float(f'{remaining / length:.1g}'), 1):.0f} {unit} left"
+            to_one_digit = float(f"{remaining / length:.1g}")
+            return f"about {max(to_one_digit, 1):.0f} {unit} left"
     days = remaining / 86_400
-    return f"{'days' if days < 60 else 'months' if days < 730 else 'years'}, at this rate"
+    if days < 60:
+        return "days, at this rate"
+    return "months, at this rate" if days < 730 else "years, at this rate"
 
 
 def printable(text: object) -> str:
-    """A name from a file must not steer the terminal."""
+    """The text with spaces for control characters, so that a name from a file cannot steer the terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", str(text))
 
 
@@ -61,7 +68,8 @@ def verdict(result: Result, objective: str = "value", cutoff: Value | None = Non
         return "Proved infeasible: there is no solution."
     if result.status == "unbounded":
         return "Proved unbounded: there are solutions better than any value."
-    stop, bound = _STOPS.get(result.stop, "Stopped"), f"bound {figure(result.bound)}"
+    stop = _STOPS.get(result.stop, "Stopped")
+    bound = f"bound {figure(result.bound)}"
     if result.objective is None:
         return f"{stop}, with no solution yet; {bound}."
     return f"{stop}. Best so far: {value}; {bound}; gap {percent(result.gap)}."
@@ -69,8 +77,11 @@ def verdict(result: Result, objective: str = "value", cutoff: Value | None = Non
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     """'1 step', '2,000 steps'."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+    if count != 1:
+        noun = plural or f"{noun}s"
+    return f"{count:,} {noun}"
 
 
 def listed(items: Sequence[str], most: int = 12) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+    shown = ", ".join(items[:most])
+    return f"{shown} and {len(items) - most:,} more" if len(items) > most else shown
