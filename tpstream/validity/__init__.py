@@ -5,7 +5,8 @@ from typing import Any
 
 from ..problem import BaseProblem
 from .afterwards import check_agreement, check_dominance, check_searches, check_selection
-from .finding import Broken, Finding
+from .finding import Finding
+from .visit import Broken
 from .walk import Walk
 
 
@@ -33,7 +34,6 @@ def check(
         check_selection(walk)
         check_searches(walk)
     except Broken as broken:
-        condition, reason, visit = broken.args
-        return Finding(condition, reason, visit.path(), len(walk.visits), not walk.cut_short)
+        return Finding(broken.condition, broken.reason, broken.visit.path(), len(walk.visits), not walk.cut_short)
     remark = "" if same_as is None else f"{type(same_as).__name__} has the same nodes, bounds and values."
     return Finding(None, remark, (), len(walk.visits), not walk.cut_short)

@@ -3,15 +3,15 @@
 from itertools import groupby, pairwise
 from math import inf
 from operator import attrgetter
-from typing import get_args
+from typing import Any, get_args
 
 from ..budget import Budget
 from ..engine.plain.dominance import Entry, Table
 from ..problem import Selection
 from ..search import solve
 from ..usercode.watch import vouch_for
-from .finding import Broken
-from .walk import Walk, better
+from .visit import Broken, Visit, better
+from .walk import Walk
 
 
 def check_agreement(walk: Walk, other: Walk) -> None:
@@ -20,11 +20,13 @@ def check_agreement(walk: Walk, other: Walk) -> None:
     try:
         other.run()
     except Broken as broken:
-        raise Broken(broken.args[0], f"in {name}, {broken.args[1]}", broken.args[2]) from None
+        raise Broken(broken.condition, f"in {name}, {broken.reason}", broken.visit) from None
+    senses_differ = walk.problem.sense != other.problem.sense
     for visit, twin in zip(walk.visits, other.visits, strict=False):
         for what, ours, theirs in ("bound", visit.bound, twin.bound), ("value", visit.value, twin.value):
-            scaled = ours * other.problem.value_scale, theirs * walk.problem.value_scale
-            if better(*scaled) or better(*reversed(scaled)) or walk.problem.sense != other.problem.sense:
+            ours_scaled = ours * other.problem.value_scale
+            theirs_scaled = theirs * walk.problem.value_scale
+            if better(ours_scaled, theirs_scaled) or better(theirs_scaled, ours_scaled) or senses_differ:
                 found = f"its {what} is {walk.shown(ours)}, but that of {twin.state!r:.200} in {name} is"
                 raise Broken("agreement", f"{found} {other.shown(theirs)}", visit)
         if visit.children != twin.children:
@@ -35,19 +37,29 @@ def check_agreement(walk: Walk, other: Walk) -> None:
 def check_dominance(walk: Walk) -> None:
     """No node may dominate one that leads to a better solution than its own best."""
     table = Table(keep_ties=False)
+    # The worst come first, so the table holds only nodes that lead to worse solutions than the one in hand.
     compared = sorted((visit for visit in walk.visits if visit.dominance), key=attrgetter("best"), reverse=True)
     numbers = {visit: number for number, visit in enumerate(compared)}
     for _, equals in groupby(compared, attrgetter("best")):
-        entries = {v: Entry(v.dominance[1][0], tuple(v.dominance[1][1:]), numbers[v]) for v in equals}
-        for visit, entry in entries.items():
-            found = table.dominator(visit.dominance[0], entry)
-            if found and better(visit.best, (rival := compared[found.number]).best):
-                reach = "no solution" if rival.best == inf else f"only {walk.shown(rival.best)}"
-                loss = f"it leads to {walk.shown(visit.best)}, but is dominated by {rival.state!r:.200}"
-                raise Broken("E2", f"{loss}, which leads to {reach}", visit)
-        for visit, entry in entries.items():
-            if visit.whole and not table.dominator(visit.dominance[0], entry):
-                table.insert(visit.dominance[0], entry)
+        entries = [(visit, *_key_and_entry(visit, numbers[visit])) for visit in equals]
+        for visit, key, entry in entries:
+            if found := table.dominator(key, entry):
+                _require_no_loss(walk, visit, dominator=compared[found.number])
+        for visit, key, entry in entries:
+            if visit.whole and not table.dominator(key, entry):
+                table.insert(key, entry)
+
+
+def _key_and_entry(visit: Visit, number: int) -> tuple[Any, Entry]:
+    key, resources = visit.dominance[0], visit.dominance[1]
+    return key, Entry(resources[0], tuple(resources[1:]), number)
+
+
+def _require_no_loss(walk: Walk, visit: Visit, dominator: Visit) -> None:
+    if better(visit.best, dominator.best):
+        reach = "no solution" if dominator.best == inf else f"only {walk.shown(dominator.best)}"
+        loss = f"it leads to {walk.shown(visit.best)}, but is dominated by {dominator.state!r:.200}"
+        raise Broken("E2", f"{loss}, which leads to {reach}", visit)
 
 
 def check_selection(walk: Walk) -> None:
@@ -56,7 +68,8 @@ def check_selection(walk: Walk) -> None:
         return
     ranked = [visit for visit in walk.visits if visit.rank is not None]
     for visit in ranked:
-        if (rank := walk.select(visit.state)) != visit.rank:
+        rank = walk.select(visit.state)
+        if rank != visit.rank:
             raise Broken("S2", f"its selection key was {visit.rank!r:.80}, and then {rank!r:.80}", visit)
     try:
         ranked.sort(key=attrgetter("rank"))
@@ -72,7 +85,8 @@ def check_searches(walk: Walk) -> None:
     root = walk.visits[0]
     if not root.holder:
         return
-    sign, budget = 1 if walk.problem.sense == "min" else -1, Budget(steps=walk.most_nodes)
+    sign = 1 if walk.problem.sense == "min" else -1
+    budget = Budget(steps=walk.most_nodes)
     for rule in get_args(Selection):
         result = solve(walk.original, select=rule, budget=budget)
         vouch_for(walk.original)  # the walk has found that its rules repeat themselves

@@ -6,8 +6,8 @@ from ..values.wording import counted
 _SHOWN_ENDS = 10
 
 
-class Broken(Exception):
-    """Its arguments are the condition, the reason, and the visit where it was seen."""
+def _on_one_line(state: Any) -> str:
+    return " ".join(repr(state).split())
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,7 +32,7 @@ class Finding:
             return f"No condition is broken in the whole tree of {nodes}. {self.reason}".rstrip()
         if self.condition is None:
             return f"The walk was cut short. No condition is broken in its {nodes}; the rest is unchecked."
-        lines = [f"  {depth}: {' '.join(repr(state).split()):.200}" for depth, state in enumerate(self.path)]
+        lines = [f"  {depth}: {_on_one_line(state):.200}" for depth, state in enumerate(self.path)]
         if len(lines) > 2 * _SHOWN_ENDS:
             lines[_SHOWN_ENDS:-_SHOWN_ENDS] = ["  ..."]
         return "\n".join([f"Broken ({self.condition}): {self.reason}.", "The path from the root:", *lines])

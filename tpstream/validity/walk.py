@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from copy import deepcopy
-from dataclasses import dataclass, field
-from math import inf, isclose
+from math import inf
 from operator import attrgetter, le
 from typing import Any
 
@@ -15,48 +14,16 @@ from ..errors import InputError, ProblemError
 from ..problem import BaseProblem, Problem, Value
 from ..snapshot.contents import restore_workspace
 from ..values.codec import Decoder, digest, encode, encode_strictly
-from .finding import Broken
+from .visit import Broken, Visit, better
 
 _PROBED_NODES = 200
 
 
-@dataclass(eq=False)
-class Visit:
-    """Values are costs, as in the engine."""
-
-    state: Any
-    parent: "Visit | None"
-    depth: int
-    identity: str = ""
-    bound: Value = -inf
-    #: Of its own solution.
-    value: Value = inf
-    children: int = 0
-    guarantee: Value = inf
-    rank: Any = None
-    dominance: Any = None
-    #: The visit on the path here, this one included, whose bound is the highest.
-    tightest: "Visit | None" = None
-    #: The least cost of a solution at or below this node, and where that is.
-    best: Value = inf
-    holder: "Visit | None" = None
-    #: Whether all below it was seen.
-    whole: bool = True
-    todo: list[Any] = field(default_factory=list)
-
-    def ancestors(self) -> Iterable["Visit"]:
-        visit = self.parent
-        while visit:
-            yield visit
-            visit = visit.parent
-
-    def path(self) -> tuple[Any, ...]:
-        return tuple(visit.state for visit in reversed([self, *self.ancestors()]))
-
-
-def better(cost: Value, other: Value) -> bool:
-    inexact = isinstance(cost, float) or isinstance(other, float)
-    return cost < other and not (inexact and isclose(cost, other, abs_tol=1e-9))
+def _dominates(one: Visit, other: Visit) -> bool:
+    """Whether both have the same dominance key, and the first needs no more of any resource."""
+    if not one.dominance or not other.dominance:
+        return False
+    return bool(one.dominance[0] == other.dominance[0]) and all(map(le, one.dominance[1], other.dominance[1]))
 
 
 class Walk:
@@ -68,24 +35,31 @@ class Walk:
         select: Callable[[Any], Any] | None,
         solutions: Callable[[Any], Iterable[Any]] | None,
     ) -> None:
-        self.original, self.select, self.most_nodes = problem, select, nodes
-        self._deepest, self._solutions, self._may_probe = depth, solutions, True
+        self.original = problem
+        self.select = select
+        self.most_nodes = nodes
+        self._deepest = depth
+        self._solutions = solutions
+        self._may_probe = True
         if not isinstance(problem, Problem):
             from ..compiled import CompiledProblem
             from ..engine.compiled.adapter import as_plain
 
             # A kernel without bounds checks must not be given a state that the engine would keep from it.
             assert isinstance(problem, CompiledProblem)
-            self._may_probe = getattr(problem.branch, "targetoptions", {"boundscheck": True}).get("boundscheck", False)
+            numba_options = getattr(problem.branch, "targetoptions", None)
+            self._may_probe = numba_options is None or numba_options.get("boundscheck", False)
             problem = as_plain(problem)
         self.problem: Problem[Any] = problem
         self._context = PlainEngine(problem, Rules(without=frozenset(["bound"])))
-        self._incumbents, self._decoder = self._context.incumbents, Decoder(type(self.original).__module__)
+        self._incumbents = self._context.incumbents
+        self._decoder = Decoder(type(self.original).__module__)
         self.visits: list[Visit] = []
         self.cut_short = False
 
     def shown(self, cost: Value) -> str:
-        return "infinite" if (value := self._incumbents.shown(cost)) is None else str(value)
+        value = self._incumbents.shown(cost)
+        return "infinite" if value is None else str(value)
 
     def run(self) -> None:
         visit: Visit | None = self._visit(self.problem.root(), None)
@@ -94,7 +68,8 @@ class Walk:
                 visit = self._visit(visit.todo.pop(), visit)
                 continue
             if visit.todo:
-                visit.whole, self.cut_short = False, True
+                visit.whole = False
+                self.cut_short = True
             if visit.whole and better(visit.guarantee, visit.best):
                 raise Broken("5.2", f"no solution within it reaches its guarantee {self.shown(visit.guarantee)}", visit)
             if parent := visit.parent:
@@ -129,17 +104,20 @@ class Walk:
     def _examine(self, visit: Visit, copy: Any) -> None:
         problem, state, sign = self.problem, visit.state, self._incumbents.sign
         visit.bound = sign * number(problem.bound(state), "a bound")
-        above = visit.parent and visit.parent.tightest
+        above = visit.parent.tightest if visit.parent else None
         visit.tightest = above if above and above.bound >= visit.bound else visit
         if visit.bound == inf:
-            return self._probe(visit, "E2", "its bound says that it holds no solution")
+            self._probe(visit, "E2", "its bound says that it holds no solution")
+            return
         self._take_solution(visit)
-        if (promised := problem.guarantee(state)) is not None:
-            visit.guarantee = sign * promised
+        guarantee = problem.guarantee(state)
+        if guarantee is not None:
+            visit.guarantee = sign * guarantee
         if problem.trivial(state):
-            return self._probe(visit, "3.3", "it is called trivial")
+            self._probe(visit, "3.3", "it is called trivial")
+            return
         visit.dominance = problem.dominance(state)
-        visit.rank = self.select and self.select(state)
+        visit.rank = self.select(state) if self.select else None
         if self._ends_here(visit):
             visit.whole = False
         else:
@@ -153,17 +131,22 @@ class Walk:
             candidate = None if solution is None else self._incumbents.vet(solution)
         except ProblemError as error:
             raise Broken("solution", str(error), visit) from None
-        if candidate and (tightest := visit.tightest):
-            self._through_snapshot(visit, candidate.solution)
-            visit.value, visit.best, visit.holder = candidate.cost, candidate.cost, visit
-            if better(candidate.cost, tightest.bound):
-                claim = f"the bound {self.shown(tightest.bound)} at depth {tightest.depth}"
-                raise Broken("5.1", f"{claim} cuts off a solution of value {self.shown(candidate.cost)}", visit)
+        tightest = visit.tightest
+        if not candidate or not tightest:
+            return
+        self._through_snapshot(visit, candidate.solution)
+        visit.value = visit.best = candidate.cost
+        visit.holder = visit
+        if better(candidate.cost, tightest.bound):
+            claim = f"the bound {self.shown(tightest.bound)} at depth {tightest.depth}"
+            raise Broken("5.1", f"{claim} cuts off a solution of value {self.shown(candidate.cost)}", visit)
 
     def _probe(self, visit: Visit, condition: str, claim: str) -> None:
         """Look below a node that the engine never branches. Its methods need not work there, so errors pass."""
-        waiting = [visit] if self._may_probe else []
-        for below in waiting:
+        if not self._may_probe:
+            return
+        waiting = [visit]
+        for below in waiting:  # it grows meanwhile
             try:
                 solution = self.problem.solution(below.state)
                 candidate = None if solution is None else self._incumbents.vet(solution)
@@ -180,8 +163,7 @@ class Walk:
     def _ends_here(self, visit: Visit) -> bool:
         """Whether elimination would end a path that branching alone does not."""
         for above in visit.ancestors():
-            keyed = visit.dominance and above.dominance and above.dominance[0] == visit.dominance[0]
-            if keyed and all(map(le, above.dominance[1], visit.dominance[1])):
+            if _dominates(above, visit):
                 self.cut_short |= above.identity != visit.identity
                 return True
             if above.identity == visit.identity:
@@ -207,7 +189,7 @@ class Walk:
                 raise Broken("snapshot", str(error), visit) from None
         saved = deepcopy({name: attrgetter(name)(context.workspace) for name in self.problem.saved_workspace})
 
-        def again(state: Any) -> list[str]:
+        def children_again(state: Any) -> list[str]:
             restore_workspace(context, deepcopy(saved))
             return list(map(digest, self._expand(state)[0]))
 
@@ -220,10 +202,10 @@ class Walk:
             raise Broken("mutation", "branch changed this state, or a child after yielding it", visit)
         expected = list(map(digest, children))
         try:
-            survives = again(copy) == expected
+            survives = children_again(copy) == expected
         except Exception:
             survives = False
-        if not survives and any(again(visit.state) != expected for _ in range(20)):
+        if not survives and any(children_again(visit.state) != expected for _ in range(20)):
             raise Broken("determinism", "branch gave other children when it was asked again", visit)
         if not survives:
             raise Broken("snapshot", "the state has other children once it has been saved and loaded", visit)
@@ -232,7 +214,9 @@ class Walk:
     def _require_covered(self, visit: Visit) -> None:
         if self._solutions:
             own = self.problem.solution(visit.state)
-            kept = {digest(x) for child in visit.todo for x in self._solutions(child)} | {own and digest(own.x)}
+            kept = {digest(x) for child in visit.todo for x in self._solutions(child)}
+            if own:
+                kept.add(digest(own.x))
             for x in self._solutions(visit.state):
                 if digest(x) not in kept:
                     raise Broken("B1", f"its solution {x!r:.200} is in none of its children", visit)
