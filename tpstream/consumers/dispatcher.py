@@ -16,11 +16,13 @@ class Dispatcher:
     """`stop` is called when a consumer asks for it. `keep_waiting` is asked now and then while an async one waits."""
 
     def __init__(self, consumers: Iterable[Consumer], stop: Callable[[], None], keep_waiting: Callable[[], bool]):
-        self._consumers, self._stop, self._keep_waiting = list(consumers), stop, keep_waiting
+        self._consumers = list(consumers)
+        self._stop = stop
+        self._keep_waiting = keep_waiting
         self.step_consumers = [consumer for consumer in self._consumers if getattr(consumer, "wants_steps", False)]
 
     async def send(self, event: Event | Step) -> bool:
-        """False if a consumer was cancelled."""
+        """Give the event to each consumer that wants it. False if one got stuck and was cancelled."""
         delivered = True
         for consumer in self.step_consumers if isinstance(event, Step) else self._consumers:
             answer: Any = consumer(event)
@@ -32,6 +34,8 @@ class Dispatcher:
         return delivered
 
     async def _unless_stuck(self, answer: Awaitable[Any]) -> tuple[bool, Any]:
+        """Whether the answer came before `keep_waiting` said no, and the answer."""
+
         async def cancel_when_stuck() -> None:
             await anyio.sleep(_POLL_SECONDS)
             while self._keep_waiting():

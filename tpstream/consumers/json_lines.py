@@ -24,7 +24,9 @@ class JsonLines:
     def __init__(self, target: TextIO | str | os.PathLike[str], *, steps: bool = False) -> None:
         self.wants_steps = steps
         self._target = target
+        #: The target's descriptor, unless it is a regular file.
         self._pipe: int | None = None
+        #: The latest line if none of it is written yet, and the rest of one that is partly written.
         self._line = self._unsent = b""
         self._warned = False
         if isinstance(target, str | os.PathLike):
@@ -35,10 +37,12 @@ class JsonLines:
         else:
             with suppress(OSError, AttributeError):  # a file in memory has no descriptor
                 target.flush()
-                self._pipe = None if stat.S_ISREG(os.fstat(target.fileno()).st_mode) else target.fileno()
+                if not stat.S_ISREG(os.fstat(target.fileno()).st_mode):
+                    self._pipe = target.fileno()
 
     def __call__(self, event: Event | Step) -> Awaitable[bool] | bool | None:
-        line = dumps({"event": event.event} | (event._asdict() if isinstance(event, Step) else vars(event))) + "\n"
+        fields = event._asdict() if isinstance(event, Step) else vars(event)
+        line = dumps({"event": event.event} | fields) + "\n"
         if self._pipe is None:
             self._append(line)
             return None
@@ -46,7 +50,14 @@ class JsonLines:
             with suppress(OSError, AttributeError):  # on Linux, make room so that a slow reader gets the last line
                 fcntl.fcntl(self._pipe, fcntl.F_SETPIPE_SZ, 1 << 20)
         self._line = line.encode()
-        return self._send(self._pipe) or (self._send_later(self._pipe) if self._unsent or self._line else None)
+        is_closed = self._send(self._pipe)
+        if is_closed:
+            return True
+        return self._send_later(self._pipe) if self._is_behind else None
+
+    @property
+    def _is_behind(self) -> bool:
+        return bool(self._unsent or self._line)
 
     def _append(self, line: str) -> None:
         try:
@@ -68,10 +79,11 @@ class JsonLines:
     def _send(self, pipe: int) -> bool:
         """Write what the pipe takes without blocking. A line once begun is always finished. True if it is closed."""
         try:
-            while (self._unsent or self._line) and _is_writable(pipe):
+            while self._is_behind and _is_writable(pipe):
                 if not self._unsent:
                     self._unsent, self._line = self._line, b""
-                self._unsent = self._unsent[os.write(pipe, self._unsent[: select.PIPE_BUF]) :]
+                written = os.write(pipe, self._unsent[: select.PIPE_BUF])
+                self._unsent = self._unsent[written:]
         except OSError as error:
             if error.errno != errno.ENOSPC:
                 return True
@@ -82,7 +94,7 @@ class JsonLines:
     async def _send_later(self, pipe: int) -> bool:
         own = os.dup(pipe)  # only one task may wait on a descriptor, and other searches may write to this pipe
         try:
-            while self._unsent or self._line:
+            while self._is_behind:
                 await anyio.wait_writable(own)
                 if self._send(pipe):
                     return True
@@ -92,7 +104,7 @@ class JsonLines:
 
 
 def _is_writable(pipe: int) -> bool:
-    """Or closed. `select` refuses descriptors from 1024 on, which a busy service has."""
+    """Whether a write would return at once. It polls, since `select` refuses descriptors from 1024 on."""
     poll = select.poll()
     poll.register(pipe, select.POLLOUT)
     return bool(poll.poll(0))

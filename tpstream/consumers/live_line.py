@@ -50,7 +50,8 @@ def _line(event: Event, cutoff: Value | None) -> str:
     work = f"{counted(event.steps, 'step')} in {duration(event.elapsed)}"
     left = forecast(event.remaining)
     if event.event == "finished":
-        return f"{verdict(event, cutoff=cutoff)} {work}.{left and f' Forecast: {left}.'}"
+        ending = f" Forecast: {left}." if left else ""
+        return f"{verdict(event, cutoff=cutoff)} {work}.{ending}"
     if left:  # first, since a narrow terminal cuts the line short
         work = f"{left}; {work}"
     if event.compiling is not None:

@@ -6,6 +6,8 @@ from ..events import Event
 from ..system.log import logger
 from ..values.wording import forecast
 
+_EXTRA_FIELDS = {"started": ("resumed",), "checkpoint": ("checkpoint",), "finished": ("status", "stop")}
+
 
 class Log:
     """Logs events with structlog, and progress at most once `every` so long.
@@ -22,10 +24,14 @@ class Log:
             return
         self._last = monotonic()
         fields = {name: getattr(event, name) for name in ("objective", "bound", "gap", "steps", "active", "elapsed")}
-        fields |= {name: round(fields[name], 4) for name in ("gap", "elapsed") if fields[name]}
-        fields |= {} if event.compiling is None else {"compiling": round(event.compiling, 2)}
+        for name in "gap", "elapsed":
+            if fields[name]:
+                fields[name] = round(fields[name], 4)
+        if event.compiling is not None:
+            fields["compiling"] = round(event.compiling, 2)
         if event.remaining and event.event in ("progress", "finished"):
-            fields |= {"remaining": round(event.remaining, 1), "forecast": forecast(event.remaining)}
-        extras = {"started": ("resumed",), "checkpoint": ("checkpoint",), "finished": ("status", "stop")}
-        fields |= {name: getattr(event, name) for name in extras.get(event.event, ())}
+            fields["remaining"] = round(event.remaining, 1)
+            fields["forecast"] = forecast(event.remaining)
+        for name in _EXTRA_FIELDS.get(event.event, ()):
+            fields[name] = getattr(event, name)
         logger(self._json).info(event.event, **fields)

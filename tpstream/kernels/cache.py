@@ -64,7 +64,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self.digest: str | None = None
 
     def holds(self, signature: Any) -> bool:
-        """In memory or on the disk."""
+        """Whether the code for this signature is in memory or on the disk."""
         in_memory = normalised(signature)[0] in self._kernel.overloads
         return in_memory or os.path.exists(self._entry(signature, self._kernel.targetctx)[1])
 
@@ -99,11 +99,12 @@ def drop_stale(kernel: Any) -> None:
     A callee that the user gave to `numba.njit` is moved to this cache, for the age of its code is not known.
     """
     for reached in Dependencies(kernel).kernels:
-        for one in filter(None, (reached, vars(reached).get("twin"))):
-            if not isinstance(one._cache, KernelCache):
-                one._cache = KernelCache(one)
-            if one is kernel or one.overloads or one._compiler._failed_cache:
-                _renew(one)
+        twin = vars(reached).get("twin")  # not the property, which would make one
+        for dispatcher in [reached, twin] if twin else [reached]:
+            if not isinstance(dispatcher._cache, KernelCache):
+                dispatcher._cache = KernelCache(dispatcher)
+            if dispatcher is kernel or dispatcher.overloads or dispatcher._compiler._failed_cache:
+                _renew(dispatcher)
 
 
 def _renew(kernel: Any) -> None:
@@ -119,7 +120,7 @@ def _renew(kernel: Any) -> None:
 
 
 def _stands_alone(result: Any) -> bool:
-    """Not so if it holds an address in this process, or is one half of a mutual recursion, or a generator."""
+    """Whether another process can use the code: not if it holds an address, is half a mutual recursion, or yields."""
     symbols = result.library._get_module_for_linking().global_variables
     waiting = any(symbol.name.startswith(RuntimeLinker.PREFIX) for symbol in symbols)
     generator = isinstance(result.signature.return_type, types.Generator)
@@ -128,7 +129,8 @@ def _stands_alone(result: Any) -> bool:
 
 def _pickled(value: Any, classes: list[type]) -> bytes:
     """Classes go by their place in the key: the next process may be unable to import them, yet has its own."""
-    places, stream = {id(kind): place for place, kind in enumerate(classes)}, io.BytesIO()
+    places = {id(kind): place for place, kind in enumerate(classes)}
+    stream = io.BytesIO()
 
     class Pickler(NumbaPickler):  # type: ignore[misc]
         def persistent_id(self, part: Any) -> int | None:
@@ -158,7 +160,7 @@ def _read(path: Path) -> bytes:
         raise ValueError(f"{path} is damaged")
     with suppress(OSError):
         if path.stat().st_mtime < time.time() - _DAY:
-            path.touch()
+            path.touch()  # so that `_trim` sees that it is in use
     return content
 
 
@@ -175,9 +177,12 @@ def _write(path: Path, content: bytes) -> None:
 
 @cache  # once in a process
 def _trim(place: Path) -> None:
+    """Keep the files that were used last, up to MOST_BYTES."""
     with suppress(OSError):
-        files = sorted(((file.stat(), file) for file in place.iterdir()), key=lambda pair: -pair[0].st_mtime)
-        for total, (_, file) in zip(itertools.accumulate(stat.st_size for stat, _ in files), files, strict=True):
+        stats = {file: file.stat() for file in place.iterdir()}
+        total = 0
+        for file in sorted(stats, key=lambda file: -stats[file].st_mtime):
+            total += stats[file].st_size
             if total > MOST_BYTES:
                 file.unlink()
 

@@ -40,7 +40,9 @@ class Dependencies:
             self._words.append(value)
         elif isinstance(value, tuple):
             self._words.append(["tuple", len(value)])
-            for part in value if type(value) is tuple else (type(value), *value):
+            if type(value) is not tuple:
+                self._add(type(value))
+            for part in value:
                 self._add(part)
         elif isinstance(value, Enum):
             self._add((type(value), value.name))
@@ -62,7 +64,7 @@ class Dependencies:
     def _add_definition(self, value: Any) -> None:
         if isinstance(value, Dispatcher):
             options = [*value.targetoptions.items(), *value.locals.items()]
-            self._words.append(sorted((name, sorted(v) if isinstance(v, set) else v) for name, v in options))
+            self._words.append(sorted((name, _in_order(setting)) for name, setting in options))
             self._add_function(value.py_func)
             self.kernels.append(value)
         elif isinstance(value, _Intrinsic):
@@ -80,10 +82,11 @@ class Dependencies:
             self._words.append(["object", id(value)])
 
     def _add_generators(self, *values: Any) -> None:
-        """Python that writes machine code while numba compiles."""
-        generating, self._generating = self._generating, True
+        """Add Python functions that write machine code while numba compiles."""
+        was_generating = self._generating
+        self._generating = True
         self._add(values)
-        self._generating = generating
+        self._generating = was_generating
 
     def _add_function(self, function: Any) -> None:
         self._words.append([function.__module__, function.__qualname__, _code(function.__code__)])
@@ -103,9 +106,14 @@ class Dependencies:
             self.complete = False
 
 
+def _in_order(setting: Any) -> Any:
+    return sorted(setting) if isinstance(setting, set) else setting
+
+
 def _is_library(module: Any) -> bool:
     """Whether its name says all about it, given the versions in the cache's key."""
-    package, file = getattr(module, "__name__", "").partition(".")[0], getattr(module, "__file__", None)
+    package = getattr(module, "__name__", "").partition(".")[0]
+    file = getattr(module, "__file__", None)
     if package in sys.stdlib_module_names:  # a user's profile.py has such a name too
         return file is None or file.startswith(os.path.dirname(os.__file__))
     return package in ("numpy", "numba", "llvmlite")

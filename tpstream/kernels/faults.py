@@ -50,7 +50,6 @@ _CURES = {
     r"NRT required": "A bare kernel cannot make arrays or assign slices: drop bare=True, or use copy_into.",
     r"yield in a closure": "A kernel cannot use a generator expression: write a loop.",
     r"setitem.*readonly": "A global array is a constant: put scratch space in workspace().",
-    r"": "A kernel can use only the part of Python and numpy that numba supports.",
 }
 _REPLAY_SECONDS = 5
 
@@ -65,7 +64,9 @@ class KernelDivisionError(ProblemError, ZeroDivisionError):
 
 def _lines(cause: str, place: Place, *advice: str) -> str:
     source = linecache.getline(*place).strip()
-    return "\n  ".join([cause, f"{place[0]}, line {place[1]}{f': {source}' if source else ''}", *advice])
+    file, line = place
+    where = f"{file}, line {line}: {source}" if source else f"{file}, line {line}"
+    return "\n  ".join([cause, where, *advice])
 
 
 def _code(kernel: Any) -> Any:
@@ -73,7 +74,7 @@ def _code(kernel: Any) -> Any:
 
 
 def _first_line(kernel: Any) -> Place:
-    """Its `def`, past any decorators."""
+    """The place of the kernel's `def`, past any decorators."""
     file, line = _code(kernel).co_filename, _code(kernel).co_firstlineno
     while linecache.getline(file, line).lstrip().startswith("@"):
         line += 1
@@ -82,7 +83,8 @@ def _first_line(kernel: Any) -> Place:
 
 def require_parameters(name: str, kernel: Any) -> None:
     wanted = PARAMETERS.get(name, "data, state")
-    if not inspect.isfunction(function := getattr(kernel, "py_func", kernel)):
+    function = getattr(kernel, "py_func", kernel)
+    if not inspect.isfunction(function):
         raise ProblemError(f"the kernel {name} must be a function of ({wanted}), not {kernel!r:.80}")
     try:
         inspect.signature(function).bind(*wanted.split())
@@ -92,21 +94,40 @@ def require_parameters(name: str, kernel: Any) -> None:
 
 
 def compile_error(name: str, kernel: Any, error: Exception) -> ProblemError:
-    """numba's message runs from the innermost cause outwards, through its own sources too."""
+    """numba's long message as a short one: the cause, the user's line, and a cure."""
     text = re.sub(r"\x1b\[\d+m", "", str(error))
+    cause = _cause_in(text)
+    summary = f"numba cannot compile the kernel {name}: {cause:.300}"
+    return ProblemError(_lines(summary, _place_in(text, kernel), _cure_for(cause), _DEBUGGING))
+
+
+def _place_in(text: str, kernel: Any) -> Place:
+    """The first of the user's lines in numba's message, which runs from the innermost cause outwards."""
     found = re.findall(r'File "(.+)", line (\d+)|Raised from (.+) \((\d+)', text)
-    places = [(one or other, int(line or other_line)) for one, line, other, other_line in found]
+    places = [(file or other_file, int(line or other_line)) for file, line, other_file, other_line in found]
     if undefined := re.search(r"name '(\w+)' is not defined", text):  # numba gives no line for this
         places = [*_uses(undefined[1], kernel), *places]
-    own = (place for place in places if place[1] and not is_installed(os.path.abspath(place[0])))
-    said = [line.strip() for line in text.splitlines() if line.strip() and not line.startswith("Failed in ")]
-    cause = " ".join(said[:2]).replace(">>> ", "") if said[1:] and said[1].startswith(">>>") else "".join(said[:1])
-    cause = re.sub(r"of function Function\(.*?\) found for signature:", "of", cause)
+    for file, line in places:
+        if line and not is_installed(os.path.abspath(file)):
+            return file, line
+    return _first_line(kernel)
+
+
+def _cause_in(text: str) -> str:
     if ours := re.search(r"TypingError: (.*)\n\s*raised from .*tpstream.kernels", text):
-        cause = ours[1]
-    cure = next(match.expand(cure) for pattern, cure in _CURES.items() if (match := re.search(pattern, cause)))
-    cause = f"numba cannot compile the kernel {name}: {cause:.300}"
-    return ProblemError(_lines(cause, next(own, _first_line(kernel)), cure, _DEBUGGING))
+        return ours[1]
+    lines = [line.strip() for line in text.splitlines() if line.strip() and not line.startswith("Failed in ")]
+    cause = lines[0] if lines else ""
+    if len(lines) > 1 and lines[1].startswith(">>>"):  # the call that has no implementation
+        cause = f"{cause} {lines[1]}".replace(">>> ", "")
+    return re.sub(r"of function Function\(.*?\) found for signature:", "of", cause)
+
+
+def _cure_for(cause: str) -> str:
+    for pattern, cure in _CURES.items():
+        if match := re.search(pattern, cause):
+            return match.expand(cure)
+    return "A kernel can use only the part of Python and numpy that numba supports."
 
 
 def _uses(name: str, kernel: Any) -> Iterator[Place]:
@@ -117,19 +138,29 @@ def _uses(name: str, kernel: Any) -> Iterator[Place]:
 
 
 def return_type_error(name: str, kernel: Any, kind: object) -> ProblemError:
-    """It points to the first return of None, which may be the function's end, or else to the last return."""
-    code, returns = _code(kernel), []
+    """The error for a kernel that may return no number. It points to the first return of None, or else to the last."""
+    code = _code(kernel)
+    returns, returns_of_none = [], []
     for before, instruction in pairwise(dis.get_instructions(code)):
         if instruction.opname.startswith("RETURN_") and instruction.positions:
+            line = instruction.positions.lineno or code.co_firstlineno
+            returns.append(line)
             returned = instruction if instruction.opname == "RETURN_CONST" else before
-            returns.append((returned.argrepr == "None", instruction.positions.lineno or code.co_firstlineno))
-    lines = [line for is_none, line in returns if is_none][:1] or [line for _, line in returns]
-    place = (code.co_filename, max(lines)) if lines else _first_line(kernel)
+            if returned.argrepr == "None":
+                returns_of_none.append(line)
+    if returns_of_none:
+        place = code.co_filename, returns_of_none[0]
+    elif returns:
+        place = code.co_filename, max(returns)
+    else:
+        place = _first_line(kernel)
     shown = "None" if re.search("none|Optional", str(kind)) else str(kind)
-    return ProblemError(_lines(f"the kernel {name} must always return a number, not {shown}", place, _how(name)))
+    return ProblemError(
+        _lines(f"the kernel {name} must always return a number, not {shown}", place, _what_to_return(name))
+    )
 
 
-def _how(name: str) -> str:
+def _what_to_return(name: str) -> str:
     return _RETURNS.get(name, "Return True or False on every path.")
 
 
@@ -143,32 +174,37 @@ def call(name: str, kernel: Callable[..., Any], arguments: tuple[Any, ...]) -> A
         again, _ = _replay(kernel, arguments)
         raise (again if type(again) is type(error) else error) from None
     if not isinstance(result, Real | np.bool_):
-        cause, cure = f"the kernel {name} must always return a number, not {result!r:.80}", _how(name)
+        cause = f"the kernel {name} must always return a number, not {result!r:.80}"
+        cure = _what_to_return(name)
     elif name == "branch" and not 0 <= float(result) <= len(arguments[-1]):
         cause = f"branch returned {result}, but max_children is {len(arguments[-1])}"
-        cure = f"{_how(name)} If it needs more rows, raise max_children."
+        cure = f"{_what_to_return(name)} If it needs more rows, raise max_children."
     elif name == "bound" and isnan(result):
-        cause, cure = "a bound is nan", f"Look for inf - inf or 0 * inf. {_how(name)}"
+        cause = "a bound is nan"
+        cure = f"Look for inf - inf or 0 * inf. {_what_to_return(name)}"
     else:
         return result
-    raise ProblemError(_lines(cause, _replay(kernel, arguments)[1], cure, _state(name, arguments)))
+    _, place = _replay(kernel, arguments)
+    raise ProblemError(_lines(cause, place, cure, _state(name, arguments)))
 
 
 def _located(name: str, kernel: Any, arguments: tuple[Any, ...], error: Exception) -> ProblemError:
+    """An index or division error with its line, which the call shows when it is made again in Python."""
     place = _first_line(kernel)
     division: Any = "raise" if isinstance(error, ZeroDivisionError) else "ignore"  # numpy only warns of it
     again = _replay(kernel, arguments, division)[0] if hasattr(kernel, "py_func") else error
     if isinstance(again, IndexError | ArithmeticError):
         frames = [frame for frame in traceback.extract_tb(again.__traceback__) if not is_installed(frame.filename)]
-        place = (frames[-1].filename, frames[-1].lineno or 0) if frames else place
-        error = again if isinstance(again, IndexError) else error
-    kind: type[ProblemError]
+        if frames:
+            place = frames[-1].filename, frames[-1].lineno or 0
+        if isinstance(again, IndexError):  # numpy's message names the index and the size
+            error = again
+    advice = _state(name, arguments), _DEBUGGING
     if isinstance(error, ZeroDivisionError):
-        cure, kind = "Test the divisor first.", KernelDivisionError
-    else:
-        cure, kind = _index_cure(name, arguments, linecache.getline(*place), str(error)), KernelIndexError
-    cause = f"{kind.__bases__[1].__name__} in the kernel {name}: {error}"
-    return kind(_lines(cause, place, cure, _state(name, arguments), _DEBUGGING))
+        cause = f"ZeroDivisionError in the kernel {name}: {error}"
+        return KernelDivisionError(_lines(cause, place, "Test the divisor first.", *advice))
+    cure = _index_cure(name, arguments, linecache.getline(*place), str(error))
+    return KernelIndexError(_lines(f"IndexError in the kernel {name}: {error}", place, cure, *advice))
 
 
 def _index_cure(name: str, arguments: tuple[Any, ...], source: str, message: str) -> str:
@@ -184,12 +220,15 @@ def _index_cure(name: str, arguments: tuple[Any, ...], source: str, message: str
 
 def _state(name: str, arguments: tuple[Any, ...]) -> str:
     state = arguments[0 if name == "select" else 1].tolist()
-    return f"The state was [{', '.join(map(str, state[:20]))}{', ...' * (len(state) > 20)}]."
+    shown = ", ".join(map(str, state[:20]))
+    more = ", ..." if len(state) > 20 else ""
+    return f"The state was [{shown}{more}]."
 
 
 def _replay(kernel: Any, arguments: tuple[Any, ...], division: Any = "ignore") -> tuple[Exception | None, Place]:
     """What the call raises in Python, if anything, and the last line that it reaches in the kernel itself."""
-    place, deadline = _first_line(kernel), time.monotonic() + _REPLAY_SECONDS
+    place = _first_line(kernel)
+    deadline = time.monotonic() + _REPLAY_SECONDS
 
     def trace(frame: FrameType, *_: Any) -> Any:
         nonlocal place
@@ -199,7 +238,8 @@ def _replay(kernel: Any, arguments: tuple[Any, ...], division: Any = "ignore") -
             place = frame.f_code.co_filename, frame.f_lineno
         return None if is_installed(frame.f_code.co_filename) else trace
 
-    function, debugger = as_python(kernel), sys.gettrace()
+    function = as_python(kernel)
+    debugger = sys.gettrace()
     try:
         with np.errstate(all="ignore", divide=division, invalid=division):
             sys.settrace(trace)

@@ -39,7 +39,9 @@ def kernel(function: Any = None, /, *, bare: bool = False, inline: bool = False)
     """
     if function is None:
         return partial(kernel, bare=bare, inline=inline)
-    return function if JIT_DISABLED and not is_built_in(function) else jitted(function, bare, inline)
+    if JIT_DISABLED and not is_built_in(function):
+        return function
+    return jitted(function, bare, inline)
 
 
 def jitted(function: Any, bare: bool = False, inline: bool = False) -> "Kernel":
@@ -78,7 +80,8 @@ class Kernel(CPUDispatcher):  # type: ignore[misc]
 @contextmanager
 def _jit_enabled() -> Iterator[None]:
     """numba's own library is compiled on demand, and our kernels need it."""
-    disabled, config.DISABLE_JIT = config.DISABLE_JIT, False
+    disabled = config.DISABLE_JIT
+    config.DISABLE_JIT = False
     try:
         yield
     finally:
@@ -86,7 +89,7 @@ def _jit_enabled() -> Iterator[None]:
 
 
 def drop_all_stale() -> None:
-    """For the user's kernels that Python calls, as from a plain problem or a heuristic."""
+    """Drop the stale code of the user's kernels that Python calls, as from a plain problem or a heuristic."""
     for one in list(_USERS_KERNELS):
         if one.overloads:
             drop_stale(one)

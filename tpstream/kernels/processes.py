@@ -46,7 +46,7 @@ def compile_calls(calls: Iterable[tuple[Any, ...]], memory: int) -> None:
     # The kernels of one file share callees.
     groups = (list(group) for _, group in groupby(jobs, lambda job: job.kernel.py_func.__module__))
     with compiling_meanwhile(groups, memory):
-        pass
+        pass  # there is nothing to do but wait
     for kernel, signature in jobs:
         kernel.compile(signature)
 
@@ -56,13 +56,13 @@ def _name(kernel: Any) -> str:
 
 
 def _sizes(jobs: Iterable[Job]) -> dict[str, int]:
-    """Of the bytecode of all that they reach, by name. It foretells the time to compile."""
+    """The size of the bytecode of each kernel that the jobs reach, by name. It foretells the time to compile."""
     reached = (kernel for job in jobs for kernel in Dependencies(job.kernel).kernels)
     return {_name(kernel): len(kernel.py_func.__code__.co_code) for kernel in reached}
 
 
 def _is_for_a_process(job: Job) -> bool:
-    """Another process cannot import a user's code without running it."""
+    """Whether the job is undone and wholly built in. Another process cannot import user code without running it."""
     if not is_built_in(job.kernel) or job.kernel._cache.holds(job.signature):
         return False
     return all(map(is_built_in, Dependencies(cache.normalised(job.signature)).classes))
@@ -74,7 +74,11 @@ def compiling_meanwhile(groups: Iterable[Iterable[Job]], memory: int) -> Iterato
 
     Whatever fails here only stays missing from the cache, and is compiled by whoever needs it.
     """
-    missing = [jobs for group in groups if (jobs := list(filter(_is_for_a_process, group)))]
+    missing = []
+    for group in groups:
+        jobs = [job for job in group if _is_for_a_process(job)]
+        if jobs:
+            missing.append(jobs)
     if not missing or not cache.is_writable():
         yield
         return
@@ -97,7 +101,8 @@ class _Pool:
     def __init__(self, groups: list[list[Job]]) -> None:
         self._waiting = deque(sorted(groups, key=lambda group: -sum(_sizes(group).values())))
         self._left = _sizes(job for group in groups for job in group)
-        self._total, self._clock = sum(self._left.values()), current_clock()
+        self._total = sum(self._left.values())
+        self._clock = current_clock()
         self._running: list[tuple[subprocess.Popen[bytes], threading.Thread]] = []
 
     def start(self, count: int) -> None:
@@ -112,7 +117,8 @@ class _Pool:
                     start_new_session=True,
                     env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
                 )
-                self._running.append((process, thread := threading.Thread(target=self._feed, args=[process])))
+                thread = threading.Thread(target=self._feed, args=[process])
+                self._running.append((process, thread))
                 thread.start()
 
     def _feed(self, process: Any) -> None:

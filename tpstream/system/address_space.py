@@ -24,7 +24,8 @@ def for_engine(has_workers: bool) -> float:
 def for_threads(wanted: int) -> tuple[int, float]:
     """How many worker threads fit in what is left, at least one, and what the engine of each may take."""
     spare, overhead = _spare(), _thread_bytes()
-    count = int(max(min(wanted, spare / (overhead + _LEAST_WORKER_BYTES)), 1))
+    fitting = spare / (overhead + _LEAST_WORKER_BYTES)
+    count = int(max(min(wanted, fitting), 1))
     return count, max(spare / count - overhead, _LEAST_WORKER_BYTES) * _ENGINES_SHARE
 
 

@@ -19,7 +19,9 @@ class Clock:
         self.on_delay: Callable[[], object] = lambda: None
         #: Seconds of finished stops, and when the current one began. One tuple, so that threads read it whole.
         self._account: tuple[float, float | None] = (0.0, None)
-        self._outer, self._stops, self._lock = outer, 0, threading.Lock()
+        self._outer = outer
+        self._stops = 0
+        self._lock = threading.Lock()
 
     def now(self) -> float:
         spent, since = self._account
@@ -34,7 +36,8 @@ class Clock:
         with self._lock:
             self._stops += 1
             if self._stops == 1:
-                self._account, self.compiled = (self._account[0], time.monotonic()), 0.0
+                self._account = (self._account[0], time.monotonic())
+                self.compiled = 0.0
         if self._outer:
             self._outer.stop()
 

@@ -39,17 +39,20 @@ class _Freeze:
             gc.unfreeze()
 
 
-class _Ration:
+class _Throttle:
     """For a host with frozen objects of its own: full collections go on, but take a small share of the time."""
 
     def __init__(self) -> None:
+        #: When full collections are allowed again.
         self._until = 0.0
+        #: The host's threshold for full collections, while they are held back.
         self._usual: int | None = None
 
     def after_collection(self, seconds: float) -> None:
         young, middle, old = gc.get_threshold()
         if seconds > _LONGEST_PAUSE and self._usual is None:
-            self._usual, self._until = old, time.monotonic() + _RUN_TO_PAUSE_RATIO * seconds
+            self._usual = old
+            self._until = time.monotonic() + _RUN_TO_PAUSE_RATIO * seconds
             gc.set_threshold(young, middle, _NEVER)
         elif time.monotonic() >= self._until:
             self.undo()
@@ -69,8 +72,9 @@ class Collector:
 
     _lock = threading.Lock()
     _running: ClassVar[set["Collector"]] = set()
+    #: The searches that were running when the remedy began.
     _relieved: ClassVar[set["Collector"]] = set()
-    _remedy: ClassVar[_Freeze | _Ration | None] = None
+    _remedy: ClassVar[_Freeze | _Throttle | None] = None
     _began = 0.0
 
     def __init__(self) -> None:
@@ -94,7 +98,7 @@ class Collector:
     @classmethod
     def _relieve(cls, seconds: float) -> None:
         if not cls._remedy and cls._running and seconds > _LONGEST_PAUSE:
-            cls._remedy = _Ration() if _is_frozen(sys.modules, sys) else _Freeze()
+            cls._remedy = _Throttle() if _is_frozen(sys.modules, sys) else _Freeze()
             cls._relieved = set(cls._running)
         if cls._remedy:
             cls._remedy.after_collection(seconds)
@@ -102,7 +106,8 @@ class Collector:
     def close(self, freeing: Iterable[object] | None) -> None:
         """Each item of `freeing` frees a few nodes. That goes on in the background."""
         if freeing is None:
-            return self._leave()
+            self._leave()
+            return
         threading.Thread(target=self._free, args=[freeing], name="tpstream-freeing", daemon=True).start()
 
     def _free(self, freeing: Iterable[object]) -> None:

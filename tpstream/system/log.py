@@ -23,8 +23,10 @@ def logger(json: bool | None = None) -> Any:
     if json is None and structlog.is_configured():
         return structlog.get_logger("tpstream")
     processors = structlog.processors
-    render = (
-        processors.JSONRenderer(default=str) if json else structlog.dev.ConsoleRenderer(colors=False, sort_keys=False)
-    )
+    render: Any
+    if json:
+        render = processors.JSONRenderer(default=str)
+    else:
+        render = structlog.dev.ConsoleRenderer(colors=False, sort_keys=False)
     chain: list[Any] = [processors.add_log_level, processors.TimeStamper("iso"), render]
     return structlog.wrap_logger(_StandardError(), chain, structlog.make_filtering_bound_logger(0))

@@ -30,10 +30,14 @@ class Memory:
     """The search stops, or dives, a reserve short of the limit: a save and the last slice need room too."""
 
     def __init__(self, limit: int | None, has_workers: bool = False) -> None:
-        self._process, self._chosen, self._has_workers = psutil.Process(), limit is not None, has_workers
+        self._process = psutil.Process()
+        #: Whether the user gave the limit.
+        self._chosen = limit is not None
+        self._has_workers = has_workers
         #: Worker processes, whose memory counts too.
         self.workers: frozenset[int] = frozenset()
-        machine, self._cgroup = psutil.virtual_memory(), min([inf, *_cgroup_limits()])
+        machine = psutil.virtual_memory()
+        self._cgroup = min(_cgroup_limits(), default=inf)
         self._available = machine.available + self.resident()
         self.limit = limit or int(min(self._available, self._cgroup) * _DEFAULT_SHARE)
         self._address_space = address_space.for_engine(has_workers)
@@ -57,9 +61,9 @@ class Memory:
             raise self.refusal(f"start-up needs about {amount(self.resident() + need)}", need, checkpoint)
 
     def refusal(self, cause: str, need: int, checkpoint: str | os.PathLike[str] | None) -> InputError:
-        """It names a limit with room for so many more bytes, and for the search that the checkpoint holds."""
-        saved = os.path.getsize(checkpoint) if checkpoint is not None and os.path.isfile(checkpoint) else 0
-        enough = _rounded_up((self.resident() + need + _LEAST_RESERVE) * _ADVICE_FACTOR + _PER_SAVED_BYTE * saved)
+        """The error for too small a limit. It advises one with room for `need` more bytes and the saved search."""
+        start_up = (self.resident() + need + _LEAST_RESERVE) * _ADVICE_FACTOR
+        enough = _rounded_up(start_up + _PER_SAVED_BYTE * _saved_bytes(checkpoint))
         cure = f'--memory {enough} (memory="{enough}") would suffice'
         if self._cgroup < size(enough) or self.resident() + self._address_space < size(enough):
             cure += ", if the system allowed as much"
@@ -73,8 +77,7 @@ class Memory:
             self._lower(resident + self._address_space, "the address space is limited, as by ulimit -v or -d")
         if checkpoint is not None and _is_in_memory(checkpoint):
             # A save then holds the search three times: itself, the old snapshot and the new one.
-            saved = os.path.getsize(checkpoint) if os.path.isfile(checkpoint) else 0
-            room = min(self._available + saved, self._cgroup) - resident
+            room = min(self._available + _saved_bytes(checkpoint), self._cgroup) - resident
             self._lower(resident + room / 3, "the checkpoint is on tmpfs, which takes memory too")
         if self.headroom() < 1 << 20:
             need = max(resident + _LEAST_RESERVE, resident / 0.9) * 1.05
@@ -105,6 +108,10 @@ def give_back() -> None:
         trim(0)
 
 
+def _saved_bytes(checkpoint: str | os.PathLike[str] | None) -> int:
+    return os.path.getsize(checkpoint) if checkpoint is not None and os.path.isfile(checkpoint) else 0
+
+
 def _rounded_up(amount: float) -> str:
     """To two digits, as --memory takes it."""
     step = 10 ** max(len(str(int(amount))) - 2, 7)
@@ -133,4 +140,8 @@ def _is_in_memory(path: str | os.PathLike[str]) -> bool:
 
 
 def amount(size: float) -> str:
-    return f"{size / 1e9:.1f} GB" if size >= 1e9 else f"{size / 1e6:.0f} MB" if size >= 1e6 else f"{size:.0f} bytes"
+    if size >= 1e9:
+        return f"{size / 1e9:.1f} GB"
+    if size >= 1e6:
+        return f"{size / 1e6:.0f} MB"
+    return f"{size:.0f} bytes"

@@ -22,7 +22,7 @@ class _Messages(threading.local):
 
 @contextmanager
 def ignoring_warnings(module: str = "") -> Iterator[None]:
-    """Those that this thread gives, from modules whose names begin so."""
+    """Ignore the warnings that this thread gives from modules whose names begin with `module`."""
     messages = _Messages()
     messages.match = _ANY_TEXT.match
     entry = "ignore", messages, Warning, re.compile(re.escape(module)), 0
