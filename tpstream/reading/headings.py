@@ -1,8 +1,10 @@
 """The parts that columns play, and the headings that people give them."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from .units import SECONDS
 
@@ -36,6 +38,10 @@ class Part:
             if spelling in self._ranks:
                 return not self.fits_exactly(cell), self._ranks[spelling]
         return None
+
+    def value_in(self, data: Mapping[Any, Any]) -> Any:
+        """Return the value under the first key that is a heading of this part, or None."""
+        return next((value for key, value in data.items() if self.rank(str(key))), None)
 
 
 def heading(cell: str) -> str:

@@ -152,6 +152,11 @@ class Table(Cells):
         name = self.header.cell(column) or f"column {column + 1}"
         self.source.account.unused[column] = Unused(name, self.source.located(None, warning))
 
+    def leave_fitting(self, part: Part, reason: str) -> None:
+        """Say why each free column whose heading fits the part is not used."""
+        for column in self.fitting(part):
+            self.leave(column, reason)
+
     @cached_property
     def _columns_by_spelling(self) -> list[dict[str, list[int]]]:
         found: list[dict[str, list[int]]] = [{}, {}, {}]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from math import floor
 
 from ...reading.cells import is_measure
@@ -31,7 +32,7 @@ _WEIGHT = Part(
 _NAME = Part(
     "name",
     "name item itemname product project article label description id itemid sku",
-    False,
+    required=False,
     also="title object code",
 )
 _CAPACITY = Part("capacity", "capacity maxweight weightlimit budget knapsackcapacity", required=False)
@@ -43,68 +44,91 @@ _STATED_CAPACITY = re.compile(
 )
 #: The line of Pisinger's that gives the number of items, or one like it.
 _SIZE_LINE = re.compile(r"(?m)^[^\S\n]*+n[\s,;\"]")
+#: What shows a line to be a row of a table.
+_DELIMITED_NUMBER = re.compile(r"[,;\t]\s*\d")
 #: The values and the weights.
 _Columns = tuple[list[Exact], list[Exact]]
 _Blocks = list[tuple[str, Sequence[Line]]]
 
 
 def read(source: Source) -> Knapsack:
-    header, blocks = find_header(source, _PARTS), _blocks(source)
-    start = next((place for place, line in enumerate(source.lines) if is_numeric(line)), len(source.lines))
-    headed = header.evidence if header else Evidence.NONE
-    in_blocks, sized = Evidence.CERTAIN if blocks else Evidence.NONE, _count_evidence(source, start, header)
+    header = find_header(source, _PARTS)
+    blocks = _pisinger_blocks(source)
+    first_numeric = next((place for place, line in enumerate(source.lines) if is_numeric(line)), len(source.lines))
+    header_evidence = header.evidence if header else Evidence.NONE
+    blocks_evidence = Evidence.CERTAIN if blocks else Evidence.NONE
+    benchmark_evidence = _benchmark_evidence(source, first_numeric, header)
     layouts = [
-        Layout("items", "a table of items", headed, lambda: _from_header(source, header), _PARTS),
-        Layout("pisinger", "Pisinger's blocks", in_blocks, lambda: _from_blocks(source, blocks)),
-        Layout("benchmark", "a benchmark file", sized, lambda: _from_numbers(source, start)),
+        Layout("items", "a table of items", header_evidence, lambda: _from_header(source, header), _PARTS),
+        Layout("pisinger", "Pisinger's blocks", blocks_evidence, lambda: _from_blocks(source, blocks)),
+        Layout("benchmark", "a benchmark file", benchmark_evidence, lambda: _from_benchmark(source, first_numeric)),
         Layout("items", "a table of items", _unheaded_evidence(header), lambda: _from_unheaded(source, header)),
     ]
     return choose(source, layouts, "the number of items and the capacity, or a header with value and weight")
 
 
 def _from_header(source: Source, header: Header | None) -> Knapsack:
-    """The capacity may stand above the header, as in `Capacity: 7`."""
-    above = source.text.split("\n", header.grid.first.line)[: header.grid.first.line - 1] if header else []
-    for line, text in enumerate([] if "capacity" in source.options else above, 1):
-        if stated := _STATED_CAPACITY.fullmatch(text[:200]):
-            capacity = number(source, line, stated["number"], "the capacity", mark="?")
-            return _from_table(table_under(source, header, _PARTS, used_line=line), capacity)
+    """Read a table of items. The capacity may stand above its header, as in `Capacity: 7`."""
+    if header and "capacity" not in source.options:
+        header_line = header.grid.first.line
+        above = source.text.split("\n", header_line)[: header_line - 1]
+        for line, text in enumerate(above, 1):
+            if stated := _STATED_CAPACITY.fullmatch(text[:200]):
+                capacity = number(source, line, stated["number"], "the capacity", mark="?")
+                return _from_table(table_under(source, header, _PARTS, used_line=line), capacity)
     return _from_table(table_under(source, header, _PARTS))
 
 
 def _from_table(table: Table, capacity: Exact | None = None) -> Knapsack:
-    source, value, weight = table.source, table.need(_VALUE), table.need(_WEIGHT)
-    if table.rows and _CAPACITY.fits_exactly((last := table.rows[-1]).cells[0]) and sum(map(bool, last.cells)) == 2:
+    source = table.source
+    value_column, weight_column = table.need(_VALUE), table.need(_WEIGHT)
+    if table.rows and _is_capacity_row(table.rows[-1]):
+        last = table.rows[-1]
         table.rows = table.rows[:-1]
-        capacity = table.number(last, len(last.cells) - 1, "the capacity")
+        capacity = table.number(last, last.width - 1, "the capacity")
         _note_overridden(source, last.line)
     if capacity is None and "capacity" not in source.options:
         capacity = _take_capacity(table)
-    name = table.take_names(_NAME)
-    for column in table.fitting(_QUANTITY):
-        table.leave(column, "a row is one item, so repeat it for each copy")
-    items = _columns((table.number(r, value, "a value"), table.number(r, weight, "a weight")) for r in table.rows)
-    table.question_last_row(items)
+    name_column = table.take_names(_NAME)
+    table.leave_fitting(_QUANTITY, "a row is one item, so repeat it for each copy")
+    items = _columns(
+        (table.number(item, value_column, "a value"), table.number(item, weight_column, "a weight"))
+        for item in table.rows
+    )
+    table.warn_if_last_row_is_sum(items)
     sack = _instance(source, items, capacity or 0)
     del items  # of a million items, the names and the numbers as Python objects take 100 MB each
-    return sack if name is None else replace(sack, names=table.names(name, "item", unique=False))
+    if name_column is None:
+        return sack
+    return replace(sack, names=table.names(name_column, "item", unique=False))
+
+
+def _is_capacity_row(row: Row) -> bool:
+    """Whether the row is like `capacity,,7`."""
+    filled = [cell for cell in row.cells if cell]
+    return _CAPACITY.fits_exactly(row.cells[0]) and len(filled) == 2
 
 
 def _take_capacity(table: Table) -> Exact:
-    """From a column that holds it once, or in every row."""
-    column = table.take(_CAPACITY, lambda column: len(set(table.cells(column)) - {""}) == 1)
-    rows = [] if column is None else [row for row in table.rows if row.cell(column)]
-    if column is None or len({row.cell(column) for row in rows}) != 1:
+    """Read the capacity from a column that holds it once, or in every row."""
+
+    def holds_one_value(column: int) -> bool:
+        return len(set(table.cells(column)) - {""}) == 1
+
+    column = table.take(_CAPACITY, holds_one_value)
+    if column is None or not holds_one_value(column):  # the user may have chosen it
         raise table.source.error(None, "a table of items needs the knapsack's capacity: give --capacity")
-    return table.number(rows[0], column, "the capacity")
+    first_filled = next(row for row in table.rows if row.cell(column))
+    return table.number(first_filled, column, "the capacity")
 
 
 def _unheaded_evidence(header: Header | None) -> Evidence:
-    """Rows of two numbers, perhaps after a name."""
+    """Return the evidence for rows of two numbers, perhaps after a name, with no header above them."""
     if header is None or header.exists or not header.lacking:
         return Evidence.NONE
     rows = header.grid.top_rows(50)
-    is_regular = {len(row.cells) for row in rows} in ({2}, {3}) and all(is_measure(row.cells[-2]) for row in rows)
+    widths = {row.width for row in rows}
+    is_regular = widths in ({2}, {3}) and all(is_measure(row.cells[-2]) for row in rows)
     return Evidence.FAIR if is_regular else Evidence.NONE
 
 
@@ -113,79 +137,107 @@ def _from_unheaded(source: Source, header: Header | None) -> Knapsack:
         return _from_header(source, header)
     grid = header.grid
     width = len(grid.rows[0].cells)
-    if source.data is None:
-        one, other = width - 1, width
-        readings = {f"--columns value={one},weight={other}": "value then weight"}
-        raise doubt(source, None, readings | {f"--columns weight={one},value={other}": "weight then value"})
+    if source.data is None:  # files come in either order
+        readings = {
+            f"--columns value={width - 1},weight={width}": "value then weight",
+            f"--columns weight={width - 1},value={width}": "weight then value",
+        }
+        raise doubt(source, None, readings)
     headings = ["name", "value", "weight"][-width:]
     source.warn(None, f"it has no header, so its columns are taken for {', '.join(headings)}; --columns says otherwise")
     return _from_table(Table(source, grid.delimiter, Row(0, headings), grid.rows))
 
 
-def _blocks(source: Source) -> _Blocks:
-    """Pisinger's: a name, the lines n, c, z and time, then the items."""
+def _pisinger_blocks(source: Source) -> _Blocks:
+    """Return the name and the lines of each block. A block has a name, the lines n, c, z and time, then the items."""
     if not _SIZE_LINE.search(source.text):
         return []
     lines = [line for line in source.lines if not line.text.startswith("---")]
-    starts = [place for place, line in enumerate(lines) if place and line.text[0] == "n" and _is_size(line.words)]
-    ends = [*(start - 1 for start in starts[1:]), len(lines)]
-    return [(lines[start - 1].text, lines[start:end]) for start, end in zip(starts, ends, strict=False)]
+    name_places = [place - 1 for place, line in enumerate(lines) if place > 0 and _is_size_line(line)]
+    return [(lines[start].text, lines[start + 1 : end]) for start, end in pairwise([*name_places, len(lines)])]
 
 
-def _is_size(words: list[str]) -> bool:
+def _is_size_line(line: Line) -> bool:
+    if line.text[0] != "n":  # spares splitting each item's line
+        return False
+    words = line.words
     return len(words) == 2 and words[0] == "n" and is_number(words[1])
 
 
 def _from_blocks(source: Source, blocks: _Blocks) -> Knapsack:
     lines = source.choose(blocks) if blocks else []
     fields = {line.words[0]: line for line in lines[:4] if line.text[0].isalpha() and len(line.words) == 2}
-    if not {"n", "c"} <= set(fields):
+    if "n" not in fields or "c" not in fields:
         raise source.error(lines[0] if lines else None, "expected the lines 'n ITEMS' and 'c CAPACITY'")
     size = count(source, fields["n"], fields["n"].words[1], "the number of items", MOST_ITEMS)
-    rows = _items(source, fields["n"], lines[len(fields) :], size)
-    items = _columns(row(source, line, 4, "number, profit, weight and a flag")[1:3] for line in rows)
+    item_lines = lines[len(fields) :]
+    _require_items(source, fields["n"], item_lines, size)
+    items = _columns(row(source, line, 4, "number, profit, weight and a flag")[1:3] for line in item_lines)
     source.note("the stored solution is not used")
-    return _instance(source, items, _own_capacity(source, fields["c"]))
+    return _instance(source, items, _capacity_on(source, fields["c"]))
 
 
-def _count_evidence(source: Source, start: int, header: Header | None) -> Evidence:
-    """Whether the first line of numbers counts the items. Where all lines are alike, it could as well be one."""
-    above, lines = source.lines[:start], source.lines[start:]
-    if not lines or len(words := lines[0].words) > 2 or any(re.search(r"[,;\t]\s*\d", line.text) for line in above):
+def _benchmark_evidence(source: Source, first_numeric: int, header: Header | None) -> Evidence:
+    """Return how likely it is that the first line of numbers counts the items, and is not itself an item."""
+    above, lines = source.lines[:first_numeric], source.lines[first_numeric:]
+    if not lines:
         return Evidence.NONE
-    if len(words) == 1:
+    head = lines[0]
+    if len(head.words) > 2 or any(_DELIMITED_NUMBER.search(line.text) for line in above):
+        return Evidence.NONE
+    if len(head.words) == 1:
         return Evidence.FAIR
-    is_headed = header and header.evidence >= Evidence.PARTIAL and header.grid.delimiter in MARKS
-    if source.data is not None or (is_headed and re.search("[,;\t]", lines[0].text)):
+    has_csv_header = header and header.evidence >= Evidence.PARTIAL and header.grid.delimiter in MARKS
+    if source.data is not None or (has_csv_header and re.search("[,;\t]", head.text)):
         return Evidence.NONE
-    has_solution = len(lines[-1].words) > 2
-    if words[0] == str(len(lines) - 1 - has_solution):
+    item_count = len(lines) - 1
+    if len(lines[-1].words) > 2:  # a stored solution
+        item_count -= 1
+    if head.words[0] == str(item_count):
         return Evidence.STRONG
     # A table with no header has no capacity either.
     return Evidence.FAINT if "capacity" in source.options or above else Evidence.STRONG
 
 
-def _from_numbers(source: Source, start: int) -> Knapsack:
-    if start == len(source.lines):
+def _from_benchmark(source: Source, first_numeric: int) -> Knapsack:
+    """Read the number of items, and then a line for each.
+
+    The capacity stands beside that number, or on the next line, or after the items if those are numbered.
+    """
+    if first_numeric == len(source.lines):
         raise source.error(None, "expected the number of items and the capacity")
-    head, lines = source.lines[start], source.choose([("", source.lines[start + 1 :])])
+    head = source.lines[first_numeric]
+    lines = source.choose([("", source.lines[first_numeric + 1 :])])
     size = count(source, head, head.words[0], "the number of items", MOST_ITEMS)
-    numbered = len(head.words) == 1 and bool(lines) and len(lines[0].words) == 3
+    is_numbered = len(head.words) == 1 and bool(lines) and len(lines[0].words) == 3
     if len(head.words) == 2:
-        place = head
-    elif lines and len(lines[-numbered].words) == 1:
-        place, lines = (lines[-1], lines[:-1]) if numbered else (lines[0], lines[1:])
+        capacity_line = head
     else:
-        raise source.error((lines or [head])[-numbered], "expected the capacity on a line of its own")
-    if len(lines) == size + 1 and size != 2 and len(marks := lines[-1].words) == size and set(marks) <= {"0", "1"}:
+        if not lines:
+            raise source.error(head, "expected the capacity on a line of its own")
+        capacity_line = lines[-1] if is_numbered else lines[0]
+        if len(capacity_line.words) != 1:
+            raise source.error(capacity_line, "expected the capacity on a line of its own")
+        lines = lines[:-1] if is_numbered else lines[1:]
+    if len(lines) == size + 1 and _is_solution(lines[-1], size):
         source.note(f"the solution on {source.place(lines[-1].number)} is not used")
         lines = lines[:-1]
-    what = "number, profit and weight" if numbered else "profit and weight"
-    items = _columns(row(source, line, 2 + numbered, what)[-2:] for line in _items(source, head, lines, size))
-    if place is head and not source.layout and (re.search("[,;]", head.text) or "capacity" in source.options):
+
+    _require_items(source, head, lines, size)
+    width = 3 if is_numbered else 2
+    what = "number, profit and weight" if is_numbered else "profit and weight"
+    items = _columns(row(source, line, width, what)[-2:] for line in lines)
+    could_be_item = capacity_line is head and (re.search("[,;]", head.text) or "capacity" in source.options)
+    if could_be_item and not source.layout:
         cure = "give --layout benchmark, or if it is an item, --columns value=1,weight=2"
         source.warn(head, f"this line is taken for the number of items and the capacity; {cure}")
-    return _instance(source, items, _own_capacity(source, place))
+    return _instance(source, items, _capacity_on(source, capacity_line))
+
+
+def _is_solution(line: Line, size: int) -> bool:
+    """Whether the line has a 0 or 1 for each item. Two of those could as well be an item."""
+    words = line.words
+    return size != 2 and len(words) == size and set(words) <= {"0", "1"}
 
 
 def _note_overridden(source: Source, line: int) -> None:
@@ -193,14 +245,13 @@ def _note_overridden(source: Source, line: int) -> None:
         source.note(f"the capacity on {source.place(line)} is overridden")
 
 
-def _own_capacity(source: Source, line: Line) -> Exact:
+def _capacity_on(source: Source, line: Line) -> Exact:
     _note_overridden(source, line.number)
     return number(source, line, line.words[-1], "the capacity")
 
 
-def _items(source: Source, head: Line, lines: Sequence[Line], size: int) -> Sequence[Line]:
-    source.require_lines(head, lines, size, f"{size} item{'s' * (size != 1)}")
-    return lines
+def _require_items(source: Source, head: Line, lines: Sequence[Line], size: int) -> None:
+    source.require_lines(head, lines, size, "1 item" if size == 1 else f"{size} items")
 
 
 def _columns(items: Iterable[Sequence[Exact]]) -> _Columns:
@@ -212,13 +263,15 @@ def _columns(items: Iterable[Sequence[Exact]]) -> _Columns:
 
 
 def _instance(source: Source, items: _Columns, capacity: Exact) -> Knapsack:
-    if len(items[0]) > MOST_ITEMS:
+    """Scale the items to whole numbers. --capacity overrides the file's capacity."""
+    exact_values, exact_weights = items
+    if len(exact_values) > MOST_ITEMS:
         raise source.error(None, f"it is past the limit of {MOST_ITEMS} items")
     if "capacity" in source.options:
         capacity = option_number(source, "capacity")
-    profits, scale = scaled(source, items[0], "values")
+    profits, scale = scaled(source, exact_values, "values")
     # Rounded down, so that whatever fits in truth still does.
-    weights, weight_scale = scaled(source, items[1], "weights", rounding=floor)
+    weights, weight_scale = scaled(source, exact_weights, "weights", rounding=floor)
     return Knapsack(profits, weights, floor(capacity * weight_scale), scale, weight_scale)
 
 

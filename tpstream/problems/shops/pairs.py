@@ -14,19 +14,28 @@ from .tables import DURATION, MACHINE, OPERATIONS, NamedShop, read_operations
 
 
 def as_pairs(data: Any) -> dict[Any, Any] | None:
-    """By job. `data` may be a list or a dict of routes, or a dict of two matrices: the machines and the times."""
+    """Return each job's list of (machine, time), or None if the data has another shape.
+
+    `data` may be a list or a dict of routes, or a dict of two matrices: the machines and the times.
+    """
     if isinstance(data, Mapping) and len(data) == 2:
-        machines, times = (
-            next((data[key] for key in data if part.rank(str(key))), None) for part in (MACHINE, DURATION)
-        )
-        if (shape := _lengths(machines)) and shape == _lengths(times):
-            return {job: list(zip(*rows, strict=True)) for job, rows in enumerate(zip(machines, times, strict=True))}  # type: ignore[arg-type]
-    routes = dict(data) if isinstance(data, Mapping) else dict(enumerate(data)) if _lengths(data) else {}
-    return routes if routes and all(set(_lengths(route)) == {2} for route in routes.values()) else None
+        machines = MACHINE.value_in(data)
+        times = DURATION.value_in(data)
+        shape = _row_lengths(machines)
+        if shape and shape == _row_lengths(times):
+            return {job: list(zip(machines[job], times[job], strict=True)) for job in range(len(shape))}
+    if isinstance(data, Mapping):
+        routes = dict(data)
+    elif _row_lengths(data):
+        routes = dict(enumerate(data))
+    else:
+        return None
+    holds_only_pairs = all(set(_row_lengths(route)) == {2} for route in routes.values())
+    return routes if routes and holds_only_pairs else None
 
 
-def _lengths(rows: Any) -> list[int]:
-    """Empty unless this is a list of lists."""
+def _row_lengths(rows: Any) -> list[int]:
+    """Return the length of each row of a list of lists, or an empty list for anything else."""
     return [len(row) for row in rows] if _is_list(rows) and all(map(_is_list, rows)) else []
 
 
@@ -35,11 +44,15 @@ def _is_list(value: Any) -> bool:
 
 
 def read_pairs(source: Source, routes: dict[Any, Any]) -> NamedShop:
+    """Read the routes as a benchmark file if jobs and machines are numbered, or else as a table of operations."""
     machines = {as_word(machine) for route in routes.values() for machine, _ in route}
-    if list(routes) == list(range(len(routes))) and all(word.isdecimal() and len(word) < 16 for word in machines):
-        sizes = len(routes), max(map(int, machines)) + ("0" in machines)
-        text = as_text([sizes, *([cell for pair in route for cell in pair] for route in routes.values())])
-        written = replace(source, text=text, headed=True, fault="", layout="pairs")
-        return NamedShop(read_shop(written, bare_times=False))
-    rows = [("job", "machine", "duration"), *((job, *pair) for job, route in routes.items() for pair in route)]
-    return read_operations(read_table(replace(source, text=as_text(rows), headed=True, fault=""), OPERATIONS))
+    has_numbered_jobs = list(routes) == list(range(len(routes)))
+    if has_numbered_jobs and all(word.isdecimal() and len(word) < 16 for word in machines):
+        highest = max(map(int, machines))
+        sizes = len(routes), highest + 1 if "0" in machines else highest
+        job_rows = ([cell for pair in route for cell in pair] for route in routes.values())
+        benchmark = replace(source, text=as_text([sizes, *job_rows]), headed=True, fault="", layout="pairs")
+        return NamedShop(read_shop(benchmark, bare_times=False))
+    operations = ((job, *pair) for job, route in routes.items() for pair in route)
+    text = as_text([("job", "machine", "duration"), *operations])
+    return read_operations(read_table(replace(source, text=text, headed=True, fault=""), OPERATIONS))

@@ -49,10 +49,11 @@ class NamedShop(NamedTuple):
 
 
 def read_operations(table: Table) -> NamedShop:
-    """A column of steps orders each job's rows. With none, they are in the order of the file."""
+    """Read a shop from its table. A column of steps orders each job's rows; with none, the file's order holds."""
     source = table.source
     require_rows(table)
-    job_names, machine_names = take_jobs(table), table.names(table.need(MACHINE), "machine", unique=False)
+    job_names = take_jobs(table)
+    machine_names = table.names(table.need(MACHINE), "machine", unique=False)
     machines = {name: number for number, name in enumerate(dict.fromkeys(machine_names))}
     routes = {name: Route(row.line, [], []) for name, row in zip(job_names, table.rows, strict=True)}
     if len(routes) > MOST_JOBS or len(machines) > MOST_MACHINES or len(table.rows) > MOST_OPERATIONS:
@@ -61,12 +62,14 @@ def read_operations(table: Table) -> NamedShop:
         )
     require_one_spelling(table, job_names)
     require_one_spelling(table, machine_names)
-    durations = [sum(parts) for parts in zip(*read_times(table, duration_columns(table), "a duration"), strict=True)]
+    times_by_column = read_times(table, duration_columns(table), "a duration")
+    durations = [sum(parts) for parts in zip(*times_by_column, strict=True)]
     steps = step_numbers(table, step_column(table, job_names))
     _require_distinct_steps(table, job_names, steps)
     for place in sorted(range(len(steps)), key=steps.__getitem__):
-        routes[job_names[place]].machines.append(machines[machine_names[place]])
-        routes[job_names[place]].times.append(durations[place])
+        route = routes[job_names[place]]
+        route.machines.append(machines[machine_names[place]])
+        route.times.append(durations[place])
     return NamedShop(Shop(len(machines), list(routes.values())), tuple(routes), tuple(machines))
 
 
@@ -76,10 +79,11 @@ def require_rows(table: Table) -> None:
 
 
 def is_unheaded_operations(grid: Grid) -> bool:
-    """Rows such as `door,saw,3`. In a file, three columns of numbers could mean anything."""
-    rows = [row for row in grid.rows if len(row.cells) == 3 and is_measure(row.cells[2])]
-    has_names = not any(is_number(row.cells[1]) for row in rows)
-    return len(rows) == len(grid.rows) and (has_names or grid.source.data is not None)
+    """Whether all rows are like `door,saw,3`. In a file, three columns of numbers could mean anything."""
+    if not all(len(row.cells) == 3 and is_measure(row.cells[2]) for row in grid.rows):
+        return False
+    has_machine_names = not any(is_number(row.cells[1]) for row in grid.rows)
+    return has_machine_names or grid.source.data is not None
 
 
 def unheaded_operations(grid: Grid) -> Table:
@@ -89,7 +93,7 @@ def unheaded_operations(grid: Grid) -> Table:
 
 
 def take_jobs(table: Table) -> tuple[str, ...]:
-    """By row. A job may be named on its first row alone, as with merged cells."""
+    """Return each row's job. A job may be named on its first row alone, as with merged cells."""
     column = table.need(JOB)
     names = table.cells(column)
     if all(names) or not names[0]:
@@ -101,16 +105,22 @@ def take_jobs(table: Table) -> tuple[str, ...]:
 
 
 def duration_columns(table: Table) -> list[int]:
-    """Several are to be added up, such as hours and minutes."""
+    """Take the column of durations, or the several that are to be added up, such as hours and minutes."""
     columns = table.chosen(DURATION) or _hours_and_minutes(table) or [table.need(DURATION)]
-    table.use_all("duration", columns) if len(columns) > 1 else table.use("duration", columns[0])
+    if len(columns) > 1:
+        table.use_all("duration", columns)
+    else:
+        table.use("duration", columns[0])
     return columns
 
 
 def _hours_and_minutes(table: Table) -> list[int]:
+    """Return the columns of whole hours and of minutes, if the durations are split in that way."""
     fitting = table.fitting(DURATION)
     by_unit = {seconds_in(table.header.cell(column)): column for column in fitting}
-    if len(fitting) != 2 or by_unit.keys() != {3600, 60} or any(table.header.cell(c)[-1] in ")]" for c in fitting):
+    if len(fitting) != 2 or by_unit.keys() != {3600, 60}:
+        return []
+    if any(table.header.cell(column)[-1] in ")]" for column in fitting):  # as in "Run (h)" and "Setup (min)"
         return []
     hours, minutes = by_unit[3600], by_unit[60]
     if not all(row.cell(hours).isdecimal() and re.fullmatch(r"[0-5]?\d", row.cell(minutes)) for row in table.rows):
@@ -121,7 +131,7 @@ def _hours_and_minutes(table: Table) -> list[int]:
 
 
 def read_times(table: Table, columns: Sequence[int], what: str) -> list[list[Exact]]:
-    """By column, and all in the least unit that any has. `1:30` is 90 minutes."""
+    """Return the times of each column, all in the least unit that any has. `1:30` is 90 minutes."""
     times, units = [], []
     for column in columns:
         if table.rows and ":" in table.rows[0].cell(column):
@@ -147,7 +157,7 @@ def _clock_time(table: Table, row: Row, column: int) -> Exact:
 
 
 def step_column(table: Table, jobs: Sequence[str]) -> int | None:
-    """One that numbers each row's place in its job, as `10`, `2.5` or `Op3`."""
+    """Take the column, if any, that numbers each row's place in its job, as `10`, `2.5` or `Op3`."""
 
     def suits(column: int) -> bool:
         cells = table.cells(column)
@@ -160,13 +170,15 @@ def step_column(table: Table, jobs: Sequence[str]) -> int | None:
 
 
 def step_numbers(table: Table, column: int | None) -> list[Exact]:
-    """By row. With no column, its place in the file."""
+    """Return each row's step number. With no column, that is its place in the file."""
     if column is None:
         return list(range(len(table.rows)))
-    return [
-        int(named[1]) if (named := _STEP_NUMBER.fullmatch(row.cell(column))) else table.number(row, column, "a step")
-        for row in table.rows
-    ]
+    return [_step_number(table, row, column) for row in table.rows]
+
+
+def _step_number(table: Table, row: Row, column: int) -> Exact:
+    prefixed = _STEP_NUMBER.fullmatch(row.cell(column))
+    return int(prefixed[1]) if prefixed else table.number(row, column, "a step")
 
 
 def _require_distinct_steps(table: Table, jobs: Sequence[str], steps: Sequence[Exact]) -> None:

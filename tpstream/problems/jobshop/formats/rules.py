@@ -31,95 +31,132 @@ class _Names:
     """The plan's names for machines or families, against which another table's are looked up."""
 
     def __init__(self, source: Source, names: Sequence[str]) -> None:
-        self._source, self._spellings = source, {plain_spelling(name): name for name in names}
+        self._source = source
+        self._spellings = {plain_spelling(name): name for name in names}
         self.numbers = {name: number for number, name in enumerate(names)}
+        #: The names that were looked up in vain, as an ordered set.
         self.unknown: dict[str, None] = {}
 
     def find(self, row: Row, name: str) -> int | None:
+        """Return the name's number, or None if the plan lacks it. Refuses a name that is only spelled otherwise."""
         if name not in self.numbers and name not in self.unknown:
-            if own := self._spellings.get(plain_spelling(name)):
-                raise self._source.error(row.line, f"the plan writes {name!r} as {own!r}; spell them alike")
+            if in_plan := self._spellings.get(plain_spelling(name)):
+                raise self._source.error(row.line, f"the plan writes {name!r} as {in_plan!r}; spell them alike")
             self.unknown[name] = None
         return self.numbers.get(name)
 
 
 def _machines_by_row(table: Table, plan: Plan) -> list[list[int]]:
-    """A row that names no machine is for all of them."""
-    column, machines, by_cell = table.take(_MACHINE), _Names(table.source, plan.machine_names), {}
-    cells = [""] * len(table.rows) if column is None else table.cells(column)
-    for cell, row in dict(zip(cells, table.rows, strict=True)).items():
-        if column is None or (cell.lower() in ("", "*", "all") and cell not in machines.numbers):
+    """Return the machines that each row applies to. A row that names none gets `[ANY_MACHINE]`."""
+    column = table.take(_MACHINE)
+    if column is None:
+        return [[ANY_MACHINE]] * len(table.rows)
+    machines = _Names(table.source, plan.machine_names)
+    cells = table.cells(column)
+    row_by_cell = dict(zip(cells, table.rows, strict=True))
+    by_cell = {}
+    for cell, row in row_by_cell.items():
+        if cell in machines.numbers:
+            by_cell[cell] = [machines.numbers[cell]]
+        elif cell.lower() in ("", "*", "all"):
             by_cell[cell] = [ANY_MACHINE]
         else:
-            names = [cell] if cell in machines.numbers else machines_in(table, row, column, machines.numbers)
-            by_cell[cell] = [number for name in names if (number := machines.find(row, name)) is not None]
+            found = [machines.find(row, name) for name in machines_in(table, row, column, machines.numbers)]
+            by_cell[cell] = [machine for machine in found if machine is not None]
     if machines.unknown:
-        table.source.warn(
-            None, f"the plan has no machine {listed([*map(repr, machines.unknown)])}: its rows are not used"
-        )
+        names = listed([repr(name) for name in machines.unknown])
+        table.source.warn(None, f"the plan has no machine {names}: its rows are not used")
     return [by_cell[cell] for cell in cells]
 
 
 def read_setups(source: Source, plan: Plan) -> None:
+    """Read the table of --setups into the plan's families and changeovers."""
     table = read_table(source, (_FROM, _TO, _TIME, _MACHINE))
     old_column, new_column, time_column = table.need(_FROM), table.need(_TO), table.need(_TIME)
-    jobs = plan.job_names or _job_numbers(source, len(plan.jobs), {*table.cells(old_column), *table.cells(new_column)})
-    own = [
-        name if one.family is None else one.family
-        for name, job in zip(jobs, plan.jobs, strict=True)
+    mentioned = {*table.cells(old_column), *table.cells(new_column)}
+    job_names = plan.job_names or _job_numbers(source, len(plan.jobs), mentioned)
+    family_by_alternative = [
+        job_name if alternative.family is None else alternative.family
+        for job_name, job in zip(job_names, plan.jobs, strict=True)
         for operation in job.operations
-        for one in operation
+        for alternative in operation
     ]
-    families, times = _Names(source, list(dict.fromkeys(own))), dict[tuple[int, int, int], Exact]()
+    families = _Names(source, list(dict.fromkeys(family_by_alternative)))
+    times: dict[tuple[int, int, int], Exact] = {}
     for row, machines in zip(table.rows, _machines_by_row(table, plan), strict=True):
-        before, after = row.cell(old_column), row.cell(new_column)
-        if not after or ("*" in (before, after) and "*" not in families.numbers):
+        old_name, new_name = row.cell(old_column), row.cell(new_column)
+        has_wildcard = "*" in (old_name, new_name) and "*" not in families.numbers
+        if not new_name or has_wildcard:
             raise source.error(row.line, "expected one family under 'to', and one or a blank under 'from'")
-        old, new = families.find(row, before) if before else FIRST, families.find(row, after)
+        old = families.find(row, old_name) if old_name else FIRST
+        new = families.find(row, new_name)
         time = plan.times.span(table, row, time_column, "a setup time")
+        if old is None or new is None:
+            continue
         for machine in machines:
-            if old is not None and new is not None and times.setdefault((machine, old, new), time) != time:
-                raise source.error(row.line, f"the setup from {before!r} to {after!r} has another time further up")
+            if times.setdefault((machine, old, new), time) != time:
+                raise source.error(row.line, f"the setup from {old_name!r} to {new_name!r} has another time further up")
     if table.rows and not times:
-        named = (
-            "families" if any(one.family is not None for one in plan.alternatives) else "jobs, as it has no families"
-        )
-        source.warn(None, f"no row applies to the plan's {named}: {listed([*map(repr, families.numbers)])}")
+        has_families = any(alternative.family is not None for alternative in plan.alternatives)
+        what = "families" if has_families else "jobs, as it has no families"
+        source.warn(None, f"no row applies to the plan's {what}: {listed([repr(name) for name in families.numbers])}")
     if any(times.values()):
-        plan.families = [families.numbers[name] for name in own]
-        plan.changeovers = [(*pair, time) for pair, time in sorted(times.items())]
+        plan.families = [families.numbers[name] for name in family_by_alternative]
+        plan.changeovers = [(*key, time) for key, time in sorted(times.items())]
 
 
-def _job_numbers(source: Source, jobs: int, named: set[str]) -> list[str]:
-    """Jobs without names count from 0, as in the answer, unless the table shows that it counts from 1."""
-    first = int(str(jobs) in named and "0" not in named)
-    if first or "0" not in named:
+def _job_numbers(source: Source, jobs: int, mentioned: set[str]) -> list[str]:
+    """Name the jobs by number: from 0, as in the answer, unless the table shows that it counts from 1."""
+    first = 0
+    if "0" not in mentioned:
+        first = 1 if str(jobs) in mentioned else 0
         source.warn(None, f"the jobs are taken to be numbered from {first}")
     return [str(first + job) for job in range(jobs)]
 
 
 def read_downtime(source: Source, plan: Plan) -> None:
-    table, times = read_table(source, (_START, _END, _MACHINE, _EVERY)), plan.times
-    first, last, every = table.need(_START), table.need(_END), table.take(_EVERY)
+    """Read the table of --downtime into the plan."""
+    table = read_table(source, (_START, _END, _MACHINE, _EVERY))
+    times = plan.times
+    start_column, end_column, period_column = table.need(_START), table.need(_END), table.take(_EVERY)
     for row, machines in zip(table.rows, _machines_by_row(table, plan), strict=True):
-        period = times.span(table, row, every, "a period") if every is not None and row.cell(every) else 0
-        hours = [minutes for column in (first, last) if (minutes := clock_minutes(row.cell(column))) is not None]
-        if period * times.unit == DAY and len(hours) == 2 and (times.origin or hours[1] < hours[0]):
-            start, end = _hours_of_the_day(table, plan, row, first, last)
+        period: Exact = 0
+        if period_column is not None and row.cell(period_column):
+            period = times.span(table, row, period_column, "a period")
+        is_daily = period * times.unit == DAY
+        if is_daily and _are_hours_of_the_day(plan, row.cell(start_column), row.cell(end_column)):
+            start, end = _hours_of_the_day(table, plan, row, start_column, end_column)
         else:
-            start, end = times.moment(table, row, first, "a start"), times.moment(table, row, last, "an end", ends=True)
+            start = times.moment(table, row, start_column, "a start")
+            end = times.moment(table, row, end_column, "an end", ends=True)
         if end < start:
-            raise source.error(row.line, f"the downtime ends at {row.cell(last)}, before it starts")
+            raise source.error(row.line, f"the downtime ends at {row.cell(end_column)}, before it starts")
         if 0 < period <= end - start:
             raise source.error(row.line, "the downtime lasts until it comes again, so the machine would never work")
-        for machine in range(len(plan.machine_names)) if machines == [ANY_MACHINE] else machines:
-            plan.downtime += [(machine, start, end, period)] * (start < end)
+        if start < end:
+            affected = range(len(plan.machine_names)) if machines == [ANY_MACHINE] else machines
+            plan.downtime += [(machine, start, end, period) for machine in affected]
 
 
-def _hours_of_the_day(table: Table, plan: Plan, row: Row, first: int, last: int) -> tuple[Exact, Exact]:
-    """Such as 17:00 to 08:00, from the day before the plan begins. Without dates, time 0 is midnight."""
-    times, day = plan.times, Fraction(DAY, plan.times.unit)
-    start, end = (times.span(table, row, column, "a time of day") for column in (first, last))
-    since_midnight = times.origin.hour * 3600 + times.origin.minute * 60 + times.origin.second if times.origin else 0
+def _are_hours_of_the_day(plan: Plan, start_cell: str, end_cell: str) -> bool:
+    """Whether two cells such as 17:00 and 08:00 must be read off the clock, and not as times since time 0."""
+    start, end = clock_minutes(start_cell), clock_minutes(end_cell)
+    if start is None or end is None:
+        return False
+    return plan.times.origin is not None or end < start
+
+
+def _hours_of_the_day(table: Table, plan: Plan, row: Row, start_column: int, end_column: int) -> tuple[Exact, Exact]:
+    """Return the start and end of a daily downtime on the day before the plan begins.
+
+    Without dates, time 0 is midnight.
+    """
+    times, origin = plan.times, plan.times.origin
+    day = Fraction(DAY, times.unit)
+    start = times.span(table, row, start_column, "a time of day")
+    end = times.span(table, row, end_column, "a time of day")
+    if end < start:
+        end += day
+    since_midnight = origin.hour * 3600 + origin.minute * 60 + origin.second if origin else 0
     shift = day + Fraction(since_midnight, times.unit)
-    return start - shift, end + day * (end < start) - shift
+    return start - shift, end - shift
