@@ -42,23 +42,27 @@ WINDOW = (
 
 
 def take_points(table: Table, axes: tuple[Part, Part], most: int) -> NDArray[np.float64]:
-    """A row of two coordinates for each place."""
-    source, places = table.source, len(table.rows)
-    if places > most:
-        raise source.error(None, f"it has {places} places, past the limit of {most}")
-    columns = {axis.name: table.need(axis) for axis in axes}
-    rows = [[table.number(row, at, f"the {axis}", signed=True) for axis, at in columns.items()] for row in table.rows]
-    points = np.array(rows, np.float64).reshape(places, 2)
-    for row, (lat, lon) in zip(table.rows, points.tolist(), strict=True) if axes is GLOBE else ():
-        if abs(lat) > 90 or not -180 <= lon <= 360:
-            expected = "expected degrees, with a latitude from -90 to 90 and a longitude from -180 to 360"
-            raise source.error(row.line, f"{expected}, found {lat:g} and {lon:g}")
+    """Return a row of two coordinates for each place."""
+    if len(table.rows) > most:
+        raise table.source.error(None, f"it has {len(table.rows)} places, past the limit of {most}")
+    columns = {f"the {axis.name}": table.need(axis) for axis in axes}
+    rows = [[table.number(row, column, what, signed=True) for what, column in columns.items()] for row in table.rows]
+    points = np.array(rows, np.float64).reshape(len(rows), 2)
     if axes is GLOBE:
-        for column in (column for axis in PLANE for column in table.fitting(axis)):
-            table.leave(column, "the latitudes and longitudes are taken; --layout points takes x and y")
+        _require_degrees(table, points)
+        for axis in PLANE:
+            table.leave_fitting(axis, "the latitudes and longitudes are taken; --layout points takes x and y")
     return points
 
 
+def _require_degrees(table: Table, points: NDArray[np.float64]) -> None:
+    for row, (lat, lon) in zip(table.rows, points.tolist(), strict=True):
+        if abs(lat) > 90 or not -180 <= lon <= 360:
+            expected = "expected degrees, with a latitude from -90 to 90 and a longitude from -180 to 360"
+            raise table.source.error(row.line, f"{expected}, found {lat:g} and {lon:g}")
+
+
 def take_names(table: Table) -> tuple[str, ...]:
-    label = table.take_names(NAME)
-    return () if label is None else table.names(label, "place", unique=False)
+    """Return the places' names, or nothing if no column holds them."""
+    column = table.take_names(NAME)
+    return () if column is None else table.names(column, "place", unique=False)

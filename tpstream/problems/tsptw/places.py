@@ -29,7 +29,7 @@ _MOST_DECIMALS = 6
 
 
 def solomon_header(source: Source) -> int | None:
-    """Its place among the lines, if the file has that header with no delimiter but blanks."""
+    """Return the place of Solomon's header among the lines, if the file has it with no delimiter but blanks."""
     for place, line in enumerate(source.lines[:30]):
         if _SOLOMON_HEADER.match(line.text) and re.search(r"(?i)^[^,;]*demand\s+ready[^,;]*$", line.text[:200]):
             return place
@@ -54,21 +54,23 @@ def read_places(axes: tuple[Part, Part], table: Table) -> Deliveries:
     if not table.rows:
         raise source.error(table.header.line, "expected a row for the depot and for each stop, found none")
     points = take_points(table, axes, MOST_NODES)
-    clock = _Times(table)
-    earliest, latest, service = (clock.take(part) for part in WINDOW)
+    times = _Times(table)
+    earliest, latest, service = (times.take(part) for part in WINDOW)
     names = take_names(table)
-    for each, opens, closes in zip(table.rows, earliest, latest, strict=True):
+    for table_row, opens, closes in zip(table.rows, earliest, latest, strict=True):
         if closes is not None and (opens or 0) > closes:
-            raise source.error(each.line, "the earliest time is after the latest")
+            raise source.error(table_row.line, "the earliest time is after the latest")
     distances = _great_circles(points) if axes is GLOBE else _straight_lines(points)
-    travel = distances * _time_per_distance(source, axes, clock)
+    travel = distances * _time_per_distance(source, axes, times)
     stays = np.array([stay or 0 for stay in service], np.float64)
     opening = np.array([time or 0 for time in earliest], np.float64)
-    never = np.ceil(opening.max() + (travel.max(axis=1) + stays).sum()) + 1
-    windows = np.column_stack([opening, [never if time is None else float(time) for time in latest]])
+    # A window with no end closes after the longest tour that there could be.
+    horizon = np.ceil(opening.max() + (travel.max(axis=1) + stays).sum()) + 1
+    closing = [horizon if time is None else float(time) for time in latest]
+    windows = np.column_stack([opening, closing])
     order = _depot_first(source, names, len(points))
     names = tuple(names[place] for place in order) if names else ()
-    return _instance(source, travel[np.ix_(order, order)], stays[order], windows[order], names, clock.is_clock)
+    return _instance(source, travel[np.ix_(order, order)], stays[order], windows[order], names, times.is_clock)
 
 
 class _Times:
@@ -143,9 +145,9 @@ def _great_circles(points: Floats) -> Floats:
 
 
 def _depot_first(source: Source, names: tuple[str, ...], places: int) -> list[int]:
-    """The depot is the first row, unless just one other is called so."""
-    called = [place for place, name in enumerate(names) if _DEPOT.fullmatch(name)]
-    depot = called[0] if len(called) == 1 else 0
+    """Return the order of the places. The depot is the first row, unless just one other is called so."""
+    named_depots = [place for place, name in enumerate(names) if _DEPOT.fullmatch(name)]
+    depot = named_depots[0] if len(named_depots) == 1 else 0
     source.note(f"the depot is {repr(names[depot]) if names else 'the first row'}")
     return [depot, *(place for place in range(places) if place != depot)]
 
@@ -153,15 +155,19 @@ def _depot_first(source: Source, names: tuple[str, ...], places: int) -> list[in
 def _instance(
     source: Source, travel: Floats, service: Floats, windows: Floats, names: tuple[str, ...], is_clock: bool
 ) -> Deliveries:
-    largest = len(travel) * max(travel.max() + service.max(), windows.max())
-    decimals = next((d for d in range(_MOST_DECIMALS, -1, -1) if largest * 10**d < EXACT_LIMIT // 2), None)
-    if decimals is None:
+    """Scale the times to whole numbers, with as many decimals as keep a tour's sum exact and no needless zeros."""
+    largest_sum = len(travel) * max(travel.max() + service.max(), windows.max())
+    fitting = [decimals for decimals in range(_MOST_DECIMALS + 1) if largest_sum * 10**decimals < EXACT_LIMIT // 2]
+    if not fitting:
         raise source.error(None, "the times are too large to add up exactly; use a larger unit")
-    parts = [np.rint(part * 10**decimals).astype(np.int64) for part in (travel, service, windows)]
-    common = gcd(10**decimals, *(int(np.gcd.reduce(part, axis=None)) for part in parts))
-    if common == 1:
+    decimals = max(fitting)
+    scale = 10**decimals
+    arrays = [np.rint(array * scale).astype(np.int64) for array in (travel, service, windows)]
+    divisor = gcd(scale, *(int(np.gcd.reduce(array, axis=None)) for array in arrays))
+    if divisor == 1:
         source.note(f"times are rounded to {counted(decimals, 'decimal')}")
-    legs, stays, limits = (part // common for part in parts)
-    times = (legs + stays[:, None]) * (1 - np.eye(len(legs), dtype=np.int64))
-    stays = stays if stays.any() and len(stays) > 1 else stays[:0]
-    return Deliveries(times, limits, 10**decimals // common, tuple(stays.tolist()), names, is_clock)
+    legs, stays, limits = (array // divisor for array in arrays)
+    times = legs + stays[:, None]
+    np.fill_diagonal(times, 0)
+    has_service = stays.any() and len(stays) > 1
+    return Deliveries(times, limits, scale // divisor, tuple(stays.tolist()) if has_service else (), names, is_clock)

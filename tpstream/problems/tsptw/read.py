@@ -26,33 +26,35 @@ _ARRAYS = (
 
 
 def read(source: Source) -> Deliveries:
-    source.choose([("", source)])
+    source.choose([("", source)])  # a file holds one instance, so this refuses any other --instance
     if arrays := _as_arrays(source.data):
-        text = as_text([[len(arrays[0])], *arrays[0], *arrays[1]])
-        source = replace(source, text=text, headed=True, fault="")
+        times, windows = arrays
+        source = replace(source, text=as_text([[len(times)], *times, *windows]), headed=True, fault="")
     plane, globe = (
         table_layout(source, name, "a table of places", (NAME, *axes, *WINDOW), partial(read_places, axes))
         for name, axes in (("points", PLANE), ("lat-lon", GLOBE))
     )
-    first = next(filter(is_numeric, source.lines), None)
-    has_count = Evidence.STRONG if first and len(first.words) == 1 else Evidence.NONE
+    first_numbers = next(filter(is_numeric, source.lines), None)
+    matrix_evidence = Evidence.STRONG if first_numbers and len(first_numbers.words) == 1 else Evidence.NONE
     is_solomon = solomon_header(source) is not None
-    has_header = Evidence.CERTAIN if is_solomon else Evidence.NONE
+    solomon_evidence = Evidence.CERTAIN if is_solomon else Evidence.NONE
     layouts = [
-        Layout("matrix", "a matrix and windows", has_count, partial(_from_matrix, source)),
-        Layout("solomon", "Solomon's layout", has_header, partial(read_solomon, source)),
+        Layout("matrix", "a matrix and windows", matrix_evidence, partial(_from_matrix, source)),
+        Layout("solomon", "Solomon's layout", solomon_evidence, partial(read_solomon, source)),
     ]
     if is_solomon or globe.evidence == Evidence.CERTAIN:
         plane = plane._replace(evidence=min(plane.evidence, Evidence.FAIR))
-    is_on_globe = (header := find_header(source, GLOBE)) and not header.lacking  # whose error is the likelier
+    # Of equally likely layouts, the first gives the error.
+    globe_header = find_header(source, GLOBE)
+    layouts += [globe, plane] if globe_header and not globe_header.lacking else [plane, globe]
     expected = "the number of nodes alone on a line, or a header such as name,x,y,earliest,latest,service"
-    return choose(source, [*layouts, *([globe, plane] if is_on_globe else [plane, globe])], expected)
+    return choose(source, layouts, expected)
 
 
 def _as_arrays(data: Any) -> list[Any] | None:
-    """The matrix and the windows, if the data in memory are a pair or a dict of those."""
+    """Return the matrix and the windows, if the data in memory are a pair or a dict of those."""
     if isinstance(data, Mapping) and len(data) == 2:
-        data = [next((data[key] for key in data if part.rank(str(key))), None) for part in _ARRAYS]
+        data = [part.value_in(data) for part in _ARRAYS]
     if not isinstance(data, list | tuple) or len(data) != 2:
         return None
     arrays = [np.asarray(part, object) if np.iterable(part) else np.zeros(0) for part in data]
@@ -64,8 +66,8 @@ def _from_matrix(source: Source) -> Deliveries:
     if "speed" in source.options:
         raise source.error(None, "it has travel times, so --speed has no use")
     if start is None or len(source.lines[start].words) != 1:
-        place = None if start is None else source.lines[start]
-        raise source.error(place, "expected the number of nodes alone on a line")
+        found = None if start is None else source.lines[start]
+        raise source.error(found, "expected the number of nodes alone on a line")
     head, *lines = source.lines[start:]
     nodes = count(source, head, head.words[0], "the number of nodes", MOST_NODES)
     if not nodes:
@@ -81,19 +83,20 @@ def _from_matrix(source: Source) -> Deliveries:
         if earliest > latest:
             raise source.error(line, "expected the earliest time and then the latest, but the first is later")
     numbers, scale = scaled(source, [*times, *(time for window in windows for time in window)], "times", terms=nodes)
-    return Deliveries(numbers[: nodes**2].reshape(nodes, nodes), numbers[nodes**2 :].reshape(nodes, 2), scale)
+    matrix, limits = np.split(numbers, [nodes * nodes])
+    return Deliveries(matrix.reshape(nodes, nodes), limits.reshape(nodes, 2), scale)
 
 
 def outline(deliveries: Deliveries) -> Outline:
-    nodes, service, scale = len(deliveries.times), deliveries.service, deliveries.scale
-    rows = [
-        (
-            label(deliveries.names, node),
-            *map(deliveries.shown, deliveries.windows[node].tolist()),
-            unscaled(service[node] if service else 0, scale),
-            unscaled(int(deliveries.times[0, node]) - (service[0] if service and node else 0), scale),
-        )
-        for node in range(min(nodes, FIRST_ROWS))
-    ]
+    nodes = len(deliveries.times)
+    scale = deliveries.scale
+    service = deliveries.service or (0,) * nodes
+    rows = []
+    for node in range(min(nodes, FIRST_ROWS)):
+        earliest, latest = map(deliveries.shown, deliveries.windows[node].tolist())
+        # A time in the matrix includes the service at its origin.
+        travel = int(deliveries.times[0, node]) - (service[0] if node else 0)
+        name = label(deliveries.names, node)
+        rows.append((name, earliest, latest, unscaled(service[node], scale), unscaled(travel, scale)))
     header = ("node", "earliest", "latest", "service", "from the depot")
     return Outline(f"a depot and {counted(nodes - 1, 'stop')}", {"nodes": nodes}, Sheet(header, rows))

@@ -25,11 +25,14 @@ _MATRICES = {"matrix": "a matrix of distances", "triangle": "one half of a symme
 
 
 def read(source: Source) -> Tsp:
-    source.choose([("", source)])
-    evidence = Evidence.CERTAIN if is_tsplib(source) else Evidence.NONE
+    source.choose([("", source)])  # a file holds one instance, so this refuses any other --instance
+    is_keyworded = is_tsplib(source)
+    evidence = Evidence.CERTAIN if is_keyworded else Evidence.NONE
     layouts = [Layout("tsplib", "a TSPLIB file", evidence, partial(read_tsplib, source))]
     try:
-        tsp = choose(source, layouts if evidence else layouts + _table_layouts(source), _EXPECTED)
+        if not is_keyworded:
+            layouts += _table_layouts(source)
+        tsp = choose(source, layouts, _EXPECTED)
     except InputError:
         raise
     except ValueError as error:  # the instance's own checks
@@ -39,7 +42,8 @@ def read(source: Source) -> Tsp:
 
 def _table_layouts(source: Source) -> list[Layout[Tsp]]:
     grid = find_grid(source)
-    matrices = _matrix_layouts(whole) if (whole := with_sparse_rows(source, grid)) else []
+    matrix_grid = with_sparse_rows(source, grid)
+    matrices = _matrix_layouts(matrix_grid) if matrix_grid else []
     plane, globe = (
         table_layout(source, name, meaning, (NAME, *axes), partial(read_points, axes))
         for name, (meaning, axes) in _POINTS.items()
@@ -48,27 +52,33 @@ def _table_layouts(source: Source) -> list[Layout[Tsp]]:
     if any(layout.evidence == Evidence.CERTAIN for layout in (globe, *matrices)):
         plane = plane._replace(evidence=min(plane.evidence, Evidence.FAIR))
     layouts = [plane, globe, table_layout(source, "roads", "a list of distances", ROADS, read_roads)]
-    if grid := as_named_points(source) or grid:
-        is_headed = max(plane.evidence, globe.evidence) >= Evidence.FAIR
-        for (name, (meaning, axes)), evidence in zip(_POINTS.items(), unheaded_evidence(grid), strict=True):
-            if evidence and not is_headed:
-                layouts.append(Layout(name, meaning, evidence, partial(read_unheaded, axes, grid)))
+    grid = as_named_points(source) or grid
+    if grid is None:
+        return layouts + matrices
+    has_point_headings = max(plane.evidence, globe.evidence) >= Evidence.FAIR
+    for (name, (meaning, axes)), evidence in zip(_POINTS.items(), unheaded_evidence(grid), strict=True):
+        if evidence and not has_point_headings:
+            layouts.append(Layout(name, meaning, evidence, partial(read_unheaded, axes, grid)))
     # Of equally faint layouts the first gives the error, and a wide table is more likely a matrix.
-    is_wide = grid is not None and 2 * len(grid.first.cells) > len(grid.rows) + 3
+    is_wide = 2 * len(grid.first.cells) > len(grid.rows) + 3
     return matrices + layouts if is_wide else layouts + matrices
 
 
 def _matrix_layouts(grid: Grid) -> list[Layout[Tsp]]:
+    """Return the layouts of a whole and of a half matrix. If the rows make neither, reading one says why."""
     try:
         square = find_square(grid)
     except InputError as error:
-        likeness = Evidence.PARTIAL if has_names_twice(grid) else Evidence.FAINT
-        evidence = Evidence.STRONG if isinstance(error, Doubt) else likeness
+        if isinstance(error, Doubt):
+            evidence = Evidence.STRONG
+        else:
+            evidence = Evidence.PARTIAL if has_names_twice(grid) else Evidence.FAINT
         return [Layout(name, meaning, evidence, partial(_refuse, error)) for name, meaning in _MATRICES.items()]
-    whole, half = (Evidence.NONE, square.evidence) if square.half else (square.evidence, Evidence.NONE)
+    whole_evidence = Evidence.NONE if square.half else square.evidence
+    half_evidence = square.evidence if square.half else Evidence.NONE
     return [
-        Layout("matrix", _MATRICES["matrix"], whole, partial(read_square, square, False)),
-        Layout("triangle", _MATRICES["triangle"], half, partial(read_square, square, True)),
+        Layout("matrix", _MATRICES["matrix"], whole_evidence, partial(read_square, square, mirror=False)),
+        Layout("triangle", _MATRICES["triangle"], half_evidence, partial(read_square, square, mirror=True)),
     ]
 
 
