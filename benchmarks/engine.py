@@ -15,7 +15,7 @@ import pybnb
 
 import tpstream
 from tpstream.engine import make_engine
-from tpstream.engine.base import Engine
+from tpstream.engine.control import Engine
 from tpstream.engine.rules import Rules
 
 from .common import Setup, fastest, ours, row, table, timed, warm_up

@@ -1,25 +1,22 @@
 import pytest
 
-from tpstream.engine import auto
-from tpstream.engine.auto import allowance, rounds
-from tpstream.engine.compiled import beam as compiled_beam
-from tpstream.engine.compiled.engine import CompiledEngine
-from tpstream.engine.plain.engine import PlainEngine
+from tpstream.engine.auto.rule import Auto
+from tpstream.engine.auto.tuning import Tuning
 
 
 @pytest.fixture
 def tiny(monkeypatch):
     """Allowances so small that tiny problems go through all the phases of `auto`."""
-    for owner, name, value in [
-        (PlainEngine, "modest_bytes", 12_000),
-        (CompiledEngine, "modest_bytes", 2_500),
-        (compiled_beam.CompiledBeam, "least_width", 2),
-        (compiled_beam, "_BATCH_WORK", 2),
-        (allowance, "_FEWEST_NODES", 8),
-        (auto, "_WORK_ALONE", 30),
-        (auto, "_SHORTEST_TURN", 8),
-        (auto, "_ROUNDS_NEAR", 3.0),
-        (rounds, "_NEGLIGIBLE_WORK", 2),
-        (rounds, "_OVERSHOOT", 8),
-    ]:
-        monkeypatch.setattr(owner, name, value)
+    tuning = Tuning(
+        plain_node_allowance=12_000,
+        compiled_node_allowance=2_500,
+        compiled_least_width=2,
+        batch_work=2,
+        fewest_nodes=8,
+        work_alone=30,
+        shortest_turn=8,
+        rounds_share_near=3.0,
+        negligible_work=2,
+        overshoot=8,
+    )
+    monkeypatch.setattr(Auto, "tuning", tuning)

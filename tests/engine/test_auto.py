@@ -14,11 +14,11 @@ from toys import KINDS
 
 import tpstream
 from tpstream import Budget, Solution, solve
-from tpstream.engine import auto, make_engine
-from tpstream.engine.auto import allowance, rounds
+from tpstream.engine import make_engine
+from tpstream.engine.auto import rounds
 from tpstream.engine.auto.beam import later_decisions
-from tpstream.engine.compiled import beam as compiled_beam
-from tpstream.engine.compiled.engine import CompiledEngine
+from tpstream.engine.auto.rule import Auto
+from tpstream.engine.auto.tuning import Tuning
 from tpstream.engine.rules import Rules
 from tpstream.snapshot.contents import browse
 
@@ -137,7 +137,7 @@ def test_bounds_and_answers_agree_with_the_recursion(tiny, kind, every, monkeypa
             bound, before = engine.bound(), bound
             assert before <= bound <= engine.incumbents.sign * optimum
             seen |= {"dive"} if engine.tally.dive_from <= engine.tally.generated else set()
-            seen |= {"round"} if engine.incumbents.proved > engine.least_bound() else set()
+            seen |= {"round"} if engine.incumbents.proved > engine.store.least_bound() else set()
         seen |= {"closed by a round"} if engine.incumbents.proved >= engine.incumbents.cost else set()
         assert engine.best.value == optimum
         assert len(engine.incumbents.optima) == ways * every
@@ -164,15 +164,15 @@ def test_it_resumes_exactly_in_every_phase(tiny, kind, tmp_path):
 def test_stops_within_the_side_searches_change_nothing(tiny, kind):
     """Each run is stopped from inside, at a seeded call of the engine's own, wherever that is."""
     problem, draw = kind.random(5, 7), random.Random(0)
-    expected, take_turn, runs = solve(problem), auto.Auto.take_turn, 0
+    expected, take_turn, runs = solve(problem), Auto.take_turn, 0
     with pytest.MonkeyPatch.context() as patch:
 
-        def sometimes_stop(self, headroom):
+        def sometimes_stop(self, *limits):
             if draw.random() < 0.05:
                 search.stop()
-            return take_turn(self, headroom)
+            return take_turn(self, *limits)
 
-        patch.setattr(auto.Auto, "take_turn", sometimes_stop)
+        patch.setattr(Auto, "take_turn", sometimes_stop)
         while True:
             search, runs = tpstream.Search(problem, checkpoint="run.tps"), runs + 1
             if (result := tpstream.search.drain(search)).status == "optimal":
@@ -195,18 +195,18 @@ def test_the_steps_of_rounds_stay_counted_when_short_memory_drops_them(tiny, kin
     engine.advance(200, False, 1 << 26)
     before = engine.all_steps
     engine.tally.diving = True
-    engine.auto.take_turn(1 << 26)
-    assert engine.auto.rounds is None
+    engine.give_selection_a_turn(1 << 26)
+    assert engine.selection.rounds is None
     assert engine.all_steps == before > engine.tally.steps
 
 
 def test_a_bound_that_has_left_the_roots_is_not_looked_for_again(tiny, monkeypatch):
     engine = engine_of(Plain(tuple((time, weight, 0) for time, weight, _ in Plain.random(3, 9).jobs)))
-    assert engine.auto._on_a_plateau()
+    assert engine.selection._on_a_plateau()
     engine.advance(1, False, 1 << 26)
-    assert not engine.auto._on_a_plateau()
-    monkeypatch.setattr(engine, "least_bound", lambda: pytest.fail("the active set was surveyed"))
-    assert not engine.auto._on_a_plateau()
+    assert not engine.selection._on_a_plateau()
+    monkeypatch.setattr(engine.store, "least_bound", lambda: pytest.fail("the active set was surveyed"))
+    assert not engine.selection._on_a_plateau()
 
 
 @pytest.mark.parametrize("kind", [Plain, Compiled])
@@ -240,13 +240,10 @@ def test_the_bound_still_rises_when_the_allowance_is_full(tiny):
 
 @pytest.mark.parametrize("kind", [Plain, Compiled])
 def test_beams_find_what_the_tree_alone_does_not(kind, monkeypatch):
-    monkeypatch.setattr(auto, "_WORK_ALONE", 30)
-    monkeypatch.setattr(compiled_beam, "_BATCH_WORK", 2)
-    monkeypatch.setattr(compiled_beam, "_CHILD_WORK", 1)
-    monkeypatch.setattr(compiled_beam.CompiledBeam, "least_width", 4)
+    monkeypatch.setattr(Auto, "tuning", Tuning(work_alone=30, batch_work=2, child_work=1, compiled_least_width=4))
     problem, budget = kind(kind.random(4, 13).jobs), Budget(steps=2000)
     aided = solve(problem, budget=budget).objective
-    monkeypatch.setattr(auto.Auto, "_beam_share", lambda self: 0)
+    monkeypatch.setattr(Auto, "_beam_share", lambda self: 0)
     assert aided <= 1.02 * problem.optimum()[0] < (solve(problem, budget=budget).objective or inf)
 
 
@@ -273,7 +270,7 @@ def test_kernels_that_receive_a_saved_array_get_no_side_searches():
         def kernel_data(self, workspace):
             return workspace.jobs if self.unit == 1 else workspace.jobs.copy(), workspace.scale
 
-    assert [bool(engine_of(Learning(((1, 2, 3),), unit=unit)).auto.rounds) for unit in (1, 2)] == [False, True]
+    assert [bool(engine_of(Learning(((1, 2, 3),), unit=unit)).selection.rounds) for unit in (1, 2)] == [False, True]
 
 
 def test_decisions_are_the_members_that_change_once():
@@ -306,16 +303,23 @@ def test_a_graph_with_cycles_and_no_solution_is_searched_to_its_end(tiny):
 def test_each_side_search_gets_its_own_copy_of_the_arrays_or_does_not_run(monkeypatch):
     def guard_with(third):
         kind = type("Extended", (Compiled,), {"workspace": lambda self: (*Compiled.workspace(self), third())})
-        engine = make_engine(kind(((1, 2, 3),)), Rules(), 1 << 26)
-        return engine.new_guard(allowance.Allowance(engine))
+        return engine_of(kind(((1, 2, 3),))).selection.guard
 
     def frozen(size):
         (array := np.zeros(size)).flags.writeable = False
         return array
 
-    monkeypatch.setattr(CompiledEngine, "modest_bytes", 4000)
+    monkeypatch.setattr(Auto, "tuning", Tuning(compiled_node_allowance=4000))
     assert guard_with(lambda: (np.zeros(9), np.zeros(9)))
     assert not guard_with(lambda: (np.zeros(9), np.zeros(2000)))
     assert not guard_with(lambda: ((whole := np.zeros(9)), whole[:4]))
     assert not guard_with(lambda: ((whole := np.zeros(9)), np.broadcast_to(whole, 9)))  # a read-only view
     assert guard_with(lambda: (frozen(9), frozen(2000)))
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"work_alone": 0}, {"beam_part": 1.5}, {"shortest_turn": 10**6}, {"round_growth": 1}], ids=str
+)
+def test_a_tuning_checks_its_numbers(wrong):
+    with pytest.raises(ValueError, match="must"):
+        Tuning(**wrong)

@@ -15,9 +15,10 @@ from tables import HOMES, PLACES, InAField, InAGlobal, Tardiness, anew, brute_fo
 import tpstream
 from tpstream import Budget, solve
 from tpstream.engine import make_engine
+from tpstream.engine.auto.plain.repeats import answers_differ
+from tpstream.engine.context import RunContext
 from tpstream.engine.plain.children import Evaluator
-from tpstream.engine.plain.engine import PlainEngine
-from tpstream.engine.plain.repeats import answers_differ
+from tpstream.engine.plain.tree import PlainTree
 from tpstream.engine.rules import Rules
 from tpstream.search import drain
 from tpstream.usercode import survey
@@ -46,7 +47,7 @@ def searched(problem, **rules):
             return engine
         engine.advance(20, False, 1 << 26)
         if pause % 5 == 4:
-            engine.settle()
+            engine.selection.settle()
             assert engine.bound() <= optimum
 
 
@@ -55,8 +56,8 @@ _brute_force = cache(brute_force)
 
 @pytest.fixture
 def adoptions(monkeypatch):
-    calls, adopt = [], PlainEngine.adopt
-    monkeypatch.setattr(PlainEngine, "adopt", lambda *arguments: calls.append(adopt(*arguments)))
+    calls, adopt = [], PlainTree.adopt
+    monkeypatch.setattr(PlainTree, "adopt", lambda *arguments: calls.append(adopt(*arguments)))
     return calls
 
 
@@ -82,7 +83,7 @@ def test_the_trial_may_meet_a_leaf_that_cannot_be_branched():
             return [min(self._children(state))]
 
     problem = WithoutLeaves(jobs_of(0, 4))
-    assert not answers_differ(problem, PlainEngine(problem, Rules()), 100)
+    assert not answers_differ(problem, RunContext(problem, Rules()), 100)
 
 
 def test_a_table_that_keeps_ties_gives_all_optima(tiny, adoptions):
@@ -98,7 +99,7 @@ def test_a_table_in_a_workspace_agrees_with_brute_force(tiny, kind):
     for seed in range(40):
         engine = searched(problem := kind(jobs_of(seed, 7), seed % 7), select="auto")
         assert engine.best.value == _brute_force(problem.jobs)[0]
-        side_steps += engine.side_steps
+        side_steps += engine.selection.side_steps
     assert bool(side_steps) == (kind is tables.Compiled)
 
 
@@ -229,7 +230,7 @@ def test_counters_logs_and_cached_functions_cost_no_side_search(tiny):
 
 
 def test_a_rule_that_fails_on_an_adopted_node_withholds_the_proof(tiny, monkeypatch):
-    monkeypatch.setattr(PlainEngine, "adopt", lambda *_: 1 / 0)
+    monkeypatch.setattr(PlainTree, "adopt", lambda *_: 1 / 0)
     results = [solve(with_extras(InAField, True, False)(jobs_of(seed, 7), 6)) for seed in range(6)]
     failed = [result for result in results if result.notes]
     assert failed and all(result.status == "feasible" and "ZeroDivisionError" in result.notes[0] for result in failed)

@@ -22,7 +22,7 @@ def serve_twice(monkeypatch, request):
         setup = pickle.dumps(Setup.of(engine))
         monkeypatch.setattr(cluster, "get_client", lambda: SimpleNamespace(get_metadata=lambda _: setup))
         monkeypatch.setattr(cluster, "get_worker", lambda: SimpleNamespace(state=SimpleNamespace(nthreads=1)))
-        loan = encode(Loan(engine.lend(1, 1)[0].items, 0, None, float("inf"), 5, 100.0, False, False))
+        loan = encode(Loan(engine.store.take(1, 1)[0].items, 0, None, float("inf"), 5, 100.0, False, False))
         receipts, workers = [], []
         for _ in range(2):
             receipts += Decoder("tables").values(cluster._serve(request.node.name, cluster._versions(), loan))

@@ -103,7 +103,7 @@ def share_within_a_factor_of_3(seen):
 @pytest.mark.parametrize("gap", [0, 0.05])
 def test_it_is_within_a_factor_of_3_three_times_in_four(monkeypatch, problem, gap):
     watched = Watched(monkeypatch, problem, select="best", gap=gap)
-    watched.engine.offer(shortest(problem.distances))
+    watched.engine.incumbents.offer(shortest(problem.distances))
     seen = watched.run()
     assert share_within_a_factor_of_3(seen) >= 0.75
     assert seen[-1][1] == 0

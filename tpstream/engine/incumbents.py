@@ -1,6 +1,6 @@
 """The paper's I and z. Engines minimise a *cost*: the problem's value, negated if it is maximised."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from math import inf, isclose, nextafter
@@ -45,7 +45,8 @@ class Incumbents:
     def __init__(self, problem: BaseProblem, rules: Rules) -> None:
         if problem.sense not in ("min", "max"):
             raise InputError(f'sense must be "min" or "max", not {problem.sense!r}')
-        self.problem, self.rules = problem, rules
+        self.problem = problem
+        self.rules = rules
         self.sign = 1 if problem.sense == "min" else -1
         self.scale = problem.value_scale
         self.cost: Value = inf
@@ -58,6 +59,8 @@ class Incumbents:
         self.proved: Value = -inf
         #: The result's notes, each with the least bound of the subproblems that were left undecided for it, if any.
         self.notes: dict[str, Value | None] = {}
+        #: Called whenever the threshold may have fallen, with whether the incumbent's value has improved.
+        self.on_change: Callable[[bool], None] = lambda improved: None
 
     def _cost_of(self, value: Value) -> Value:
         # A float such as 0.1 may mean the decimal or the binary number, so both pass.
@@ -79,21 +82,25 @@ class Incumbents:
         return cost < self.cost or (self.rules.all_optima and cost == self.cost)
 
     def threshold(self) -> Threshold:
+        all_wanted_are_found = self.proved > -inf and not self.wants(self.proved)
+        if self.cost == -inf or all_wanted_are_found:
+            return Threshold(-inf, ties=False)
         ceiling = min(self.cutoff, self.guarantee)
         limit = inf if "bound" in self.rules.without else min(self.cost, ceiling)
-        if self.cost == -inf or (self.proved > -inf and not self.wants(self.proved)):
-            return Threshold(-inf, False)
         if limit == inf:
-            return Threshold(inf, "infeasibility" in self.rules.without)
-        return Threshold(limit, self.rules.all_optima or ceiling < self.cost)
+            return Threshold(inf, ties="infeasibility" in self.rules.without)
+        # No solution is at hand that reaches a cutoff or a guarantee, so a node that ties with one survives.
+        return Threshold(limit, ties=self.rules.all_optima or ceiling < self.cost)
 
     def with_near_ties(self, threshold: Threshold) -> Threshold:
         """When all optima are wanted, let through what misses by rounding alone, so that `vet` can warn of it."""
         limit = threshold.limit
         size = abs(float_below(limit))
-        if not self.rules.all_optima or size == inf or (size > 1e9 and not isinstance(limit, float)):
+        is_large_and_exact = size > 1e9 and not isinstance(limit, float)  # its margin could span whole values
+        if not self.rules.all_optima or size == inf or is_large_and_exact:
             return threshold
-        return Threshold(max(limit, limit + (size * _ROUNDING or _ALMOST_ZERO)), threshold.ties)
+        margin = size * _ROUNDING or _ALMOST_ZERO
+        return Threshold(max(limit, limit + margin), threshold.ties)
 
     def notice_near_tie(self, one: Value, other: Value) -> None:
         if one != other and float in (type(one), type(other)):
@@ -103,7 +110,8 @@ class Incumbents:
 
     def add_notes(self, notes: Mapping[str, Value | None]) -> None:
         for text, bound in notes.items():
-            self.notes[text] = min((b for b in (bound, self.notes.get(text)) if b is not None), default=None)
+            bounds = [each for each in (bound, self.notes.get(text)) if each is not None]
+            self.notes[text] = min(bounds, default=None)
 
     def undecided(self) -> dict[str, Value]:
         """The subproblems that were given up and may still hold a wanted solution."""
@@ -111,7 +119,9 @@ class Incumbents:
 
     def gap_bound(self) -> float:
         """The bound from which a node lies in the terminating set T of the gap."""
-        return _gap_bound(self.cost, self.rules.gap) if self.rules.gap and self.cost not in (inf, -inf) else -inf
+        if not self.rules.gap or self.cost in (inf, -inf):
+            return -inf
+        return _gap_bound(self.cost, self.rules.gap)
 
     def vet(self, solution: Solution, bound: Value = -inf) -> Candidate | None:
         """Check a solution that the problem found within a node of this bound. None if it is not wanted."""
@@ -119,7 +129,7 @@ class Incumbents:
         cost = self.sign * value
         if self.rules.all_optima:
             self.notice_near_tie(cost, self.cost)
-        if cost > self.cost or not self.wants(cost):  # most end at the first test
+        if cost > self.cost or not self.wants(cost):  # the first test is quicker, and turns most away
             return None
         if cost != -inf:
             self._confirm(value, solution.x)
@@ -155,13 +165,34 @@ class Incumbents:
             return digest(x)
         return (x,)
 
-    def accept(self, candidate: Candidate) -> bool:
-        """Returns whether the value improved."""
+    def offer(self, solution: Solution, bound: Value = -inf) -> bool:
+        """Check a solution from within a node of this bound, and take it. Returns whether the value improved."""
+        candidate = self.vet(solution, bound)
+        return candidate is not None and self.update([candidate], inf)
+
+    def update(self, candidates: Iterable[Candidate], guarantee: Value) -> bool:
+        """Step 3 (ii). Returns whether the value improved."""
+        improved = False
+        for candidate in candidates:
+            improved |= self._accept(candidate)
+        if improved or guarantee < self.guarantee:
+            self.guarantee = min(guarantee, self.guarantee)
+            self.on_change(improved)
+        return improved
+
+    def prove(self, bound: Value) -> None:
+        """A side search has seen every wanted solution below this."""
+        self.proved = max(self.proved, bound)
+        self.on_change(False)
+
+    def _accept(self, candidate: Candidate) -> bool:
         better = candidate.cost < self.cost
         if self.rules.all_optima:
             self.notice_near_tie(candidate.cost, self.cost)
         if better:
-            self.cost, self.best, self.optima = candidate.cost, candidate.solution, {}
+            self.cost = candidate.cost
+            self.best = candidate.solution
+            self.optima = {}
         if self.rules.all_optima and candidate.cost == self.cost:
             self.optima.setdefault(candidate.identity, candidate.solution)
         return better

@@ -4,7 +4,7 @@ import multiprocessing
 from collections.abc import Callable
 from typing import Any
 
-from ..engine.base import Engine
+from ..engine.control import Engine
 from ..engine.saved_workspace import WorkspaceCheck
 from ..errors import InputError
 from ..problem import Problem
@@ -35,7 +35,7 @@ def coordinate(
         pool = Processes(engine, workers, memory)
     else:
         pool = Threads(engine, workers, memory)
-    if engine.forgets_layers:
+    if engine.tree.forgets_layers:
         pool.close()
         logger().warning("this search compares whole layers of states, so it runs on one core")
         return None

@@ -13,7 +13,7 @@ from functools import lru_cache, partial
 from importlib.metadata import version
 from typing import Any
 
-from ..engine.base import Engine
+from ..engine.control import Engine
 from ..errors import InputError
 from ..snapshot.identity import SelfContained
 from ..system import address_space

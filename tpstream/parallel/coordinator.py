@@ -1,4 +1,4 @@
-"""The coordinator owns the active set. A lent node stays in `Engine.lent`, and in every snapshot, until its receipt."""
+"""The coordinator owns the active set. A lent node stays in its store, and in every snapshot, until its receipt."""
 
 import time
 from collections.abc import Callable
@@ -10,7 +10,9 @@ from operator import attrgetter
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol, runtime_checkable
 
-from ..engine.base import MOST_RECORDS, Batch, Engine
+from ..engine.control import Engine
+from ..engine.store import Batch
+from ..engine.tree import MOST_RECORDS
 from ..events import Step
 from ..system.log import logger
 from ..values.codec import Decoder, encode
@@ -57,23 +59,24 @@ class Coordinator:
         while tally.steps < step_limit and not (any(engine.signal) or engine.outcome() or self._records):
             if engine.active > most_active:
                 break
-            if not engine.lent and tally.active < 2:  # nothing to share
+            if not engine.store.lent and tally.active < 2:  # nothing to share
                 try:
                     if not engine.advance(1, record, headroom):
                         return False
                 finally:
-                    self._records += engine.take_steps()
+                    self._records += engine.tree.take_steps()
                 continue
             self._lend(step_limit, record)
-            overdue, turn_due = engine.all_steps - engine.next_portion, engine.auto and engine.auto.due
+            overdue = engine.all_steps - engine.heuristic.next_portion
+            turn_due = engine.selection.is_due
             if overdue >= 0:
                 engine.improve()
-                engine.next_portion -= overdue  # steps return in batches; keep the heuristic's rate
-            elif engine.auto and turn_due and not engine.auto.take_turn(headroom):
+                engine.heuristic.next_portion -= overdue  # steps return in batches; keep the heuristic's rate
+            elif turn_due and not engine.give_selection_a_turn(headroom):
                 return False
             self._collect(0 if overdue >= 0 or turn_due else _WAIT_SECONDS)
         if engine.outcome():
-            engine.settle()
+            engine.selection.settle()
         return True
 
     def take_steps(self) -> list[Step]:
@@ -86,17 +89,17 @@ class Coordinator:
             logger().warning("the cluster has no workers: waiting for one to join")
         self.workers, self._waiting = workers, not workers
         spare = step_limit - tally.steps - sum(self._allowed.values()) if step_limit < inf else 2**62
-        wanted = int(min(_LOANS_PER_WORKER * workers - len(engine.lent), spare))
+        wanted = int(min(_LOANS_PER_WORKER * workers - len(engine.store.lent), spare))
         if wanted <= 0 or not tally.active or not self._pool.ready():
             return
         seconds = min(
             self._pool.seconds / (_RAMP_UP_DIVISOR if tally.active < wanted * 4 else 1), self._time_left() / 2
         )
         steps = int(min(spare // wanted, MOST_RECORDS if record else inf))
-        size = min(self._loan_size, steps, engine.nodes_in(_MOST_BYTES))
-        deal = self._from_lowest_range if self._ranged else engine.lend
+        size = min(self._loan_size, steps, engine.store.nodes_in(_MOST_BYTES))
+        deal = self._from_lowest_range if self._ranged else engine.store.take
         numbered = {next(self._numbers): batch for batch in deal(min(tally.active, wanted * size), wanted)}
-        engine.lent |= numbered
+        engine.store.lent |= numbered
         for number, batch in numbered.items():
             self._allowed[number] = steps
             guarantee, diving = engine.incumbents.guarantee, bool(tally.diving)
@@ -105,15 +108,15 @@ class Coordinator:
             future.add_done_callback(lambda done, number=number: self._returned.put((number, done)))  # type: ignore[misc]
 
     def _from_lowest_range(self, count: int, batches: int) -> list[Batch]:
-        """As `Engine.lend`. A higher range would repeat the lower ones' work, and its progress raises no bound."""
+        """As `NodeStore.take`. A higher range would repeat the lower ones' work, and its progress raises no bound."""
         engine = self._engine
-        least = engine.least_bound()
-        if any(batch.bound < least for batch in engine.lent.values()):
+        least = engine.store.least_bound()
+        if any(batch.bound < least for batch in engine.store.lent.values()):
             return []
-        nodes = engine.lend(engine.tally.active, engine.tally.active)
+        nodes = engine.store.take(engine.tally.active, engine.tally.active)
         nodes.sort(key=attrgetter("bound"))
         count = min(count, sum(node.bound == least for node in nodes))
-        engine.admit(item for node in nodes[count:] for item in node.items)
+        engine.store.admit(item for node in nodes[count:] for item in node.items)
         hands = (nodes[first:count:batches] for first in range(min(batches, count)))
         return [Batch([item for node in hand for item in node.items], len(hand), least) for hand in hands]
 
@@ -131,8 +134,8 @@ class Coordinator:
             self._losses = 0
             self._accept(number, *self._decoder.values(future.result()))
         elif isinstance(error, self._pool.losses):
-            engine.admit(engine.lent[number].items)
-            del engine.lent[number]
+            engine.store.admit(engine.store.lent[number].items)
+            del engine.store.lent[number]
             self._losses += 1
             if self._losses > _MOST_LOSSES * max(self._pool.size(), 1):
                 raise ChildProcessError(f"workers keep dying: {error}")
@@ -148,12 +151,12 @@ class Coordinator:
         first_step, shift = tally.steps, tally.generated - receipt.first_new
         tally.generated += receipt.generated
         tally.deepest = max(tally.deepest, receipt.deepest)
-        engine.admit(receipt.nodes, receipt.first_new, shift)
+        engine.store.admit(receipt.nodes, receipt.first_new, shift)
         tally.steps += receipt.steps
-        size = engine.lent.pop(number).size
+        size = engine.store.lent.pop(number).size
         if self._ranged:
             self._ranged.count_lent_steps(engine.workspace, receipt.steps)
-        engine.update(candidates, receipt.guarantee)
+        engine.incumbents.update(candidates, receipt.guarantee)
         # About as many nodes as a worker gets through, so that the order of selection roughly holds.
         self._loan_size = min(max(receipt.steps if receipt.nodes else 2 * size, _LEAST_NODES), _MOST_NODES)
         active, objective = engine.active, incumbents.shown(incumbents.cost)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from ..engine.base import Engine
+from ..engine.control import Engine
 from ..engine.rules import Rules
 from ..problem import BaseProblem, Solution, Value
 from ..values.codec import encode

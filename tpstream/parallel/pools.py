@@ -12,7 +12,8 @@ from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
-from ..engine.base import PAUSE, Engine
+from ..engine.context import PAUSE
+from ..engine.control import Engine
 from ..errors import InputError, ProblemError
 from ..system import address_space
 from ..system.log import logger

@@ -26,8 +26,8 @@ class Worker:
     def __init__(self, setup: Setup, keeps_table: bool, mappable: float = inf) -> None:
         self.engine = make_engine(setup.problem, setup.rules, int(min(mappable, _ADDRESS_SPACE)))
         self._decoder, self._keeps_table = Decoder(type(setup.problem).__module__), keeps_table
-        restore_workspace(self.engine, *self._decoder.values(setup.workspace))
-        self.engine.only_dive()
+        restore_workspace(self.engine.context, *self._decoder.values(setup.workspace))
+        self.engine.become_worker()
         self.engine.tally.generated = _FIRST_NUMBER
         self._slice_steps, self._next_look = 1, 0.0
         self._setup, self._mappable = setup, mappable
@@ -52,16 +52,16 @@ class Worker:
             self._borrow(loan)
             self._search(loan, least_cost)
         except BaseException:
-            engine.clear()
+            engine.store.clear()
             raise
         found = [*engine.incumbents.optima.values()] or [solution for solution, *_ in engine.improvements[-1:]]
         receipt = Receipt(
-            nodes=engine.lend(tally.active, 1)[0].items if tally.active else [],
+            nodes=engine.store.take(tally.active, 1)[0].items if tally.active else [],
             first_new=first_new,
             generated=tally.generated - first_new,
             deepest=tally.deepest,
             steps=tally.steps - first_step,
-            records=[list(step) for step in engine.take_steps()],
+            records=[list(step) for step in engine.tree.take_steps()],
             found=found,
             guarantee=engine.incumbents.guarantee,
             notes=engine.incumbents.notes,
@@ -78,23 +78,23 @@ class Worker:
 
     def _borrow(self, loan: Loan) -> None:
         engine, tally, incumbents = self.engine, self.engine.tally, self.engine.incumbents
-        if not self._keeps_table or engine.table_size > _MOST_ENTRIES:
-            engine.clear()
+        if not self._keeps_table or engine.store.table.size > _MOST_ENTRIES:
+            engine.store.clear()
         if loan.best and incumbents.sign * loan.best.value < incumbents.cost:
-            engine.offer(loan.best)
-        engine.update([], loan.guarantee)
+            engine.incumbents.offer(loan.best)
+        engine.incumbents.update([], loan.guarantee)
         engine.improvements.clear()
         incumbents.optima.clear()
         # Lent nodes skip the dominance test: the coordinator may have dropped, in their favour, one that we know.
         tally.deepest, tally.diving, tally.borrowing = max(tally.deepest, loan.deepest), loan.diving, True
-        engine.admit(loan.nodes)
+        engine.store.admit(loan.nodes)
         tally.borrowing = False
 
     def _search(self, loan: Loan, least_cost: Callable[[], Value]) -> None:
         """Ends early with many new nodes, or to pass on or fetch a better solution."""
         engine, tally = self.engine, self.engine.tally
         last, until = tally.steps + loan.steps, time.monotonic() + loan.seconds
-        most = tally.active + engine.nodes_in(_GROWTH_BYTES)
+        most = tally.active + engine.store.nodes_in(_GROWTH_BYTES)
         while tally.steps < last and 0 < tally.active <= most and not (engine.improvements or any(engine.signal)):
             began, first = time.monotonic(), tally.steps
             fits = engine.advance(min(self._slice_steps, last - first), loan.record, _GROWTH_BYTES)

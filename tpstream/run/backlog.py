@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from ..engine.base import Steps
+from ..engine.tree import Steps
 from ..events import Step
 
 

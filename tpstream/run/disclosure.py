@@ -1,6 +1,6 @@
 """Tells the user where a proof depends on what their rules keep outside the states."""
 
-from ..engine.base import Engine
+from ..engine.control import Engine
 from ..system.log import logger
 
 #: The rules' variables are looked at whenever the steps have grown by this factor, and before a proof.
@@ -53,8 +53,8 @@ class Disclosure:
         for template in (template for template, applies in doubts.items() if applies):
             text = self._say_once(template, watch.written)
             if claims_proof:
-                engine.note(text)
-        if engine.auto and engine.auto.has_stood_down and watch.suspects:
+                engine.context.note(text)
+        if engine.selection.has_stood_down and watch.suspects:
             self._say_once(_STOOD_DOWN, watch.written or watch.unseen)
 
     def _say_once(self, template: str, names: set[str]) -> str:

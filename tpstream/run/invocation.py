@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any, cast
 
 from ..budget import Budget
 from ..engine import make_engine
-from ..engine.base import ABORT, MOST_RECORDS, PAUSE, Engine
+from ..engine.context import ABORT, PAUSE
+from ..engine.control import Engine
+from ..engine.tree import MOST_RECORDS
 from ..errors import Abandoned, InputError, ProblemError
 from ..events import Result, Stop
 from ..problem import BaseProblem, Solution, defines
@@ -73,7 +75,7 @@ class Run:
 
     def _take_offers(self, engine: Engine) -> None:
         while self._offers and engine.active:
-            engine.offer(self._offers.popleft())
+            engine.incumbents.offer(self._offers.popleft())
 
     def halt(self, reason: Stop) -> None:
         self.limits.halted = self.limits.halted or reason
@@ -119,7 +121,7 @@ class Run:
         saver.load(opening) if saver and resumed else opening.start()
         self._offer_incumbent(opening, self.options.incumbent)
         if first is not None:
-            opening.offer(first)
+            opening.incumbents.offer(first)
         return opening
 
     def _start(self, may_compile: bool) -> None:
@@ -159,7 +161,7 @@ class Run:
             if isinstance(given, Result):  # its data may have changed since
                 given = None if given.solution is None else self._checked(given)
             if given is not None:
-                engine.offer(given)
+                engine.incumbents.offer(given)
         except (InputError, ProblemError) as error:
             raise InputError(f"the initial incumbent is refused: {error}") from None
 
@@ -187,7 +189,7 @@ class Run:
             try:
                 self._slice(engine, record)
             finally:
-                self.pending.extend((self._coordinator or engine).take_steps())
+                self.pending.extend((self._coordinator or engine.tree).take_steps())
         self._disclosure.update(engine)
         self._update_forecast(engine)
         self.report.catch_up(engine)
@@ -226,8 +228,8 @@ class Run:
             self._at_memory_limit(engine)
 
     def _at_memory_limit(self, engine: Engine) -> None:
-        # The allowance of `auto` is only counted, so it may prove too generous.
-        if (self.options.on_memory == "dive" or engine.auto) and not engine.tally.diving:
+        may_dive = self.options.on_memory == "dive" or engine.selection.dives_at_memory_limit
+        if may_dive and not engine.tally.diving:
             engine.tally.diving = True
             logger().warning("near the memory limit: going on depth-first", limit=amount(self.limits.memory.limit))
         else:
@@ -248,7 +250,7 @@ class Run:
                 self.pending.extend(self._coordinator.take_steps())
             if engine:
                 self._take_offers(engine)
-                engine.settle()
+                engine.selection.settle()
                 engine.watch.close()
                 if self._engine:
                     self._disclosure.update(engine)
@@ -262,4 +264,4 @@ class Run:
             self._engine = self._coordinator = None
             if saver:
                 saver.close(engine)
-            self._collector.close(engine.shed() if engine else None)
+            self._collector.close(engine.store.shed() if engine else None)

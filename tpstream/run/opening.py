@@ -1,11 +1,12 @@
 """The search before its kernels are compiled: it can hold solutions and be saved, but takes no steps."""
 
-from dataclasses import replace
-
 from ..compiled import standing_in
-from ..engine.base import Engine
-from ..engine.plain.engine import PlainEngine
+from ..engine.context import RunContext
+from ..engine.control import Engine
+from ..engine.order import DEPTH_FIRST
+from ..engine.plain.tree import PlainTree
 from ..engine.rules import Rules
+from ..engine.selection import SelectionRule
 from ..problem import BaseProblem, Problem
 
 
@@ -17,16 +18,17 @@ class _RootAlone(Problem[None]):
         return None
 
 
-class Opening(PlainEngine):
+class Opening(Engine):
     def __init__(self, problem: BaseProblem, rules: Rules) -> None:
         plain = standing_in(problem, _RootAlone, ["sense", "value_scale", "evaluate"])
-        super().__init__(plain(), replace(rules, select="depth"))
+        tree = PlainTree(RunContext(plain(), rules), DEPTH_FIRST)
+        super().__init__(tree, SelectionRule(tree))
 
     def hand_over(self, engine: Engine) -> None:
         """To an engine that has just started. What has been reported from here is not reported again."""
         sign, held = self.incumbents.sign, self.incumbents.cost
         for solution in filter(None, [self.best, *self.incumbents.optima.values()]):
-            engine.offer(solution)
+            engine.incumbents.offer(solution)
         engine.incumbents.add_notes(self.incumbents.notes)
         better = [found for found in engine.improvements if sign * found[0].value < held]
         engine.improvements[:] = [*self.improvements, *better]

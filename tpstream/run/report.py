@@ -7,7 +7,7 @@ from math import inf, isclose
 from time import monotonic
 from typing import Any
 
-from ..engine.base import Engine
+from ..engine.control import Engine
 from ..engine.incumbents import NEAR_TIES
 from ..events import Event, EventKind, Result, Status, with_origin
 from ..problem import BaseProblem, Value
@@ -67,7 +67,6 @@ class Report:
         state = id(engine), engine.all_steps, engine.active, engine.incumbents.cost, engine.incumbents.proved
         if state != self._surveyed:
             began = now()
-            engine.settle()
             self._bound, self._surveyed = engine.bound(), state
             seconds = now() - began
             self._next_survey = now() + _RUN_TO_SURVEY_RATIO * seconds

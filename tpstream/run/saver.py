@@ -8,7 +8,7 @@ from itertools import islice
 from math import inf
 from typing import Any
 
-from ..engine.base import Engine
+from ..engine.control import Engine
 from ..engine.rules import Rules
 from ..engine.saved_workspace import WorkspaceCheck
 from ..errors import Abandoned, InputError
@@ -94,7 +94,7 @@ class Saver:
         except MemoryError:
             raise loading.refusal() from None
         if self._code_changed:
-            engine.note(identity.CHANGED_CODE)
+            engine.context.note(identity.CHANGED_CODE)
         self._saved = self._report.result, _progress(engine)
         self._report.history = extras.history
         with contents.reading(self._store.name):
@@ -109,7 +109,7 @@ class Saver:
             self._workspace_check(engine).require_saveable(engine.workspace)
         kind = type(engine.problem)
         is_ours = isinstance(engine.problem, identity.SelfContained)  # whose states are fit, and may be large
-        nodes = list(islice(engine.nodes(), 0 if is_ours or engine.tally.steps > PROBED_STEPS else 16))
+        nodes = list(islice(engine.store.items(), 0 if is_ours or engine.tally.steps > PROBED_STEPS else 16))
         try:
             deque(Decoder(kind.__module__).values(encode_strictly(nodes) + encode(engine.best)), 0)
         except InputError as error:
@@ -182,9 +182,9 @@ class Saver:
 
 def _progress(engine: Engine) -> object:
     """It differs after any work that a resumed run would have to do again."""
-    return engine.all_steps, engine.portions, engine.incumbents.cost, len(engine.incumbents.optima)
+    return engine.all_steps, engine.heuristic.portions, engine.incumbents.cost, len(engine.incumbents.optima)
 
 
 def _items(engine: Engine) -> int:
-    nodes = engine.active + engine.footprint() // _ITEM_BYTES  # one large state counts as many
-    return nodes + engine.table_size + len(engine.incumbents.optima) + (engine.auto.size if engine.auto else 0)
+    nodes = engine.active + engine.store.next_node_bytes() // _ITEM_BYTES  # one large state counts as many
+    return nodes + engine.store.table.size + len(engine.incumbents.optima) + engine.selection.size

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
-from itertools import chain
 from math import inf
 from operator import attrgetter
 from typing import Any, BinaryIO
@@ -13,7 +12,8 @@ from typing import Any, BinaryIO
 import msgpack
 import numpy as np
 
-from ..engine.base import Engine
+from ..engine.context import RunContext
+from ..engine.control import Engine
 from ..errors import InputError
 from ..events import Result, Step
 from ..problem import Solution
@@ -26,7 +26,7 @@ _FRAME_BYTES = 1 << 18
 _CHECK_WHOLE_BELOW = 256 << 20
 #: By their names in the header.
 _COUNTERS = {name: name for name in ("steps", "generated", "cursor", "deepest")} | {"carried": "eliminated"}
-_SCHEDULE = ("portions", "fruitless", "next_portion", "side_steps")
+_SCHEDULE = ("portions", "fruitless", "next_portion")
 _SINCE_FORMAT_1: dict[str, Any] = {"notes": {}, "root_bound": -inf, "proved": -inf, "auto": None, "side_steps": 0}
 _SHOWN = [f.name for f in fields(Result) if f.name not in ("solutions", "checkpoint")]
 
@@ -48,14 +48,15 @@ def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engi
     incumbents, frames, encode = engine.incumbents, FrameWriter(file), encoder()
     engine.watch.check()
     counters = {name: getattr(engine.tally, field) for name, field in _COUNTERS.items()}
-    counters |= {name: getattr(engine, name) for name in _SCHEDULE}
+    counters |= {name: getattr(engine.heuristic, name) for name in _SCHEDULE}
     counters |= {
+        "side_steps": engine.selection.side_steps,
         "value": engine.best and engine.best.value,
         "guarantee": incumbents.guarantee,
         "notes": incumbents.notes,
-        "root_bound": engine.root_bound,
+        "root_bound": engine.tree.root_bound,
         "proved": incumbents.proved,
-        "auto": engine.auto and engine.auto.counters(),
+        "auto": engine.selection.counters(),
         "written": sorted(engine.watch.written),
     }
     shown = {name: getattr(result, name) for name in _SHOWN}
@@ -66,9 +67,9 @@ def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engi
         "cast": extras.forecast,
         "work": ([name, attrgetter(name)(engine.workspace)] for name in engine.problem.saved_workspace),
         "sols": (solution.x for solution in incumbents.optima.values()),
-        "domi": engine.entries(),
-        "node": chain(engine.nodes(), *(batch.items for batch in engine.lent.values())),
-        "side": engine.auto.items() if engine.auto else (),
+        "domi": engine.store.table.items(),
+        "node": engine.store.items_with_lent(),
+        "side": engine.selection.items(),
         "step": map(list, extras.undelivered),
     }
     counts: Counter[str] = Counter()
@@ -161,12 +162,12 @@ def restore(path: str | os.PathLike[str], engine: Engine, before_frame: Callable
             elif kind == "sols":
                 for x in items:
                     _offer(engine, header["counters"]["value"], x)
-            elif kind == "domi" and engine.uses_dominance:
-                engine.admit_entries(items)
+            elif kind == "domi" and engine.tree.uses_dominance:
+                engine.store.table.admit(items)
             elif kind == "node":
-                nodes += engine.admit(items)
-            elif kind == "side" and engine.auto:
-                engine.auto.admit(items)
+                nodes += engine.store.admit(items)
+            elif kind == "side":
+                engine.selection.admit(items)
             elif kind == "step":
                 extras.undelivered += (Step(*step) for step in items)
             elif kind == LAST and list(items) != [{"frames": counts, "nodes": nodes}]:
@@ -174,49 +175,55 @@ def restore(path: str | os.PathLike[str], engine: Engine, before_frame: Callable
             counts[kind] += 1
         if nodes != header["result"]["active"]:
             raise InputError("it is damaged: it does not hold the active nodes that its header counts")
-        restore_workspace(engine, workspace)
+        restore_workspace(engine.context, workspace)
     engine.improvements.clear()
     return extras
 
 
 def _offer(engine: Engine, value: Any, x: Any) -> None:
-    engine.offer(Solution(value, engine.problem.completed(x) if isinstance(engine.problem, SelfContained) else x))
+    engine.incumbents.offer(
+        Solution(value, engine.problem.completed(x) if isinstance(engine.problem, SelfContained) else x)
+    )
 
 
 def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:
     counters = _SINCE_FORMAT_1 | header["counters"]
-    for name in (*_COUNTERS, *_SCHEDULE):
+    for name in (*_COUNTERS, *_SCHEDULE, "side_steps"):
         never = name == "next_portion" and counters[name] == inf
         if not never and not (type(counters[name]) is int and 0 <= counters[name] < 2**62):
             raise ValueError(f"the counter {name} is out of range")
-        setattr(engine.tally if name in _COUNTERS else engine, _COUNTERS.get(name, name), counters[name])
+    for name, field_name in _COUNTERS.items():
+        setattr(engine.tally, field_name, counters[name])
+    for name in _SCHEDULE:
+        setattr(engine.heuristic, name, counters[name])
+    engine.selection.side_steps = counters["side_steps"]
     if not counters["deepest"] <= counters["generated"] or counters["cursor"] > counters["deepest"] + 1:
         raise ValueError("its depths are out of range")
-    engine.update([], counters["guarantee"])
+    engine.incumbents.update([], counters["guarantee"])
     engine.incumbents.add_notes(counters["notes"])
-    engine.root_bound = counters["root_bound"]
+    engine.tree.root_bound = counters["root_bound"]
     engine.watch.written.update(map(str, counters.get("written", ())))
-    if engine.auto and counters["auto"]:
-        engine.auto.restore(counters["auto"])
+    if counters["auto"]:
+        engine.selection.restore(counters["auto"])
     if counters["value"] is not None:
         try:
             _offer(engine, counters["value"], header["result"]["solution"])
         except RuntimeError as error:
             raise ValueError(error) from error
-    engine.prove(counters["proved"])
+    engine.incumbents.prove(counters["proved"])
 
 
-def restore_workspace(engine: Engine, saved: dict[str, Any]) -> None:
-    added = engine.problem.added_workspace if isinstance(engine.problem, SelfContained) else ()
-    for name in engine.problem.saved_workspace:
+def restore_workspace(context: RunContext, saved: dict[str, Any]) -> None:
+    added = context.problem.added_workspace if isinstance(context.problem, SelfContained) else ()
+    for name in context.problem.saved_workspace:
         if name in added and name not in saved:
             continue
-        own, value = attrgetter(name)(engine.workspace), saved[name]
+        own, value = attrgetter(name)(context.workspace), saved[name]
         if not isinstance(own, np.ndarray):
-            setattr(engine.workspace, name, value)
+            setattr(context.workspace, name, value)
         elif (value.shape, value.dtype) == (own.shape, own.dtype):
             own[...] = value
         else:
             raise ValueError(f"the workspace's {name} has the wrong shape")
-    if not engine.problem.valid_workspace(engine.workspace):
+    if not context.problem.valid_workspace(context.workspace):
         raise ValueError("the workspace does not fit the instance")

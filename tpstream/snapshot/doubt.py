@@ -5,11 +5,12 @@ from math import inf
 from typing import Any, Protocol, cast, runtime_checkable
 
 from ..compiled import CompiledProblem
-from ..engine.base import Engine
+from ..engine.auto.plain.repeats import answers_differ
+from ..engine.auto.plain.visits import Visits
+from ..engine.context import RunContext
+from ..engine.control import Engine
 from ..engine.incumbents import Candidate
-from ..engine.plain.engine import PlainEngine
-from ..engine.plain.repeats import answers_differ
-from ..engine.plain.visits import Visits
+from ..engine.plain.tree import PlainTree
 from ..engine.rules import Rules
 from ..errors import ProblemError
 from ..problem import Problem, Solution
@@ -43,7 +44,7 @@ def _redoes_format_1(engine: Engine, header: dict[str, Any]) -> bool:
         return False
     best = _saved_incumbent(engine, header)
     if header["result"]["active"] and (best or counters["value"] is None):
-        engine.note(f"{doubt} To be sure, start afresh with --fresh.")
+        engine.context.note(f"{doubt} To be sure, start afresh with --fresh.")
         return False
     _start_again(engine, best, doubt)
     return True
@@ -61,14 +62,14 @@ def _redoes_side_searches(engine: Engine, header: dict[str, Any]) -> bool:
 
         problem = as_plain(cast("CompiledProblem", problem))
     visits = Visits(problem)
-    if not answers_differ(visits.recording(), PlainEngine(problem, Rules()), _TRIED_CHILDREN):
+    if not answers_differ(visits.recording(), RunContext(problem, Rules()), _TRIED_CHILDREN):
         return False
     _start_again(engine, _saved_incumbent(engine, header), _LOST_NODES)
     engine.watch.check()
-    if isinstance(engine, PlainEngine):  # the rules may not give again what they gave in the trial
-        engine.adopt(visits.states(), visits.replaying())
+    if isinstance(engine.tree, PlainTree):  # the rules may not give again what they gave in the trial
+        engine.tree.adopt(visits.states(), visits.replaying())
     elif engine.watch.written:
-        engine.incumbents.add_notes({f"{_LOST_NODES} For a proof, start afresh with --fresh.": engine.root_bound})
+        engine.incumbents.add_notes({f"{_LOST_NODES} For a proof, start afresh with --fresh.": engine.tree.root_bound})
     return True
 
 
@@ -82,5 +83,5 @@ def _saved_incumbent(engine: Engine, header: dict[str, Any]) -> Candidate | None
 def _start_again(engine: Engine, best: Candidate | None, reason: str) -> None:
     logger().warning(f"{reason} It starts again.")
     # That a program is unbounded is a proof too, and not a solution to keep.
-    engine.update([best] if best and best.cost > -inf else [], inf)
+    engine.incumbents.update([best] if best and best.cost > -inf else [], inf)
     engine.start()

@@ -6,8 +6,8 @@ from math import inf
 from operator import attrgetter, le
 from typing import Any
 
+from ..engine.context import RunContext
 from ..engine.incumbents import number
-from ..engine.plain.engine import PlainEngine
 from ..engine.rules import Rules
 from ..engine.saved_workspace import WorkspaceCheck
 from ..errors import InputError, ProblemError
@@ -51,7 +51,7 @@ class Walk:
             self._may_probe = numba_options is None or numba_options.get("boundscheck", False)
             problem = as_plain(problem)
         self.problem: Problem[Any] = problem
-        self._context = PlainEngine(problem, Rules(without=frozenset(["bound"])))
+        self._context = RunContext(problem, Rules(without=frozenset(["bound"])))
         self._incumbents = self._context.incumbents
         self._decoder = Decoder(type(self.original).__module__)
         self.visits: list[Visit] = []

@@ -9,7 +9,7 @@ from support import INSTANCES, RULES, assert_engines_agree, assert_resumes_exact
 import tpstream
 from tpstream import Budget, solve
 from tpstream.engine.compiled.adapter import as_plain
-from tpstream.engine.plain.engine import PlainEngine
+from tpstream.engine.context import RunContext
 from tpstream.engine.rules import Rules
 from tpstream.problems import make_problem
 from tpstream.problems.flowshop.bidirectional import Bidirectional
@@ -52,7 +52,7 @@ def test_against_brute_force(kind):
 def test_children_past_the_first_32_are_not_lost():
     problem = make_problem("flowshop", generate(70, 3, 1))
     plain = as_plain(problem)
-    context, waiting, children = PlainEngine(plain, Rules()), [plain.root()], []
+    context, waiting, children = RunContext(plain, Rules()), [plain.root()], []
     while waiting:
         for child in plain.expand(waiting.pop(), context):
             (children if child[SIDE] == EITHER else waiting).append(child)

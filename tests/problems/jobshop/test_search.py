@@ -17,7 +17,7 @@ from support import (
 
 import tpstream
 from tpstream.engine.compiled.adapter import as_plain
-from tpstream.engine.plain.engine import PlainEngine
+from tpstream.engine.context import RunContext
 from tpstream.engine.rules import Rules
 from tpstream.parallel.coordinator import Coordinator
 from tpstream.problems import load, make_problem
@@ -119,7 +119,7 @@ def test_both_methods_match_brute_force(seed):
 def test_active_enumerates_each_active_schedule_once(seed):
     shop = tiny(seed)
     problem, found = as_plain(active.problem(shop)), []
-    context = PlainEngine(problem, Rules())
+    context = RunContext(problem, Rules())
     waiting = [problem.root()]
     for state in waiting:
         if solution := problem.solution(state):
@@ -175,7 +175,7 @@ def test_workers_keep_to_the_lowest_range(select, monkeypatch):
 
     def watched(self, *arguments):
         lend(self, *arguments)
-        on_loan.append({batch.bound for batch in self._engine.lent.values()})
+        on_loan.append({batch.bound for batch in self._engine.store.lent.values()})
 
     monkeypatch.setattr(Coordinator, "_lend", watched)
     for seed in range(3):

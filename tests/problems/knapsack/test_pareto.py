@@ -9,7 +9,8 @@ from support import RULES, assert_resumes_exactly, walk
 
 import tpstream
 from tpstream import Budget, solve
-from tpstream.engine.plain.engine import PlainEngine
+from tpstream.engine import make_engine
+from tpstream.engine.context import RunContext
 from tpstream.engine.rules import Rules
 from tpstream.problems import make_problem
 from tpstream.problems.knapsack.instance import Knapsack
@@ -75,7 +76,7 @@ def small_sack(seed, most):
 
 def assert_bounds_hold(problem, best, **rules):
     """At every step. Returns how many it took."""
-    engine = PlainEngine(problem, Rules(**rules))
+    engine = make_engine(problem, Rules(**rules), 1 << 30)
     engine.start()
     while not engine.outcome():
         assert -engine.bound() >= best
@@ -151,10 +152,10 @@ def test_cutoffs_all_optima_and_no_bound():
 
 def test_a_round_keeps_to_its_allowance_and_then_branches():
     sack = pisinger(1, "subset sum", 28, 10**12)
-    engine, sizes, most_active = PlainEngine(problem := Pareto(sack), Rules(memory=20 << 20)), [], 0
+    engine, sizes, most_active = make_engine(problem := Pareto(sack), Rules(memory=20 << 20), 1 << 30), [], 0
     engine.start()
     while not engine.outcome():
-        sizes.append(len(encode(list(engine.nodes()))))
+        sizes.append(len(encode(list(engine.store.items()))))
         most_active = max(most_active, engine.active)
         engine.advance(1, False, 1 << 30)
     assert engine.best.value == optimum(sack)
@@ -168,10 +169,10 @@ def test_the_room_is_no_more_than_the_items_that_fit_can_fill():
 
 
 def test_a_state_that_could_lead_a_kernel_astray_is_refused():
-    engine = PlainEngine(problem := Narrow(pisinger(1, "circle", 40, 1000)), Rules())
-    (state,) = problem.expand(problem.root()._replace(need=problem.greedy().value + 1), engine)
+    context = RunContext(problem := Narrow(pisinger(1, "circle", 40, 1000)), Rules())
+    (state,) = problem.expand(problem.root()._replace(need=problem.greedy().value + 1), context)
     plan, sweep = state.work
-    assert problem.expand(state, engine)
+    assert problem.expand(state, context)
     for work in [
         (plan, sweep._replace(rows=sweep.rows[:, :3])),
         (plan, sweep._replace(rows=sweep.rows - 1)),
@@ -181,7 +182,7 @@ def test_a_state_that_could_lead_a_kernel_astray_is_refused():
         (plan._replace(counts=-plan.counts), sweep),
     ]:
         with pytest.raises(tpstream.InputError, match="does not fit"):
-            problem.expand(state._replace(work=work), engine)
+            problem.expand(state._replace(work=work), context)
 
 
 def test_workers_share_the_branches():

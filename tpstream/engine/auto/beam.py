@@ -12,39 +12,36 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from math import inf
 from random import Random
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 from ...problem import Value
+from ..tree import Tree
 from .allowance import Allowance
+from .tuning import Tuning
 
-if TYPE_CHECKING:
-    from ..base import Engine
-
-_CORRIDOR_WIDTH, _CORRIDOR_GROWTH = 12, 1.25
-_LONGEST_LOOKAHEAD = 16
-#: The trail is pruned when it has grown by so many times the width.
+#: The kinds of pass, as places in `Progress.widths` and `Progress.wasted`.
+_WIDE, _CORRIDOR = 0, 1
 _LAYERS_BETWEEN_PRUNINGS = 8
-_PATIENCE, _HANDICAP = 3, 4
 
 
-@dataclass
+@dataclass(kw_only=True)
 class Progress:
     passes: int = 0
     work: int = 0
     #: The beam's work when it last improved the incumbent.
-    success_at: int = 3000
+    success_at: int
     #: The best cost that a pass has found, and the dominance keys on the way to it.
     cost: Value = inf
     path: list[Any] = field(default_factory=list)
     #: For wide and for corridor passes: the next width, and the work that was in vain.
-    widths: list[float] = field(default_factory=list)
+    widths: list[float]
     wasted: list[int] = field(default_factory=lambda: [0, 0])
     #: Which kind found the best path. The other kind's work counts for more.
     corridor_leads: bool = False
     #: Whether the last corridor without windows found nothing, so that windows get their turn.
     stuck: bool = False
     #: Ends a pass in a tree that has no bottom.
-    depth_limit: int = 1000
+    depth_limit: int
 
 
 @dataclass
@@ -70,18 +67,30 @@ class Pass:
     found: list[Any] | None = None
 
 
+class Corridor(NamedTuple):
+    """For the children of the layer in hand: the decisions that they may not take yet, and the best path's key."""
+
+    too_soon: Any
+    paths_key: Any
+
+
 class Beam(ABC):
-    """An engine's subclass holds the nodes. Of equal bounds it prefers the state that has used more resources."""
+    """A subclass holds the nodes. Of equal bounds it prefers the state that has used more resources."""
 
-    #: In snapshots, where one engine's beam is of no use to the other.
+    #: In snapshots, where the beam of one form is of no use to the other.
     stored_name: str
-    #: Narrower passes would spend their time on overheads.
-    least_width = 1
 
-    def __init__(self, engine: "Engine", allowance: Allowance) -> None:
-        self._engine, self._allowance = engine, allowance
-        self._progress = Progress(widths=[self.least_width, max(self.least_width, _CORRIDOR_WIDTH)])
+    def __init__(self, main: Tree, allowance: Allowance, tuning: Tuning, least_width: int) -> None:
+        self._main = main
+        self._allowance = allowance
+        self._tuning = tuning
+        self._progress = Progress(
+            success_at=tuning.first_success_work,
+            widths=[least_width, max(least_width, tuning.first_corridor_width)],
+            depth_limit=tuning.first_depth_limit,
+        )
         self._pass: Pass | None = None
+        #: What `_decisions` made of the best path.
         self._later: list[Any] | None = None
 
     @abstractmethod
@@ -102,44 +111,57 @@ class Beam(ABC):
 
     @property
     def fruitful(self) -> bool:
-        return self._progress.work < _PATIENCE * self._progress.success_at
+        """Whether its last success is recent enough to hope for another."""
+        return self._progress.work < self._tuning.patience * self._progress.success_at
 
     @property
     def size(self) -> int:
-        return 3 * self._pass.width if self._pass else 0
+        return (1 + self._tuning.surplus_factor) * self._pass.width if self._pass else 0
 
     def advance(self) -> int:
         """Do a little, and return the work."""
-        current, cost = self._pass, self._engine.incumbents.cost
+        current, cost = self._pass, self._main.incumbents.cost
+        work = 1
         if current is None:
-            self._pass, work = self._new_pass(), 1
+            self._pass = self._new_pass()
         elif current.expanded < len(current.parents):
             work = self._expand(current)
         else:
-            work = self._descend(current)
+            self._descend(current)
         self._progress.work += work
-        if self._engine.incumbents.cost < cost:
+        if self._main.incumbents.cost < cost:
             self._progress.success_at = max(self._progress.success_at, self._progress.work)
         return work
 
     def _new_pass(self) -> Pass:
-        progress = self._progress
-        random = Random(f"{self._engine.rules.seed}/{progress.passes}")
-        corridor = bool(self._later_decisions()) and progress.wasted[1] < progress.wasted[0]
-        width = min(progress.widths[corridor], self._allowance.beam_width)
-        lookahead, offset = int(_LONGEST_LOOKAHEAD ** (random.random() ** 2) + 0.5) if corridor else 0, None
-        if corridor and progress.stuck and random.random() < 0.6:
-            lookahead = random.randint(
-                _CORRIDOR_WIDTH, max(min(len(progress.path) * 2 // 3, int(width)), _CORRIDOR_WIDTH)
-            )
-            offset = random.randrange(lookahead)
-        shuffle = random.getrandbits(32) | 1 if progress.passes % 2 or width == self._allowance.beam_width else 1
+        """The kind that has wasted less work goes next."""
+        progress, widest = self._progress, self._allowance.beam_width
+        random = Random(f"{self._main.context.rules.seed}/{progress.passes}")
+        is_corridor = bool(self._later_decisions()) and progress.wasted[_CORRIDOR] < progress.wasted[_WIDE]
+        width = min(progress.widths[_CORRIDOR if is_corridor else _WIDE], widest)
+        lookahead, offset = self._draw_corridor(random, int(width)) if is_corridor else (0, None)
+        # Every other pass breaks its ties at random, and so does each that would only repeat the last.
+        is_shuffled = progress.passes % 2 == 1 or width == widest
+        shuffle = random.getrandbits(32) | 1 if is_shuffled else 1
         parents, keys = self._root()
         return Pass(int(width), lookahead, offset, shuffle, progress.work, parents, trail=[[[0] * len(parents), keys]])
 
-    def _descend(self, current: Pass) -> int:
+    def _draw_corridor(self, random: Random, width: int) -> tuple[int, int | None]:
+        """A pass's lookahead and offset. Short lookaheads are the likeliest."""
+        progress, tuning = self._progress, self._tuning
+        lookahead = int(tuning.longest_lookahead ** (random.random() ** 2) + 0.5)
+        if not (progress.stuck and random.random() < tuning.window_chance):
+            return lookahead, None
+        longest = min(int(len(progress.path) * tuning.longest_window_part), width)
+        window = random.randint(tuning.shortest_window, max(longest, tuning.shortest_window))
+        return window, random.randrange(window)
+
+    def _descend(self, current: Pass) -> None:
         parents, origins, keys = self._next_layer(current)
-        current.parents, current.expanded, current.children = parents, 0, []
+        current.parents = parents
+        current.expanded = 0
+        current.children = []
+        current.selected = False
         current.trail.append([origins, keys])
         if len(current.trail) % _LAYERS_BETWEEN_PRUNINGS == 0:
             _prune(current.trail)
@@ -148,23 +170,31 @@ class Beam(ABC):
             self._end(current)
         elif not len(parents):
             self._end(current)
-        return 1
 
     def _end(self, current: Pass) -> None:
-        progress, corridor = self._progress, current.lookahead > 0
+        progress, is_corridor = self._progress, current.lookahead > 0
         if current.found:
-            progress.path, progress.corridor_leads, self._later = current.found, corridor, None
-        if corridor and current.offset is None:
+            progress.path = current.found
+            progress.corridor_leads = is_corridor
+            self._later = None
+        if is_corridor and current.offset is None:
             progress.stuck = not current.found
-        if not (corridor and current.found):
-            width = progress.widths[corridor] * (_CORRIDOR_GROWTH if corridor else 2)
-            handicap = 1 if corridor == progress.corridor_leads else _HANDICAP
-            progress.wasted[corridor] += handicap * (progress.work - current.began_at)
-            progress.widths[corridor] = min(width, self._allowance.beam_width)
-        progress.passes, self._pass = progress.passes + 1, None
+        if not (is_corridor and current.found):
+            self._charge_and_widen(is_corridor, progress.work - current.began_at)
+        progress.passes += 1
+        self._pass = None
+
+    def _charge_and_widen(self, is_corridor: bool, work: int) -> None:
+        progress, tuning = self._progress, self._tuning
+        kind, growth = (_CORRIDOR, tuning.corridor_growth) if is_corridor else (_WIDE, tuning.wide_growth)
+        handicap = 1 if is_corridor == progress.corridor_leads else tuning.handicap
+        progress.wasted[kind] += handicap * work
+        progress.widths[kind] = min(progress.widths[kind] * growth, self._allowance.beam_width)
 
     def _found(self, current: Pass, parent: int, cost: Value) -> None:
-        self._progress.cost, current.found = cost, []
+        """Note the path to a better solution, which is a child of this parent in the layer in hand."""
+        self._progress.cost = cost
+        current.found = []
         for origins, keys in reversed(current.trail):
             current.found.append(keys[parent])
             parent = origins[parent]
@@ -175,13 +205,14 @@ class Beam(ABC):
             self._later = self._decisions(self._progress.path) if len(self._progress.path) > 2 else []
         return self._later
 
-    def _corridor(self, current: Pass) -> tuple[Any, Any] | None:
-        """For the children of the layer in hand: the decisions that they may not take yet, and the path's own key."""
-        if not current.lookahead or len(current.trail) >= len(later := self._later_decisions()):
+    def _corridor(self, current: Pass) -> Corridor | None:
+        if not current.lookahead:
             return None
-        depth = len(current.trail)
+        depth, later = len(current.trail), self._later_decisions()
+        if depth >= len(later):
+            return None
         ahead = current.lookahead if current.offset is None else (current.offset - depth) % current.lookahead
-        return later[min(depth + ahead, len(later) - 1)], self._progress.path[depth]
+        return Corridor(too_soon=later[min(depth + ahead, len(later) - 1)], paths_key=self._progress.path[depth])
 
     def items(self) -> Iterator[tuple[str, Any]]:
         yield "progress", vars(self._progress)
@@ -213,7 +244,8 @@ def later_decisions(sets: Sequence[Any], any_of: Callable[[Any], Any] = bool) ->
 def _prune(trail: list[list[Any]]) -> None:
     """Keep only the ancestors of the last layer."""
     for depth in range(len(trail) - 1, 0, -1):
-        (origins, keys), used = trail[depth - 1], sorted(set(trail[depth][0]))
+        origins, keys = trail[depth - 1]
+        used = sorted(set(trail[depth][0]))
         if len(used) == len(origins) and depth < len(trail) - _LAYERS_BETWEEN_PRUNINGS:
             return  # and so it is for all the layers above
         places = {old: new for new, old in enumerate(used)}

@@ -1,10 +1,13 @@
 """The side searches branch states that the tree branches too, and drop nodes that the tree must not lose.
 
 That is harmless only if the problem's rules give the same answers again. A `branch` that skips the states that it has
-seen does not, so no side search runs without a guard.
+seen does not. So a side search gets its tree from a guard, and cannot run without one.
 """
 
-from typing import Any, Protocol
+from typing import Protocol
+
+from ..order import Order
+from ..tree import Tree
 
 
 class Guard(Protocol):
@@ -14,13 +17,13 @@ class Guard(Protocol):
 
     @property
     def is_holding(self) -> bool:
-        """Whether it holds nodes that the tree may yet have to take over."""
+        """Whether it holds nodes that the main tree may yet have to take over."""
 
-    def cover(self, fork: Any) -> None:
-        """Put a side search's engine under this guard, before it is opened."""
+    def side_tree(self, order: Order) -> Tree:
+        """A new, empty tree of the same problem, under this guard."""
 
     def clears_start(self) -> bool:
         """Whether side searches may begin."""
 
     def confirm(self) -> bool:
-        """Whether the side searches so far are sound. If not, the tree has now been given all that they took."""
+        """Whether the side searches so far are sound. If not, the main tree has now been given all that they took."""

@@ -7,26 +7,27 @@ Each round is to take a few times the work of the last, so that the earlier ones
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
 from math import exp, inf, log
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 from ...problem import Value
 from ..incumbents import float_below
+from ..order import DEPTH_FIRST
 from ..tally import work_of
+from ..tree import Tree
 from .allowance import Allowance
+from .guard import Guard
+from .tuning import Tuning
 
-if TYPE_CHECKING:
-    from ..base import Engine
+_SAVED_TALLY = ("steps", "generated", "deepest", "last_work")
+_ROUNDS_REMEMBERED = 16
+#: These keep the arithmetic finite.
+_HUGE, _TINY, _LEAST_GROWTH, _MOST_EXPONENT = 1e300, 1e-300, 1.01, 200
 
-_GROWTH = 4
-#: A round that takes so many times the work of the last was too bold, and is given up.
-_OVERSHOOT = 64
-_NEGLIGIBLE_WORK = 200
-_FIRST_RISE = 1 / 256  # of the gap
-#: The part of a proof's work that may go to rounds, which the proof does not need.
-_AFFORDABLE = 0.08
-_TALLY = ("steps", "generated", "deepest", "last_work")
+
+class Round(NamedTuple):
+    cutoff: Value
+    work: int
 
 
 @dataclass
@@ -36,7 +37,7 @@ class Progress:
     #: That of the round in hand, if there is one, and how far above the last it lies.
     cutoff: Value | None = None
     rise: float = 0
-    #: The cutoff and the work of each round that came to its end.
+    #: The cutoff and the work of each round that came to its end. A snapshot holds them as bare tuples.
     finished: list[tuple[Value, int]] = field(default_factory=list)
     #: Of all the rounds before the one in hand.
     work: int = 0
@@ -45,38 +46,50 @@ class Progress:
 class Rounds:
     stored_name = "rounds"
 
-    def __init__(self, engine: "Engine", allowance: Allowance) -> None:
-        self._engine, self._allowance, self.progress = engine, allowance, Progress()
+    def __init__(self, main: Tree, guard: Guard, allowance: Allowance, tuning: Tuning) -> None:
+        self._main = main
+        self._incumbents = main.incumbents
+        self._guard = guard
+        self._allowance = allowance
+        self._tuning = tuning
+        self._progress = Progress()
+        #: The steps of all rounds since this object was made.
+        self.steps = 0
 
     @cached_property
-    def _tree(self) -> "Engine":
-        return self._engine.fork("depth")
+    def _tree(self) -> Tree:
+        return self._guard.side_tree(DEPTH_FIRST)
 
     @property
     def _running(self) -> bool:
-        return self.progress.cutoff is not None
+        return self._progress.cutoff is not None
+
+    @property
+    def _work_in_hand(self) -> int:
+        return work_of(self._tree.tally) if self._running else 0
 
     @property
     def in_turn(self) -> bool:
-        return self._running and work_of(self._tree.tally) < self._tree.tally.last_work
+        return self._running and self._work_in_hand < self._tree.tally.last_work
 
     @property
     def work(self) -> int:
-        return self.progress.work + (work_of(self._tree.tally) if self._running else 0)
+        return self._progress.work + self._work_in_hand
 
     @property
     def size(self) -> int:
-        return self._tree.active + self._tree.table_size if self._running else 0
+        return self._tree.store.active + self._tree.store.table.size if self._running else 0
 
     @property
     def is_last(self) -> bool:
         """Whether the round in hand has no tighter cutoff than the tree, so that the two do the same search."""
-        return self.progress.cutoff is not None and self.progress.cutoff >= self._engine.incumbents.threshold().limit
+        cutoff = self._progress.cutoff
+        return cutoff is not None and cutoff >= self._incumbents.threshold().limit
 
     @property
     def ahead(self) -> bool:
-        """Whether it has got further than the tree."""
-        return self._running and work_of(self._tree.tally) > work_of(self._engine.tally)
+        """Whether the round in hand has got further than the tree."""
+        return self._work_in_hand > work_of(self._main.tally)
 
     def sweep(self) -> None:
         if self._running:
@@ -90,117 +103,150 @@ class Rounds:
             self._start_round()
         if self._running:
             self._allowance.purge_table(self._tree)
-            self._tree.tally.last_work = work_of(self._tree.tally) + length
+            self._tree.tally.last_work = self._work_in_hand + length
         return length
 
-    def advance(self, headroom: int, most_work: int, confirm: Callable[[], bool]) -> bool:
-        """Until the turn ends, the heuristic is due or `most_work` is done. False if out of memory.
+    def advance(self, headroom: int, most_steps: int, most_work: int, confirm: Callable[[], bool]) -> bool:
+        """Until the turn ends, or `most_steps` or `most_work` are done. False if out of memory.
 
         A round that has come to its end proves its cutoff only if `confirm()` holds.
         """
         if not self._running:
             return True
-        tree, progress = self._tree, self.progress
-        if tree.active and not self._expand(headroom, most_work):
+        store = self._tree.store
+        if store.active and not self._expand(headroom, most_steps, most_work):
             return False
-        if not tree.active:
-            self._end_round(finished=confirm())
-        elif (
-            not self.in_turn
-            and work_of(tree.tally) > _OVERSHOOT * self._last()[1]
-            and self._cutoff(1 / 4) < self._cutoff()
-        ):
-            self._end_round(finished=False)
-            progress.rise /= 4
+        if not store.active:
+            if confirm():
+                self._conclude_round()
+            self._drop_round()
+        elif not self.in_turn and self._was_too_bold():
+            self._drop_round()
+            self._progress.rise /= self._tuning.retreat_divisor
         return True
 
-    def _expand(self, headroom: int, most_work: int) -> bool:
+    def _expand(self, headroom: int, most_steps: int, most_work: int) -> bool:
         tally = self._tree.tally
         first, end_of_turn = tally.steps, tally.last_work
         tally.last_work = min(end_of_turn, work_of(tally) + most_work)
         try:
-            return self._tree.expand_until(first + self._engine.steps_to_portion(), False, headroom)
-        finally:  # a stop may abandon one step after others were taken
-            self._engine.side_steps += tally.steps - first
+            return self._tree.expand_until(first + most_steps, False, headroom)
+        finally:
+            self.steps += tally.steps - first
             tally.last_work = end_of_turn
 
-    def _last(self) -> tuple[Value, int]:
-        cutoff, work = self.progress.finished[-1] if self.progress.finished else (self.progress.origin, 0)
-        return cutoff, max(work, _NEGLIGIBLE_WORK)
+    def _was_too_bold(self) -> bool:
+        """Whether the round in hand takes too long, and a lower cutoff is to be had."""
+        rise = self._progress.rise
+        if self._work_in_hand <= self._tuning.overshoot * self._last().work:
+            return False
+        return self._cutoff_after(rise / self._tuning.retreat_divisor) < self._cutoff_after(rise)
 
-    def _cutoff(self, part: float = 1) -> Value:
+    def _last(self) -> Round:
+        """The last round that came to its end, or the origin. Its work is at least the negligible."""
+        progress = self._progress
+        cutoff, work = progress.finished[-1] if progress.finished else (progress.origin, 0)
+        return Round(cutoff, max(work, self._tuning.negligible_work))
+
+    def _cutoff_after(self, rise: float) -> Value:
         """Whole if the values seem to be, since anything between them would prove no more."""
-        last, best, rise = self._last()[0], self._engine.incumbents.cost, part * self.progress.rise
-        return (
-            int(last) + max(round(rise), 1)
-            if last % 1 == 0 and (best == inf or best % 1 == 0)
-            else float_below(last) + rise
-        )
+        last, best = self._last().cutoff, self._incumbents.cost
+        values_seem_whole = last % 1 == 0 and (best == inf or best % 1 == 0)
+        if values_seem_whole:
+            return int(last) + max(round(rise), 1)
+        return float_below(last) + rise
 
     def _start_round(self) -> None:
-        engine, progress = self._engine, self.progress
-        if progress.origin == -inf:
-            progress.origin = engine.root_bound if engine.root_bound > -inf else engine.bound()
-            if not abs(float_below(progress.origin)) < 1e300:  # there is nothing to rise from
-                progress.origin = -inf
-                return
-            gap = float_below(engine.incumbents.threshold().limit - progress.origin)
-            progress.rise = _FIRST_RISE * (gap if gap < inf else abs(float_below(progress.origin)) or 1)
+        progress = self._progress
+        if progress.origin == -inf and not self._find_origin():
+            return
         tree = self._tree
-        tree.ceiling, tree.tally.steps = self._cutoff(), 0
-        tree.clear()
+        tree.ceiling = self._cutoff_after(progress.rise)
+        tree.tally.steps = 0
+        tree.store.clear()
         tree.sweep()
         tree.start()
         progress.cutoff = tree.ceiling
 
-    def _end_round(self, finished: bool) -> None:
-        progress, tree, work = self.progress, self._tree, work_of(self._tree.tally)
-        if finished:
-            last, before = self._last()
-            if work > _NEGLIGIBLE_WORK and progress.finished:
-                before = progress.finished[-1][1]
-            factor = log(_GROWTH) / log(max(work / before, 1.01))
-            progress.rise = min(float_below(tree.ceiling - last) * min(max(factor, 0.2), 2), 1e300)
-            progress.finished = [*progress.finished[-15:], (tree.ceiling, work)]
-            self._engine.prove(tree.ceiling)
-        progress.work, progress.cutoff = self.work, None
-        tree.clear()
+    def _find_origin(self) -> bool:
+        """False while there is no bound to rise from."""
+        main = self._main
+        origin = main.root_bound if main.root_bound > -inf else main.bound()
+        size = abs(float_below(origin))
+        if size >= _HUGE:
+            return False
+        gap = float_below(self._incumbents.threshold().limit - origin)
+        if gap == inf:  # there is no incumbent yet
+            gap = size or 1
+        self._progress.origin = origin
+        self._progress.rise = self._tuning.first_rise * gap
+        return True
 
-    def work_to_proof(self) -> float | None:
-        """Extrapolated to the incumbent: exponentially to three times the last cutoff's height, then as a power."""
-        progress, limit = self.progress, self._engine.incumbents.threshold().limit
-        points = progress.finished[-2:] if self._last()[1] > _NEGLIGIBLE_WORK else []
-        if progress.cutoff is not None and points and work_of(self._tree.tally) > _GROWTH * points[-1][1]:
-            points = [points[-1], (progress.cutoff, work_of(self._tree.tally))]
-        if len(points) < 2 or not progress.origin < points[0][0] < points[1][0] < limit < inf:
-            return None
-        (low, less), (high, work) = ((float_below(cutoff - progress.origin), work) for cutoff, work in points)
-        goal = float_below(limit - progress.origin)
-        rate, bend = max(log(work / less), 0) / max(high - low, 1e-300), min(goal, 3 * high)
-        return work * exp(min(rate * (bend - high + bend * log(goal / bend)), 200))
+    def _conclude_round(self) -> None:
+        """Prove its cutoff, and choose the next rise from how much the work has grown."""
+        progress, tuning = self._progress, self._tuning
+        cutoff, work, last = self._tree.ceiling, self._work_in_hand, self._last()
+        work_before = last.work
+        if work > tuning.negligible_work and progress.finished:
+            _, work_before = progress.finished[-1]
+        factor = log(tuning.round_growth) / log(max(work / work_before, _LEAST_GROWTH))
+        factor = min(max(factor, tuning.least_rise_factor), tuning.most_rise_factor)
+        progress.rise = min(float_below(cutoff - last.cutoff) * factor, _HUGE)
+        progress.finished = [*progress.finished, (cutoff, work)][-_ROUNDS_REMEMBERED:]
+        self._incumbents.prove(cutoff)
+
+    def _drop_round(self) -> None:
+        self._progress.work = self.work
+        self._progress.cutoff = None
+        self._tree.store.clear()
 
     def proof_looks_far(self) -> bool:
-        return self.work < _AFFORDABLE * (self.work_to_proof() or 0)
+        return self.work < self._tuning.affordable_part * self._work_to_proof()
+
+    def _work_to_proof(self) -> float:
+        """The work of the last two rounds, extrapolated to the incumbent. It is 0 where there is no basis."""
+        origin, limit = self._progress.origin, self._incumbents.threshold().limit
+        rounds = self._telling_rounds()
+        if len(rounds) < 2:
+            return 0
+        earlier, later = rounds
+        if not origin < earlier.cutoff < later.cutoff < limit < inf:
+            return 0
+        low, high, goal = (float_below(value - origin) for value in (earlier.cutoff, later.cutoff, limit))
+        rate = max(log(later.work / earlier.work), 0) / max(high - low, _TINY)
+        bend = min(goal, self._tuning.exponential_reach * high)  # from here on, the work grows as a power
+        exponent = rate * (bend - high + bend * log(goal / bend))
+        return later.work * exp(min(exponent, _MOST_EXPONENT))
+
+    def _telling_rounds(self) -> list[Round]:
+        """The last two. The one in hand counts once it has taken longer than it was meant to."""
+        progress, tuning = self._progress, self._tuning
+        if self._last().work <= tuning.negligible_work:
+            return []
+        rounds = [Round(*finished) for finished in progress.finished[-2:]]
+        if progress.cutoff is not None and self._work_in_hand > tuning.round_growth * rounds[-1].work:
+            return [rounds[-1], Round(progress.cutoff, self._work_in_hand)]
+        return rounds
 
     def items(self) -> Iterator[tuple[str, Any]]:
-        yield "progress", vars(self.progress)
+        yield "progress", vars(self._progress)
         if self._running:
-            yield "tally", [getattr(self._tree.tally, name) for name in _TALLY]
-            yield from (("entry", item) for item in self._tree.entries())
-            held = chain(self._tree.nodes(), *(batch.items for batch in self._tree.lent.values()))
-            yield from (("node", item) for item in held)
+            tally, store = self._tree.tally, self._tree.store
+            yield "tally", [getattr(tally, name) for name in _SAVED_TALLY]
+            yield from (("entry", item) for item in store.table.items())
+            yield from (("node", item) for item in store.items_with_lent())
 
     def admit(self, kind: str, value: Any) -> None:
         if kind == "progress":
-            value.pop("steps", None)  # early snapshots repeat the header's `side_steps` here
-            self.progress = Progress(**value)
-            if self.progress.cutoff is not None:
-                self._tree.ceiling = self.progress.cutoff
+            value.pop("steps", None)
+            self._progress = Progress(**value)
+            if self._progress.cutoff is not None:
+                self._tree.ceiling = self._progress.cutoff
                 self._tree.sweep()
         elif kind == "tally":
-            for name, count in zip(_TALLY, value, strict=True):
+            for name, count in zip(_SAVED_TALLY, value, strict=True):
                 setattr(self._tree.tally, name, count)
         elif kind == "node":
-            self._tree.admit([value])
+            self._tree.store.admit([value])
         elif self._tree.uses_dominance:
-            self._tree.admit_entries([value])
+            self._tree.store.table.admit([value])

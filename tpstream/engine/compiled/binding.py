@@ -1,10 +1,11 @@
 """Compiles a problem's kernels for its own array types, and the engine's loop for those kernels."""
 
+import copy
 import inspect
 from collections.abc import Callable
 from functools import cache, lru_cache
 from math import isnan, nan
-from typing import Any
+from typing import Any, Self
 
 import numba
 import numpy as np
@@ -64,7 +65,8 @@ def _entries_for(*signatures: Any) -> dict[Any, Callable[..., Any]]:
 
 def runs_as_python(problem: CompiledProblem) -> bool:
     branch = getattr(problem, "branch", None)
-    return (JIT_DISABLED or not problem.jit) and not (is_jitted(branch) and is_built_in(branch))
+    is_ours = is_jitted(branch) and is_built_in(branch)
+    return (JIT_DISABLED or not problem.jit) and not is_ours
 
 
 def root_of(problem: CompiledProblem) -> Array:
@@ -81,8 +83,12 @@ def root_of(problem: CompiledProblem) -> Array:
 class Kernels:
     """A problem's kernels, with stand-ins for those that it leaves out. `compile` makes them ready."""
 
-    def __init__(self, problem: CompiledProblem, workspace: Any, root: Array, key: Any = None) -> None:
-        self._problem, self._workspace, self._as_python = problem, workspace, runs_as_python(problem)
+    def __init__(self, problem: CompiledProblem, workspace: Any, key: Any = None) -> None:
+        """`key` is the function of a state by which the user selects nodes, if there is one."""
+        self._problem = problem
+        self._workspace = workspace
+        self._as_python = runs_as_python(problem)
+        self.root = root = root_of(problem)
         self.data = problem.kernel_data(workspace)
         try:
             data, state, words = numba.typeof(self.data), numba.typeof(root), types.int64[::1]
@@ -100,12 +106,19 @@ class Kernels:
         self._entries: dict[Any, Callable[..., Any]] = {}
         self._pointers: dict[Any, Pointer] = {}
 
+    def with_data(self, data: Any) -> Self:
+        """The same compiled kernels, which receive other data of the same type."""
+        kernels = copy.copy(self)
+        kernels.data = data
+        return kernels
+
     def __getitem__(self, name: str) -> Any:
         return self._kernels[name]
 
     def _kernel(self, name: str, own: Any) -> Any:
         if own is None:
-            if (stand_in := _KERNELS[name][0]) is None:
+            stand_in, _ = _KERNELS[name]
+            if stand_in is None:
                 raise ProblemError(f"{type(self._problem).__name__} must define the kernel {name}")
             return stand_in.py_func if self._as_python else stand_in
         function = own.__func__ if inspect.ismethod(own) else own
@@ -114,13 +127,14 @@ class Kernels:
         faults.require_parameters(name, function)
         if self._as_python:
             return as_python(function)
-        drop_stale(compiled := function if is_jitted(function) else _jitted(function))
+        compiled = function if is_jitted(function) else _jitted(function)
+        drop_stale(compiled)
         return compiled
 
     def bind(self, function: Any, fixed: tuple[Any, ...], *samples: Any) -> Callable[..., Any]:
         """One of the engine's kernels, for further arguments like `samples`, without numba's slow dispatch."""
-        self._bound[function], entries = (*fixed, *samples), self._entries
-        pointers = self._pointers
+        self._bound[function] = (*fixed, *samples)
+        entries, pointers = self._entries, self._pointers  # `compile` fills them later
         passed = cache(lambda: [pointers[value] if is_jitted(value) else value for value in fixed])
         return lambda *more: entries[function](*passed(), *more)
 
@@ -150,13 +164,18 @@ class Kernels:
         return Job(kernel, _KERNELS[name][1](*arguments) if is_built_in(kernel) else arguments)
 
     def _groups(self, jobs: list[Job]) -> list[list[Job]]:
-        known = {name: job.signature for name in _KERNELS if is_built_in((job := self._job(name)).kernel)}
-        if len(known) == len(_KERNELS):
+        """What other processes can compile. Only built-in kernels have types that are known beforehand."""
+        if all(is_built_in(self[name]) for name in _KERNELS):
+            known = {name: self._job(name).signature for name in _KERNELS}
             loaded = _entries_for(*known.values())
             engine = [Job(function, self._types(function, known)) for function in self._bound if function not in loaded]
             return [engine, *([job] for job in jobs)]
-        generic = (f for f, arguments in self._bound.items() if not (f.overloads or any(map(is_jitted, arguments))))
-        return [[Job(function, self._types(function, {})) for function in generic]]
+        generic = []
+        for function, arguments in self._bound.items():
+            calls_the_problem = any(map(is_jitted, arguments))
+            if not (function.overloads or calls_the_problem):
+                generic.append(Job(function, self._types(function, {})))
+        return [generic]
 
     def _types(self, function: Any, signatures: dict[str, Any]) -> tuple[Any, ...]:
         pointers = {self[name]: types.FunctionType(signature) for name, signature in signatures.items()}

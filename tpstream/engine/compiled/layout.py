@@ -13,8 +13,8 @@ Array = NDArray[Any]
 
 #: Slots, fronts and entries are numbered from 1, so that untouched memory reads as "none".
 NONE = 0
+#: The orders of a store, as `Tally.rule` holds them.
 DEPTH, BREADTH, BEST, CYCLIC, KEY = range(5)
-RULES = {"depth": DEPTH, "breadth": BREADTH, "best": BEST, "cyclic": CYCLIC, "auto": BEST}
 #: The heap of a dive, whose deepest node goes before all others; the rule's own heaps follow it.
 DIVE_HEAP, FIRST_HEAP, HEAPS = 0, 1, 1 << 24
 
@@ -50,6 +50,11 @@ class Tally(ctypes.Structure):
     """Every scalar of the engine, shared between Python and compiled code."""
 
     _fields_ = (*((name, ctypes.c_int64) for name in _WHOLE), *((name, ctypes.c_double) for name in ("sign", *_COSTS)))
+
+
+def as_array(scalars: Tally) -> Array:
+    """The same memory as an array of one record, which is how kernels receive it."""
+    return np.frombuffer(memoryview(scalars).cast("B"), np.dtype(Tally))
 
 
 class Pool(NamedTuple):

@@ -4,7 +4,7 @@ from math import inf, isnan
 from typing import Any
 
 from ...kernels import bare, inline
-from ..base import ABORT, PAUSE
+from ..context import ABORT, PAUSE
 from .frontier import select
 from .layout import KEY, Array, Children, Pool, Table
 from .steps import eliminate

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...events import Step
 from ...problem import Value
-from .adapter import whole
+from .floats import whole
 from .layout import Array
 
 

@@ -6,8 +6,9 @@ from typing import Any, Final
 
 from ...errors import Abandoned, ProblemError
 from ...problem import Problem, Value, defines
-from ..base import ABORT
+from ..context import ABORT
 from ..incumbents import Candidate, Incumbents, number
+from ..order import Order
 
 #: The key, the cost so far, and the other resources.
 Dominance = tuple[Any, Value, tuple[Value, ...]]
@@ -19,10 +20,13 @@ Children = tuple[int, list[Child], list[Candidate], Value]
 
 
 class Evaluator:
-    def __init__(self, problem: Problem[Any], incumbents: Incumbents, uses_dominance: bool) -> None:
-        self._problem, self._incumbents, self._uses_dominance = problem, incumbents, uses_dominance
-        self._key = incumbents.rules.select if callable(incumbents.rules.select) else None
-        self._has_trivial, self._has_guarantee = defines(problem, "trivial"), defines(problem, "guarantee")
+    def __init__(self, problem: Problem[Any], incumbents: Incumbents, uses_dominance: bool, order: Order) -> None:
+        self._problem = problem
+        self._incumbents = incumbents
+        self._uses_dominance = uses_dominance
+        self._key = order.key
+        self._has_trivial = defines(problem, "trivial")
+        self._has_guarantee = defines(problem, "guarantee")
         self.threshold = incumbents.threshold()
         #: Its ABORT drops the step in hand, if `may_drop_step` agrees.
         self.signal = bytearray(2)
@@ -62,7 +66,9 @@ class Evaluator:
 
     def classify(self, state: Any, bound: Value) -> Child:
         """For a node from a snapshot or a worker."""
-        return 0, bound, self._key and self._key(state), self._dominance(state) if self._uses_dominance else None, state
+        rank = self._key and self._key(state)
+        dominance = self._dominance(state) if self._uses_dominance else None
+        return 0, bound, rank, dominance, state
 
     def _dominance(self, state: Any) -> Dominance | None:
         if (answer := self._problem.dominance(state)) is None:

@@ -1,7 +1,7 @@
 """The dominance table: for each key, the states that no other beats, in order of cost."""
 
 from bisect import bisect_left, bisect_right, insort
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from operator import attrgetter, le
 from typing import Any
@@ -24,6 +24,8 @@ class Entry:
 class Table:
     """With at most one resource besides cost, a front is a staircase and only neighbours need comparing."""
 
+    entry_bytes = 320
+
     def __init__(self, keep_ties: bool) -> None:
         self._end_of_better = bisect_left if keep_ties else bisect_right
         self._start_of_worse = bisect_right if keep_ties else bisect_left
@@ -36,7 +38,8 @@ class Table:
     def dominator(self, key: Any, entry: Entry) -> Entry | None:
         front = self._shards.get(hash(key) % _SHARDS, {}).get(key, ())
         end = self._end_of_better(front, entry.cost, key=_cost)
-        for rival in front[max(end - 1, 0) if len(entry.others) < 2 else 0 : end]:
+        start = max(end - 1, 0) if len(entry.others) < 2 else 0
+        for rival in front[start:end]:
             if all(map(le, rival.others, entry.others)):
                 return rival
         return None
@@ -61,9 +64,19 @@ class Table:
 
     def forget_closed(self) -> None:
         for place, shard in self._shards.items():
-            fronts = ((key, [entry for entry in front if entry.bound is not None]) for key, front in shard.items())
-            self._shards[place] = {key: front for key, front in fronts if front}
+            kept = {}
+            for key, front in shard.items():
+                if active := [entry for entry in front if entry.bound is not None]:
+                    kept[key] = active
+            self._shards[place] = kept
         self.size = sum(len(front) for shard in self._shards.values() for front in shard.values())
+
+    def items(self) -> Iterator[Any]:
+        return ([key, entry.number, entry.cost, *entry.others] for key, entry in self if entry.bound is None)
+
+    def admit(self, items: Iterable[Any]) -> None:
+        for key, number, cost, *others in items:
+            self.insert(key, Entry(cost, tuple(others), number))
 
     def __iter__(self) -> Iterator[tuple[Any, Entry]]:
         return ((key, entry) for shard in self._shards.values() for key, front in shard.items() for entry in front)

@@ -4,7 +4,7 @@ from math import inf
 from time import thread_time
 from typing import Any
 
-from ...engine.base import Engine
+from ...engine.control import Engine
 from ...engine.incumbents import float_below
 from ...system.clock import now
 from .census import Census, summarised, thinned
@@ -47,11 +47,11 @@ class Forecast:
             self._next_census = now() + max(interval, _RUN_TO_CENSUS_RATIO * self._cost)
 
     def _take_census(self, engine: Engine) -> None:
-        bounds, shares = engine.sample()
+        bounds, shares = engine.store.sample()
         if len(bounds):
             known = Census(self._seconds, int(engine.tally.steps), float_below(engine.incumbents.proved), _goal(engine))
             self._censuses = [*thinned(self._censuses), summarised(known, bounds, shares, engine.active)]
-            kind = SearchKind(engine.rules.select == "depth", engine.uses_dominance)
+            kind = SearchKind(engine.rules.select == "depth", engine.tree.uses_dominance)
             left = seconds_left(self._censuses, kind) if self._seconds >= _LEAST_SECONDS else None
             if left is not None:
                 self.remaining, self._valid_until = left / self.workers, self._seconds * _SHELF_LIFE

@@ -1,4 +1,4 @@
-"""The arrays of a compiled engine, as large as its memory allows."""
+"""The arrays of a compiled tree, as large as its memory allows."""
 
 import mmap
 from contextlib import suppress
@@ -8,33 +8,39 @@ from numpy.typing import DTypeLike
 
 from ...compiled import CompiledProblem
 from ...errors import ProblemError
-from .layout import CHILD, ENTRY, NODE, Array, Children, Pool, Table
+from .layout import CHILD, ENTRY, NODE, Array, Children, Pool, Table, Tally
 
 _LEAST_RESERVED = 1 << 20
+_BOUND_AND_SHARE_BYTES = 8 + 4
+#: An entry's part of the table's `buckets`, `chain` and `links`.
+_LINK_BYTES = 4 + 4 + 3 * 4
+#: Slots and entries are numbered in 32 bits.
+_MOST_ROWS = 2**31 - 2
 
 
-class Storage:
+class Arrays:
     """It has room for so many `slots` for nodes, and `entries` in the dominance table."""
 
     def __init__(self, problem: CompiledProblem, row_bytes: int, heaps: int, has_dominance: bool, memory: int) -> None:
-        self._shape = problem.dominance_shape
-        if min(*self._shape, problem.max_children) < 1:
+        self.dominance_shape = problem.dominance_shape
+        if min(*self.dominance_shape, problem.max_children) < 1:
             raise ProblemError("max_children and both parts of dominance_shape must be at least 1")
-        self.node_bytes = NODE.itemsize + 12 + row_bytes
-        self.entry_bytes = ENTRY.itemsize + 20 + 8 * sum(self._shape)
+        self.node_bytes = NODE.itemsize + _BOUND_AND_SHARE_BYTES + row_bytes
+        self.entry_bytes = ENTRY.itemsize + _LINK_BYTES + 8 * sum(self.dominance_shape)
         while True:
             try:
-                self._allocate(row_bytes, heaps, has_dominance, memory // (1 + has_dominance))
+                self._allocate(row_bytes, heaps, has_dominance, memory // 2 if has_dominance else memory)
                 break
             except OSError:  # under a limit on address space, settle for less
-                if (memory := memory // 2) < _LEAST_RESERVED:
+                memory //= 2
+                if memory < _LEAST_RESERVED:
                     raise MemoryError("the system refuses the address space that a search needs") from None
         self.children = self.new_children(np.zeros((problem.max_children, row_bytes), "u1"))
 
     def _allocate(self, row_bytes: int, heaps: int, has_dominance: bool, memory: int) -> None:
-        key_words, resources = self._shape
-        self.slots = slots = min(memory // self.node_bytes + 2, 2**31 - 2)
-        self.entries = entries = min(memory // self.entry_bytes + 2, 2**31 - 2) if has_dominance else 2
+        key_words, resources = self.dominance_shape
+        self.slots = slots = min(memory // self.node_bytes + 2, _MOST_ROWS)
+        self.entries = entries = min(memory // self.entry_bytes + 2, _MOST_ROWS) if has_dominance else 2
         pool = Pool(
             _reserve((slots + 1,), NODE),
             _reserve((slots + 1,), "f8"),
@@ -52,8 +58,15 @@ class Storage:
         )
         self.pool, self.table = pool, table
 
+    def require_room(self, tally: Tally, nodes: int, entries: int) -> None:
+        """Raise MemoryError unless so many more fit."""
+        slots_needed = tally.active + tally.dead + nodes
+        entries_needed = max(tally.entries, tally.fronts) + entries
+        if slots_needed > self.slots or entries_needed > self.entries:
+            raise MemoryError
+
     def new_children(self, states: Array) -> Children:
-        keys, resources = (np.zeros((len(states), length), "i8") for length in self._shape)
+        keys, resources = (np.zeros((len(states), length), "i8") for length in self.dominance_shape)
         return Children(np.zeros(len(states), CHILD), states, keys, resources)
 
 

@@ -3,8 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
-from ...problem import Context, Problem, Value
-from ..incumbents import number
+from ....problem import Context, Problem, Value
+from ...incumbents import number
 
 
 def answers_differ(problem: Problem[Any], context: Context, most_children: int, active: int = 0) -> bool:
@@ -29,5 +29,6 @@ def answers_differ(problem: Problem[Any], context: Context, most_children: int, 
         if sorted(bound for bound, _ in first) != sorted(bound for bound, _ in second):  # they may be shuffled
             return True
         waiting += (child for bound, child in first if context.wants(bound) and not problem.trivial(child))
-        children, branched = children + len(first), branched + 1
+        children += len(first)
+        branched += 1
     return not waiting and branched < active

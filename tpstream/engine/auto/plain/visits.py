@@ -5,7 +5,7 @@ from itertools import chain, tee
 from types import SimpleNamespace
 from typing import Any, cast
 
-from ...problem import Context, Problem, defines
+from ....problem import Context, Problem, defines
 
 _PASSED_ON = ("saved_workspace", "root", "trivial", "optima", "guarantee", "dominance")
 
