@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import tpstream
-from tpstream.problems import family_named, make_problem
+from tpstream.problems import family_named, open_input, read_source
 from tpstream.reading.source import Source
 from tpstream.system.clock import now
 
@@ -44,6 +44,14 @@ def fastest(*runs: Callable[[], tuple[Any, float]]) -> list[tuple[Any, float]]:
     """The best of three for each. They take turns, so that a busy spell of the machine hits all alike."""
     rounds = [[run() for run in runs] for _ in range(3)]
     return [min(tries, key=lambda done: done[1]) for tries in zip(*rounds, strict=True)]
+
+
+def read_instance(family: str, data: Any, **options: Any) -> Any:
+    return read_source(family, open_input(family, data, **options)).instance
+
+
+def make_problem(family: str, instance: Any, method: str | None = None) -> Any:
+    return family_named(family)(instance).problem(method)
 
 
 def warm_up(family: str, method: str | None = None) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 import tpstream
-from tpstream.run.forecast import Forecast
+from tpstream.forecast import Forecast
 from tpstream.values.wording import forecast
 
 from .common import Setup, row, table
@@ -41,7 +41,7 @@ def watch(problem: Any, limit: float) -> Watched:
         return process_time() - began > limit
 
     tpstream.solve(problem, budget=tpstream.Budget(steps=1))  # compiles
-    with patch("tpstream.run.forecast.now", process_time), patch.object(Forecast, "observe", timed_observe):
+    with patch("tpstream.forecast.now", process_time), patch.object(Forecast, "observe", timed_observe):
         began = process_time()
         result = tpstream.solve(problem, consumers=[note])
     return Watched(events, process_time() - began, sum(costs), result.stop == "complete")

@@ -11,11 +11,10 @@ from typing import NamedTuple
 from ortools.sat.python import cp_model
 
 from tpstream import Event
-from tpstream.problems import make_problem, read_instance
 from tpstream.problems.jobshop.instance import JobShop
 from tpstream.values.wording import forecast
 
-from .common import COMMAND, Setup, ours, require_right, row, table, timed, warm_up
+from .common import COMMAND, Setup, make_problem, ours, read_instance, require_right, row, table, timed, warm_up
 
 LIMIT, SHORT_LIMIT, LONG_LIMIT = 60, 10, 300
 LEGS, LEG_SECONDS = 6, 600

@@ -15,10 +15,9 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import tpstream
-from tpstream.problems import make_problem, read_instance
 from tpstream.problems.knapsack.instance import Knapsack
 
-from .common import Setup, ours, require_right, row, table, timed, warm_up
+from .common import Setup, make_problem, ours, read_instance, require_right, row, table, timed, warm_up
 
 _Theirs = tuple[int, float] | str
 _THEIR_LIMIT = 15

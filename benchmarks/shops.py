@@ -14,12 +14,11 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from tpstream.problems import make_problem, read_instance
 from tpstream.problems.jobshop.instance import FIRST, JobShop
 from tpstream.problems.jobshop.verify import evaluate
 from tpstream.system.clock import now
 
-from .common import COMMAND, Setup, ours, require_right, row, table, timed, warm_up
+from .common import COMMAND, Setup, make_problem, ours, read_instance, require_right, row, table, timed, warm_up
 
 LIMIT, SHORT_LIMIT = 60, 10
 #: Jobs, machines, and how many machines an operation may choose from.

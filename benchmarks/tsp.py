@@ -9,11 +9,11 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from tpstream.problem import Value
-from tpstream.problems import METHODS, make_problem, methods_for, read_instance
+from tpstream.problems.tsp import TspFamily
 from tpstream.problems.tsp.costs import distances_between
 from tpstream.problems.tsp.instance import Tsp
 
-from .common import Setup, ours, require_right, row, table, timed, warm_up
+from .common import Setup, make_problem, ours, read_instance, require_right, row, table, timed, warm_up
 
 TIMED = ("att48", "berlin52", "st70", "kroA100", "ch130", "ft53", "ftv70", "kro124p")
 PEER_WORKERS = 8
@@ -36,7 +36,7 @@ def _path(setup: Setup, name: str) -> Path:
 
 
 def _warm_up() -> None:
-    for method in METHODS["tsp"]:
+    for method in TspFamily.methods:
         warm_up("tsp", method)
 
 
@@ -98,7 +98,7 @@ def proofs(setup: Setup, limit: float = 60) -> None:
     for path, cities in sizes.items():
         own = outcomes[path] = _ours(setup, path, limit)
         open_ends = [None if own.proved else _off(value, setup.published(path)) for value in (own.objective, own.bound)]
-        row(path.stem, cities, methods_for("tsp", read_instance("tsp", path))[0], own.time, *open_ends)
+        row(path.stem, cities, TspFamily(read_instance("tsp", path)).suitable_methods()[0], own.time, *open_ends)
     print()
     for fewest, most in (1, 320), (321, 600), (601, 1100):
         runs = [outcomes[path] for path in sizes if fewest <= sizes[path] <= most]
@@ -113,12 +113,12 @@ def methods(setup: Setup, limit: float = 5) -> None:
         f"The methods: geometric mean of the seconds to a proof, up to {limit:g}",
         "cities",
         "instances",
-        *METHODS["tsp"],
+        *TspFamily.methods,
     )
     sizes = _sizes(setup)
     for fewest, most in (1, 39), (40, 59), (60, 109), (110, 160):
         paths = [path for path in sizes if fewest <= sizes[path] <= most]
-        times = ([_ours(setup, path, limit, method).seconds for path in paths] for method in METHODS["tsp"])
+        times = ([_ours(setup, path, limit, method).seconds for path in paths] for method in TspFamily.methods)
         row(f"{fewest} to {most}", len(paths), *map(geometric_mean, times))
 
 

@@ -5,26 +5,27 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from tpstream.problems import METHODS
+from tpstream.problems import FAMILIES, family_named
 from tpstream.version import VERSION
 
-from .flags import Question, Reading, Running, Saving, grouped
+from .flags import Question, Running, Saving, grouped
 from .interrupts import Interrupts
+from .reading_flags import Reading
 from .terminal import answer, say
 
-_FAMILIES = "Families and their methods, the default first:\n\n" + "\n\n".join(
-    f"{family}: {', '.join(methods)}" for family, methods in METHODS.items()
+_METHODS = "Families and their methods, the default first:\n\n" + "\n\n".join(
+    f"{family}: {', '.join(family_named(family).methods)}" for family in FAMILIES
 )
 
 app = Typer(
     help="An exact solver that streams its steps, keeps to budgets, and goes on exactly where it was stopped.",
-    epilog=f"Example: tpstream solve flowshop shop.txt --time 90s\n\n{_FAMILIES}",
+    epilog=f"Example: tpstream solve flowshop shop.txt --time 90s\n\n{_METHODS}",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-_family = partial(Argument, autocompletion=lambda: list(METHODS))
+_family = partial(Argument, autocompletion=lambda: list(FAMILIES))
 What = Annotated[str, _family(metavar="FAMILY|FILE.py:NAME", help="A family, or your own problem.")]
 Words = Annotated[
     list[str] | None,
@@ -49,7 +50,7 @@ def _main(
     pass
 
 
-@app.command(epilog=f"Example: tpstream solve jobshop plan.csv --time 10m --output plan-solved.csv\n\n{_FAMILIES}")
+@app.command(epilog=f"Example: tpstream solve jobshop plan.csv --time 10m --output plan-solved.csv\n\n{_METHODS}")
 @grouped
 def solve(
     what: What, words: Words = None, *, reading: Reading, question: Question, running: Running, saving: Saving
@@ -108,7 +109,6 @@ def inspect(
 @grouped
 def read(family: FamilyName, file: File, json: AsJson = False, *, reading: Reading) -> None:
     """Show how a file is understood: its layout, sizes, columns and first rows. Nothing is solved."""
-    from tpstream.problems import family_named
     from tpstream.values.jsonable import dumps
     from tpstream.values.wording import printable
 
@@ -116,8 +116,8 @@ def read(family: FamilyName, file: File, json: AsJson = False, *, reading: Readi
     from .summary import aligned
 
     subject = read_subject(family, file, reading)
-    assert subject.account
-    sheet = family_named(family).outline(subject.instance).first_rows
+    assert subject.account and subject.family
+    sheet = subject.family.outline().first_rows
     if json:
         answer(dumps(subject.account.as_data() | {"header": sheet.header, "rows": sheet.rows}))
     else:
@@ -182,13 +182,12 @@ def compile_(
     import time
 
     from tpstream import search
-    from tpstream.problems import family_named, make_problem, methods_for
     from tpstream.reading.source import Source
 
-    for name, family in [(name, family_named(name)) for name in families or METHODS]:
+    for name, family in [(name, family_named(name)) for name in families or FAMILIES]:
         began = time.monotonic()
         for sample in family.samples:
-            instance = family.read(Source("sample", sample))
-            for method in methods_for(name, instance):
-                search.solve(make_problem(name, instance, method))
+            example = family(family.read(Source("sample", sample)))
+            for method in example.suitable_methods():
+                search.solve(example.problem(method))
         say(f"{name}: ready after {time.monotonic() - began:.1f} s")

@@ -10,10 +10,11 @@ from typing import Annotated, Any, get_args
 from typer import Option
 
 from tpstream.problem import Selection
-from tpstream.problems import METHODS, ObjectiveName
+from tpstream.problems import FAMILIES, family_named
 
-_ALL_METHODS = sorted({method for methods in METHODS.values() for method in methods})
-_OBJECTIVES = get_args(ObjectiveName)
+from .reading_flags import Reading
+
+_ALL_METHODS = sorted({method for family in FAMILIES for method in family_named(family).methods})
 
 
 def _option(
@@ -26,37 +27,7 @@ def _option(
     return field(default=default, metadata={"option": option})
 
 
-_input, _job_shop, _tour, _search, _budget, _saving, _output = (
-    partial(_option, panel) for panel in ("Input", "Job shop", "Tour", "Search", "Budget", "Saving", "Output")
-)
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The keywords of `load`."""
-
-    instance: str | None = _input("--instance NAME|NUMBER", "Which of the file's instances; numbers start at 1.")
-    capacity: str | None = _input("--capacity N", "The knapsack's capacity; needed for a CSV.")
-    speed: str | None = _input("--speed N", "For tsptw's places: the distance travelled in an hour.")
-    objective: str | None = _job_shop(
-        "--objective NAME", f"{', '.join(_OBJECTIVES)}; by default the first.", _OBJECTIVES
-    )
-    setups: str | None = _job_shop("--setups FILE", "Changeovers between families: from,to,time and perhaps machine.")
-    downtime: str | None = _job_shop(
-        "--downtime FILE", "When machines stand still: machine,start,end and perhaps every."
-    )
-    pause: bool | None = _job_shop("--pause", "Let an operation stop for downtime, and go on after it.")
-    unit: str | None = _job_shop("--unit s|min|h|d", "The durations' unit, if their heading gives none.")
-    open: bool | None = _tour("--open", "Find a path, with no way back.")
-    from_: str | None = _tour("--from NAME|NUMBER", "Where the path or round trip starts.")
-    to: str | None = _tour("--to NAME|NUMBER", "Where the path ends; implies --open.")
-    columns: list[str] | None = _input(
-        "--columns PART=HEADING,...", 'Which column plays which part, as in duration="Run time".'
-    )
-    ignore: list[str] | None = _input("--ignore HEADING,...", "Leave these columns out, with no warning.")
-    layout: str | None = _input("--layout NAME", "The file's layout, where its content leaves a doubt.")
-    header: bool | None = _input("--header/--no-header", "Whether a table's first row is its header.")
-    encoding: str | None = _input("--encoding NAME", "The file's encoding, if it is not Unicode or Windows-1252.")
+_search, _budget, _saving, _output = (partial(_option, panel) for panel in ("Search", "Budget", "Saving", "Output"))
 
 
 @dataclass(frozen=True)
@@ -108,19 +79,34 @@ class Saving:
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the fields of each group above as options, and hand the command the groups."""
-    parameters = inspect.signature(command).parameters
-    groups: dict[str, Any] = {name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)}
+    """Show typer the members of each group of options, and hand the command the groups."""
+    single: list[inspect.Parameter] = []
+    groups: dict[str, tuple[Any, list[inspect.Parameter]]] = {}
+    for name, parameter in inspect.signature(command).parameters.items():
+        if members := _members(parameter.annotation):
+            groups[name] = parameter.annotation, members
+        else:
+            single.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
 
     @wraps(command)
     def gather(**given: Any) -> None:
-        made = {name: group(**{f.name: given.pop(f.name) for f in fields(group)}) for name, group in groups.items()}
-        command(**given, **made)
+        for name, (group, members) in groups.items():
+            given[name] = group(**{member.name: given.pop(member.name) for member in members})
+        command(**given)
 
-    flat = [p for name, p in parameters.items() if name not in groups]
-    for f in (f for group in groups.values() for f in fields(group)):
-        annotation = Annotated[f.type, f.metadata["option"]]  # type: ignore[name-defined]
-        flat.append(inspect.Parameter(f.name, inspect.Parameter.KEYWORD_ONLY, default=f.default, annotation=annotation))
-    gather.__signature__ = inspect.Signature([p.replace(kind=p.KEYWORD_ONLY) for p in flat])  # type: ignore[attr-defined]
-    gather.__annotations__ = {p.name: p.annotation for p in flat}
+    flat = [*single, *(member for _, members in groups.values() for member in members)]
+    gather.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    gather.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return gather
+
+
+def _members(group: Any) -> list[inspect.Parameter]:
+    """Empty if it is no group."""
+    if group is Reading:
+        return Reading.parameters()
+    members = []
+    for each in fields(group) if is_dataclass(group) else ():
+        annotation = Annotated[each.type, each.metadata["option"]]  # type: ignore[name-defined]
+        kind = inspect.Parameter.KEYWORD_ONLY
+        members.append(inspect.Parameter(each.name, kind, default=each.default, annotation=annotation))
+    return members

@@ -12,8 +12,8 @@ from typing import Any
 
 from tpstream.errors import InputError
 from tpstream.events import Result
+from tpstream.family import Family
 from tpstream.plotting import plot
-from tpstream.problems.family import Family
 from tpstream.snapshot.frames import SIGNATURE
 from tpstream.values.jsonable import dumps
 from tpstream.values.wording import printable
@@ -58,19 +58,19 @@ class Output:
             raise InputError(f"cannot write {self._path}: {error.strerror}") from None
 
     def _content(self, result: Result) -> bytes:
-        family, instance = self._subject.family, self._subject.instance
+        family = self._subject.family
         if not family or self._suffix == ".json":
             return (dumps(vars(result)) + "\n").encode()
         if self._suffix not in (".csv", ".xlsx"):
-            return family.solution_file(instance, result.solution).encode()
-        table = _table(family, instance, result)
+            return family.solution_file(result.solution).encode()
+        table = _table(family, result)
         return _as_csv(table) if self._suffix == ".csv" else _as_workbook(table)
 
 
-def _table(family: Family[Any], instance: Any, result: Result) -> Iterator[list[Any]]:
+def _table(family: Family[Any], result: Result) -> Iterator[list[Any]]:
     """Row by row, since a second copy of a large one could pass the memory limit."""
     for place, solution in enumerate(result.solutions or [result.solution], 1):
-        header, rows = family.sheet(instance, solution)
+        header, rows = family.sheet(solution)
         if place == 1:
             yield ["solution"] * bool(result.solutions) + [*header]
         yield from ([place] * bool(result.solutions) + [*row] for row in rows)

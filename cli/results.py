@@ -43,17 +43,17 @@ def _same(claimed: Value, value: Value, scale: int) -> bool:
 def verdict(subject: Subject, path: str) -> tuple[bool, str]:
     family, result = subject.family, _read(path)
     assert family
-    scale, claimed, others = subject.instance.scale, result.get("objective"), result.get("solutions") or []
+    scale, claimed, others = family.value_scale, result.get("objective"), result.get("solutions") or []
     if not isinstance(others, list):
         raise InputError(f"{path}: its solutions are not a list")
     for place, solution in enumerate([result["solution"], *others]):
         which = f"solution {place} of the list" if place else "the solution"
         try:
-            value = family.evaluate(subject.instance, solution)
+            value = family.evaluate(solution)
         except ValueError as error:
             return False, f"Not valid: {which} is infeasible: {error}."
         unscaled = value if scale == 1 else float(Fraction(value) / scale)
-        shown = f"{family.objective_of(subject.instance)} {figure(unscaled)}"
+        shown = f"{family.objective_name} {figure(unscaled)}"
         if claimed is not None and not _same(claimed, value, scale):
             return False, f"Not valid: {which} has {shown}, but the result claims {figure(claimed)}."
     subject_of = f"all {len(others)} solutions are" if len(others) > 1 else "the solution is"

@@ -6,16 +6,16 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
 
+from tpstream import upgrade
 from tpstream.budget import Budget
 from tpstream.errors import InputError
-from tpstream.problems import METHODS, family_named, methods_for
+from tpstream.problems import FAMILIES, family_named
 from tpstream.reading.containers import decompress, read_file
 from tpstream.reading.extent import Extent, counting
-from tpstream.snapshot import contents
 from tpstream.system.memory import Memory, give_back
 
 from . import ceiling
-from .flags import Reading
+from .reading_flags import Reading
 from .subject import Subject, saved_subject
 
 Outcome = TypeVar("Outcome")
@@ -36,13 +36,13 @@ class Room:
 
     def read(self, family: str, method: str | None, reading: Reading, read: Callable[[], Subject]) -> Subject:
         """A user's own problem, named in place of a family, is left to itself."""
-        if family not in METHODS:
+        if family not in FAMILIES:
             return read()
         footprint = family_named(family).footprint
         with counting() as extent:
             if subject := self._within_limit(read):
                 return subject
-            for path in filter(None, (reading.setups, reading.downtime)):  # reading may not have got to them
+            for path in reading.files:  # reading may not have got to them
                 with suppress(InputError):
                     self._within_limit(partial(_unpacked, path))
         raise self._refusal(footprint.at_most(extent, method))
@@ -51,7 +51,7 @@ class Room:
         """What a snapshot says about itself, and its header without the result."""
         if loaded := self._within_limit(partial(_without_result, checkpoint)):
             return loaded
-        header, _ = contents.browse(checkpoint, thorough=False)
+        header, _ = upgrade.browse(checkpoint, thorough=False)
         if header["family"] is None:
             raise self._refusal(0)
         footprint = family_named(header["family"]).footprint
@@ -59,12 +59,12 @@ class Room:
 
     def require_for(self, subject: Subject, method: str | None) -> None:
         """To set up its search. A method that does not exist is another's to report."""
-        name, family = subject.family_name, subject.family
-        if not name or not family or subject.own or method not in (None, *METHODS[name]):
+        family = subject.family
+        if not family or subject.own or method not in (None, *family.methods):
             return
-        # A checkpoint may go on under a former default. Once that is known, the search itself looks again.
-        methods = [method] if method else filter(None, [methods_for(name, subject.instance)[0], family.former_method])
-        needs = [family.footprint.set_up(subject.instance, each) for each in methods]
+        # The method may yet be a checkpoint's. Once that is known, the search itself looks again.
+        methods = [method] if method else upgrade.likely_methods(family)
+        needs = [family.footprint.set_up(family.instance, each) for each in methods]
         if not self._memory.fits(min(needs)):
             self._memory.require(max(needs), self._checkpoint)
 

@@ -1,33 +1,35 @@
 """`solve` and `resume`: from options to a search, and from its result to the answer."""
 
+import os
 import re
-import shlex
 import sys
 from contextlib import ExitStack, redirect_stdout, suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, cast
 
+from tpstream import upgrade
 from tpstream.budget import Budget
 from tpstream.consumers import Consumer, JsonLines
 from tpstream.errors import InputError, unknown
 from tpstream.events import Result
 from tpstream.problem import BaseProblem, Solution, Value
-from tpstream.run.options import Keywords, Options
+from tpstream.run.options import DefaultPath, Keywords, Options
 from tpstream.run.solutions import verified
 from tpstream.search import Search, drain
 from tpstream.snapshot import contents
-from tpstream.snapshot.identity import begun_by
+from tpstream.snapshot.identity import identify
+from tpstream.snapshot.names import DefaultNames
 from tpstream.system.clock import COMPILING
 from tpstream.system.log import logger
 from tpstream.values.jsonable import dumps
 from tpstream.values.wording import printable
 
-from .default_path import DefaultPaths, Saved
-from .flags import Question, Reading, Running, Saving
+from .flags import Question, Running, Saving
 from .interrupts import Interrupts
 from .output import Output
 from .progress import progress
+from .reading_flags import Reading
 from .results import starting_solution
 from .room import Room
 from .subject import Subject, named_subject, own_subject
@@ -61,32 +63,36 @@ class Solving:
         if saving.checkpoint:
             keywords["checkpoint"] = saving.checkpoint
         elif not saving.no_checkpoint:
-            keywords["checkpoint"], left = DefaultPaths(subject, problem, Options(**keywords), self._warn).choose()
-            if left:
-                keywords["incumbent"] = self._salvage(left, subject, problem)
-        inputs = [*words[:1], reading.setups or "", reading.downtime or ""]
+            keywords |= self._default_checkpoint(subject, problem, Options(**keywords))
+        inputs = [*words[:1], *reading.files]
         return self._run(subject, problem, inputs, keywords)
 
     def _warn(self, text: str) -> None:
         logger(json=True).warning(text) if self.running.log_json else warn(text)
 
-    def _salvage(self, left: Saved, subject: Subject, problem: BaseProblem) -> Solution | None:
+    def _default_checkpoint(self, subject: Subject, problem: BaseProblem, options: Options) -> Keywords:
+        """The keywords that name it, and perhaps a solution to start from."""
+        searched = problem.for_all_optima() if options.all_optima else problem
+        ours = identify(searched, options.rules(problem, {}))
+        names = DefaultNames(subject.label, ours)
+        keywords: Keywords = {"checkpoint": DefaultPath(names.name)}
+        # A family's fresh search takes today's method, so it may not replace a file that is named for another.
+        if os.path.exists(names.name) or (options.fresh and not subject.own):
+            return keywords
+        earlier = upgrade.find_earlier_run(searched, ours, names, subject.program, self._warn)
+        if isinstance(earlier, upgrade.Saved):
+            keywords["checkpoint"] = DefaultPath(earlier.path)
+        elif earlier and not options.fresh:
+            keywords["incumbent"] = self._salvage(earlier, subject, problem)
+        return keywords
+
+    def _salvage(self, left: upgrade.LeftBehind, subject: Subject, problem: BaseProblem) -> Solution | None:
         """Say why a run is not gone on with. Its proof may not hold here, but its best solution can be checked."""
         best = None
         if subject.family and not self.running.start:
             with suppress(InputError):
                 best = verified(problem, left.header["result"]["solution"])
-        cause = (
-            "on other data: the input has changed, or is read differently now"
-            if subject.family
-            else "with other code, or under another version of Python"
-        )
-        own = [] if subject.family else ["--problem", *subject.naming]
-        self._warn(
-            f"{left.path} holds a search that tpstream {begun_by(left.header)} began {cause}. "
-            f"This one starts {'from its best solution' if best else 'afresh'}. "
-            f"To finish that one instead: {shlex.join(['tpstream', 'resume', left.path, *own])}"
-        )
+        self._warn(left.warning(subject.naming, starts_from_its_best=best is not None))
         return best
 
     def resume(self, checkpoint: str, own: str | None, words: list[str]) -> int:
@@ -116,7 +122,7 @@ class Solving:
         taken = [*inputs, str(keywords.get("checkpoint") or "")]
         output = Output(running.output, subject, taken) if running.output else None
         if running.start:
-            # Without its value, since a resumed run may keep an earlier release's scale.
+            # Without its value, which the search finds anew for the instance that it goes on with.
             keywords["incumbent"] = Result(solution=starting_solution(problem, running.start).x)
         consumers: list[Consumer] = [interrupts]
         if running.events:

@@ -6,40 +6,39 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from tpstream import upgrade
 from tpstream.errors import InputError
+from tpstream.family import Family
 from tpstream.problem import BaseProblem
-from tpstream.problems import family_named, make_problem, open_input, read_source
-from tpstream.problems.family import BuiltIn, Family
-from tpstream.problems.saved import saved_instance
+from tpstream.problems import family_named, open_input, read_source
+from tpstream.problems.saved import saved_family
 from tpstream.reading.account import Account
-from tpstream.snapshot import contents
 
-from .flags import Reading
+from .reading_flags import Reading
 from .terminal import warn
-from .user_problem import file_digest, load_problem
+from .user_problem import load_problem
 
 
 @dataclass(frozen=True)
 class Subject:
     #: For the default checkpoint's name.
     label: str
-    family_name: str | None = None
-    instance: Any = None
+    family: Family[Any] | None = None
+    #: What FILE.py:NAME gave. If that is a built-in problem, it is the `family` too.
     own: BaseProblem | None = None
     #: FILE.py:NAME and its arguments.
     naming: tuple[str, ...] = ()
-    #: Of the user's whole file. The default name of a checkpoint of format 1 includes it.
-    file_digest: str = ""
     account: Account | None = None
 
     @property
-    def family(self) -> Family[Any] | None:
-        return family_named(self.family_name) if self.family_name else None
+    def program(self) -> str | None:
+        """FILE.py."""
+        return self.naming[0].rpartition(":")[0] if self.naming else None
 
     def problem(self, method: str | None) -> BaseProblem:
         if self.own is None:
-            assert self.family_name
-            return make_problem(self.family_name, self.instance, method, self.account)
+            assert self.family
+            return self.family.problem(method)
         if method is not None:
             raise InputError("--method is for the built-in families")
         return self.own
@@ -47,35 +46,36 @@ class Subject:
 
 def named_subject(what: str, words: list[str], reading: Reading, warn: Callable[[str], object] = warn) -> Subject:
     if ".py:" in what or what.endswith(".py"):
-        for option in (option for option, value in vars(reading).items() if value != getattr(Reading(), option)):
-            raise InputError(f"--{option.rstrip('_')} is for the built-in families")
+        if reading.flags:
+            raise InputError(f"{reading.flags[0]} is for the built-in families")
         return own_subject(what, words)
     if Path(what).is_file() and not words:
         raise InputError(f"name the family before the file, as in: tpstream solve flowshop {what}")
-    family_named(what)
+    family_named(what)  # an unknown family is reported before a missing file
     if len(words) != 1:
         raise InputError(f"{what} takes one FILE, or - for standard input, but {len(words)} were given")
     return read_subject(what, words[0], reading, warn)
 
 
-def read_subject(family: str, file: str, reading: Reading, warn: Callable[[str], object] = warn) -> Subject:
-    source = open_input(family, file, **vars(reading))
-    instance = read_source(family, source, warn)
+def read_subject(name: str, file: str, reading: Reading, warn: Callable[[str], object] = warn) -> Subject:
+    source = open_input(name, file, **reading.given)
+    family = read_source(name, source, warn)
     label = "stdin" if file == "-" else Path(re.sub(r"\.(gz|bz2|xz)$", "", file)).stem
-    label += f"-{reading.instance}" if reading.instance else ""
-    return Subject(label, family, instance, account=source.account)
+    if instance := reading.given.get("instance"):
+        label += f"-{instance}"
+    return Subject(label, family, account=source.account)
 
 
 def own_subject(what: str, words: list[str]) -> Subject:
-    problem, (file, _, name) = load_problem(what, words), what.rpartition(":")
-    family, instance = (problem.family, problem.instance) if isinstance(problem, BuiltIn) else (None, None)
-    return Subject(f"{Path(file).stem}-{name}", family, instance, problem, (what, *words), file_digest(file))
+    problem = load_problem(what, words)
+    file, _, name = what.rpartition(":")
+    family = problem if isinstance(problem, Family) else None
+    return Subject(f"{Path(file).stem}-{name}", family, problem, (what, *words))
 
 
 def saved_subject(checkpoint: str) -> tuple[Subject, dict[str, Any]]:
     """What a snapshot says about itself, and its header."""
-    header, items = contents.browse(checkpoint, "inst")
-    if header["family"] is None:
-        return Subject(header["method"], naming=("FILE.py:NAME",)), header
-    instance = saved_instance(checkpoint, header, items["inst"])
-    return Subject(Path(checkpoint).stem, header["family"], instance), header
+    header, items = upgrade.browse(checkpoint, "inst")
+    if family := saved_family(checkpoint, header, items["inst"]):
+        return Subject(Path(checkpoint).stem, family), header
+    return Subject(header["method"], naming=("FILE.py:NAME",)), header

@@ -4,8 +4,8 @@ import shlex
 from typing import Any
 
 from tpstream.events import Result
+from tpstream.family import Sheet
 from tpstream.problem import Value
-from tpstream.problems.family import Sheet
 from tpstream.values.jsonable import dumps
 from tpstream.values.wording import counted, duration, figure, forecast, printable, verdict
 
@@ -22,7 +22,7 @@ def summary(result: Result, subject: Subject, cutoff: Value | None, remaining: f
     if len(solutions) > _MOST_SOLUTIONS:
         lines += [f"... and {len(solutions) - _MOST_SOLUTIONS} more; --json or --output gives them all.", ""]
     # The verdict comes last, where the eye is when the command ends.
-    objective = subject.family.objective_of(subject.instance) if subject.family else "value"
+    objective = subject.family.objective_name if subject.family else "value"
     lines += [verdict(result, objective, cutoff), *map(printable, result.notes)]
     open_nodes = f", {counted(result.active, 'node')} still open" if result.active else ""
     lines.append(f"{counted(result.steps, 'step')} in {duration(result.elapsed)}{open_nodes}.")
@@ -42,7 +42,7 @@ def go_on(checkpoint: str, subject: Subject) -> str:
 
 def _solution(solution: Any, subject: Subject) -> list[str]:
     if subject.family:
-        return aligned(subject.family.sheet(subject.instance, solution))
+        return aligned(subject.family.sheet(solution))
     text = dumps(solution)
     return [text if len(text) < 4000 else f"{text[:4000]} ... (--json gives it whole)"]
 

@@ -1,7 +1,6 @@
 """FILE.py:NAME, and the words that are its arguments."""
 
 import ast
-import hashlib
 import importlib.util
 import inspect
 import sys
@@ -79,8 +78,3 @@ def _argument(what: str, parameter: inspect.Parameter, word: str) -> Any:
     with suppress(ValueError, SyntaxError):
         return word if isinstance(parameter.default, str) else ast.literal_eval(word)
     return word
-
-
-def file_digest(file: str) -> str:
-    """Blind to comments and layout."""
-    return hashlib.sha256(ast.dump(ast.parse(Path(file).read_bytes())).encode()).hexdigest()

@@ -15,7 +15,7 @@ from tpstream.problems import read_source
 
 def account_of(family, text, **options):
     source = source_of(family, text, **options)
-    return read_source(family, source, lambda warning: None), source.account
+    return read_source(family, source, lambda warning: None).instance, source.account
 
 
 def assert_warned(account, phrases):

@@ -9,8 +9,8 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
+from families import read_instance
 
-from tpstream.problems import read_instance
 from tpstream.problems.jobshop.instance import NEVER, OBJECTIVES, JobShop
 
 FEATURES = ("choice", "release", "deadline", "weight", "changeover", "setup", "downtime", "every", "pause", "zeros")

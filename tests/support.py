@@ -13,9 +13,10 @@ from pathlib import Path
 
 import anyio
 import pytest
+from families import make_problem
 
 import tpstream
-from tpstream.problems import make_problem, open_input, read_source
+from tpstream.problems import open_input, read_source
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = Path(os.environ.get("TPSTREAM_INSTANCES", ROOT.parent / "shared/instances"))
@@ -43,7 +44,7 @@ def source_of(family, text, instance=None, **options):
 
 
 def read(family, text, instance=None, **options):
-    return read_source(family, source_of(family, text, instance, **options))
+    return read_source(family, source_of(family, text, instance, **options)).instance
 
 
 def problem_from(family, text, method=None, **reading):

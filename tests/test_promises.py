@@ -7,9 +7,11 @@ from dataclasses import fields
 from support import ROOT, timeless
 from toys import Plain
 from tpstream_cli.commands import app
+from tpstream_cli.reading_flags import Reading
 from typer.main import get_command
 
 import tpstream
+from tpstream.problems import owners_of_options
 from tpstream.run.options import Keywords, Options
 
 FROZEN = ROOT / "checkpoints/v1"
@@ -61,8 +63,6 @@ def test_arguments():
     assert [field.name for field in fields(Options)] == list(Keywords.__annotations__)
     assert " ".join(Keywords.__annotations__) == f"{keywords} workers cluster accept_changed_code"
     for function, arguments in {
-        tpstream.load: "family data method instance encoding layout columns ignore header capacity speed "
-        "objective setups downtime pause unit open from_ to path",
         tpstream.check: "problem nodes depth select solutions same_as",
         tpstream.solve: "problem consumers progress keywords",
         tpstream.inspect: "checkpoint",
@@ -72,6 +72,14 @@ def test_arguments():
         tpstream.Log: "every json",
     }.items():
         assert " ".join(inspect.signature(function).parameters) == arguments
+
+
+def test_the_arguments_of_load():
+    """A family's options are keywords alone, so their order is no promise, and a family may add to them."""
+    parameters = inspect.signature(tpstream.load).parameters
+    positional = [name for name, parameter in parameters.items() if parameter.kind != parameter.KEYWORD_ONLY]
+    assert positional == ["family", "data"]
+    assert set(parameters) >= {"method", "path", *READING.replace("from", "from_").split()}
 
 
 def test_flags():
@@ -89,7 +97,10 @@ def test_flags():
         "plot": "output",
         "compile": "",
     }
-    assert flags == {name: set(words.split()) for name, words in promised.items()}
+    unreleased = {flag[2:] for flag in Reading(**dict.fromkeys(owners_of_options(), "")).flags} - set(READING.split())
+    assert {name: own - unreleased for name, own in flags.items()} == {
+        name: set(words.split()) for name, words in promised.items()
+    }
 
 
 def test_a_frozen_snapshot_of_a_plain_problem_resumes_exactly():

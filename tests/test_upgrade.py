@@ -8,19 +8,20 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from families import METHODS
 from support import ROOT, command, walk
 from upgrade import CHECKPOINTS, FROZEN, frozen, run
 
 import tpstream
 from tpstream import Budget, InputError
-from tpstream.problems import METHODS
-from tpstream.snapshot.contents import browse
+from tpstream.upgrade import browse
 
 #: Files that the first release read into another problem than they state.
 REREAD = [name for name in FROZEN if "/reread/" in name]
 SAME = [name for name in FROZEN if name not in REREAD]
 #: Format 1 names a user's problem for its syntax tree, which each version of Python prints in its own way.
 NAMES_CODE_AS_FROZEN = sys.version_info[:2] == (3, 11)
+RELEASED = ("flowshop", "jobshop", "tsp", "tsptw", "knapsack", "ilp")
 ILP = ROOT / "tests/problems/ilp/files"
 PROGRESS = ["status", "objective", "bound", "steps", "active", "solution", "checkpoint"]
 
@@ -49,7 +50,7 @@ def test_every_snapshot_has_its_command_and_every_method_its_snapshots():
     assert {case.snapshot for case in FROZEN.values()} == set(CHECKPOINTS.glob("v*/**/*.tps"))
     headers = [header_of(case.snapshot) for name, case in FROZEN.items() if name.startswith("v2")]
     phases = {(header["family"], header["method"], header["result"]["active"] > 0) for header in headers}
-    assert {(family, method, True) for family in METHODS for method in METHODS[family]} <= phases
+    assert {(family, method, True) for family in RELEASED for method in METHODS[family]} <= phases
 
 
 @pytest.mark.parametrize("name", SAME)

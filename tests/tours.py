@@ -4,8 +4,8 @@ import random
 from itertools import permutations
 
 import numpy as np
+from families import make_problem
 
-from tpstream.problems import make_problem
 from tpstream.problems.tsp.instance import METRICS, Tsp
 from tpstream.problems.tsp.verify import length
 

@@ -9,10 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from families import METHODS
 from processes import running, toy
 from support import ROOT, answer, assert_refused, command
 
-from tpstream.problems import METHODS
 from tpstream.problems.flowshop.taillard import as_text, generate
 
 NAMED = "job,Saw,[red]Drill$x$\n=cmd(),3,4.5\n[bold]B\x1b[2J,2,5\n$\\frac$,6,1\n"

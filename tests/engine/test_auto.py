@@ -20,7 +20,7 @@ from tpstream.engine.auto.beam import later_decisions
 from tpstream.engine.auto.rule import Auto
 from tpstream.engine.auto.tuning import Tuning
 from tpstream.engine.rules import Rules
-from tpstream.snapshot.contents import browse
+from tpstream.upgrade import browse
 
 DONE, CLOCK, COST, ORDER = range(4)
 

@@ -12,6 +12,7 @@ import numba
 import numpy as np
 import psutil
 import pytest
+from families import METHODS
 from processes import running
 from support import problem_from, timeless, walk
 
@@ -20,7 +21,7 @@ from tpstream.engine.compiled.binding import Kernels
 from tpstream.errors import Abandoned
 from tpstream.kernels import bitset, cache
 from tpstream.kernels.processes import Job, compiling_meanwhile
-from tpstream.problems import METHODS, family_named
+from tpstream.problems import family_named
 from tpstream.problems.flowshop.taillard import as_text, generate
 from tpstream.system.clock import COMPILING
 
@@ -82,7 +83,7 @@ NEEDS = """
 import gc, sys, tpstream
 from tpstream.engine import Rules, make_engine
 from tpstream.kernels.jit import Kernel
-from tpstream.problems import family_named, make_problem
+from tpstream.problems import family_named
 from tpstream.reading.source import Source
 
 def loaded():
@@ -91,7 +92,7 @@ def loaded():
 for name in sys.argv[1:]:
     family = family_named(name)
     for sample in family.samples:
-        problem = make_problem(name, family.read(Source("sample", sample)))
+        problem = family(family.read(Source("sample", sample))).problem()
         before = loaded()
         assert problem.solution_before_compiling(), f"{name} has no first solution"
         assert loaded() == before, f"the first solution of {name} needs a kernel"
@@ -124,7 +125,7 @@ def test_the_first_tour_with_windows_finds_a_planted_one(seed):
     windows = [(0, 10**4), *((max(arrivals[n] - 60, 0), arrivals[n] + rng.integers(30)) for n in range(1, 12))]
     problem = problem_from("tsptw", "\n".join(" ".join(map(str, row)) for row in [[12], *times, *windows]))
     first = problem.solution_before_compiling()
-    assert family_named("tsptw").evaluate(problem.instance, first.x) == first.value
+    assert family_named("tsptw")(problem.instance).evaluate(first.x) == first.value
 
 
 def test_compiling_in_this_process_can_be_abandoned_and_taken_up_again(monkeypatch, tmp_path):

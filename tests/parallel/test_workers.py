@@ -6,13 +6,13 @@ import signal
 
 import psutil
 import pytest
+from families import make_problem
 from processes import running, toy, until
 from support import RULES, answer, walk
 from toys import KINDS, Binary, Compiled, CompiledBinary, Plain
 
 import tpstream
 from tpstream import Budget, solve
-from tpstream.problems import make_problem
 from tpstream.problems.flowshop.taillard import generate
 
 

@@ -6,6 +6,7 @@ from threading import Barrier
 
 import numpy as np
 import pytest
+from families import make_problem
 from highspy import Highs, HighsModelStatus, HighsStatus
 from problems.ilp.differential import HighsFirst
 from problems.ilp.programs import knapsacks
@@ -13,7 +14,7 @@ from support import timeless
 from tours import by_subsets, problem_of, random_matrix
 
 import tpstream
-from tpstream.problems import highs, make_problem
+from tpstream.problems import highs
 from tpstream.problems.ilp.lp.model import Model
 from tpstream.problems.ilp.lp.relaxation import SET_UP, Verdict
 from tpstream.problems.ilp.lp.workspace import Workspace

@@ -3,12 +3,12 @@ import sys
 from pathlib import Path
 
 import pytest
+from families import read_instance
 from reading_samples import CELLS, PACKERS, workbook, zipped
 from support import read
 
 import tpstream
 from tpstream import InputError
-from tpstream.problems import read_instance
 from tpstream.reading import containers
 from tpstream.values.codec import digest
 

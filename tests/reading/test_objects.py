@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from families import read_instance
 from support import read
 
 import tpstream
 from tpstream import InputError
-from tpstream.problems import read_instance
 from tpstream.reading.objects import as_word
 from tpstream.snapshot.identity import fingerprint
 from tpstream.values.codec import digest

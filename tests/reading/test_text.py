@@ -6,9 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from families import METHODS, read_instance
 
 import tpstream
-from tpstream.problems import METHODS, family_named, read_instance
+from tpstream.problems import family_named
 from tpstream.values.codec import digest
 
 TABLES = {

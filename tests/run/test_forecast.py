@@ -13,13 +13,13 @@ from toys import Binary, CompiledBinary, Plain
 from tpstream_cli.live import LiveView
 
 import tpstream
-from tpstream import Budget, Event, Log, Solution, solve
+from tpstream import Budget, Event, Log, Solution, forecast, solve
 from tpstream.consumers.live_line import LiveLine
 from tpstream.engine import make_engine
 from tpstream.engine.rules import Rules
-from tpstream.run import forecast
-from tpstream.run.forecast.census import Census, summarised, thinned
-from tpstream.run.forecast.estimates import SearchKind, by_bound, by_drain, seconds_left
+from tpstream.forecast.census import Census, summarised, thinned
+from tpstream.forecast.estimates import SearchKind, by_bound, by_drain, seconds_left
+from tpstream.upgrade.restoring import forecast_from
 from tpstream.values import wording
 
 SECONDS_PER_STEP = 0.002
@@ -144,7 +144,7 @@ def test_more_workers_after_a_resume_shorten_it(monkeypatch):
     alone, items = watched.run(1000)[-1][1], watched.forecast.items()
     watched.forecast = forecast.Forecast()
     watched.forecast.workers = 4
-    watched.forecast.restore(items, [], watched.engine)
+    watched.forecast.restore(items)
     assert watched.observe() == pytest.approx(alone / 4, rel=0.3)
 
 
@@ -211,7 +211,7 @@ def eager(monkeypatch):
     """A census after every slice, and a forecast from the first."""
     for name in "_RUN_TO_CENSUS_RATIO", "_LONGEST_INTERVAL", "_LEAST_SECONDS":
         monkeypatch.setattr(forecast, name, 0)
-    monkeypatch.setattr("tpstream.run.forecast.estimates._AMPLE_SECONDS", 0)
+    monkeypatch.setattr("tpstream.forecast.estimates._AMPLE_SECONDS", 0)
 
 
 def events_of(problem, **keywords):
@@ -248,7 +248,7 @@ def test_the_history_of_format_1_tells_when_the_bound_rose(monkeypatch):
         watched.engine.advance(100, False, 1 << 27)
         history.append([watched.elapsed, watched.engine.tally.steps, None, watched.engine.bound(), False])
     watched.forecast = forecast.Forecast()
-    watched.forecast.restore([], history, watched.engine)
+    watched.forecast.restore(forecast_from(history, watched.engine.incumbents, 1))
     assert watched.observe() > 0
 
 

@@ -1,4 +1,4 @@
-"""Whether a problem's `saved_workspace` would survive a snapshot, or the trip to a worker."""
+"""A problem's `saved_workspace` on its way to a snapshot or a worker and back, and whether it survives that."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +10,25 @@ import numpy as np
 from ..errors import InputError
 from ..problem import BaseProblem
 from ..values.codec import Decoder, encode_strictly
+from .context import RunContext
+
+
+def saved_attributes(context: RunContext) -> dict[str, Any]:
+    return {name: attrgetter(name)(context.workspace) for name in context.problem.saved_workspace}
+
+
+def restore_workspace(context: RunContext, saved: dict[str, Any]) -> None:
+    """Arrays are restored in place, since kernels hold on to them."""
+    for name, own in saved_attributes(context).items():
+        value = saved[name]
+        if not isinstance(own, np.ndarray):
+            setattr(context.workspace, name, value)
+        elif (value.shape, value.dtype) == (own.shape, own.dtype):
+            own[...] = value
+        else:
+            raise ValueError(f"the workspace's {name} has the wrong shape")
+    if not context.problem.valid_workspace(context.workspace):
+        raise ValueError("the workspace does not fit the instance")
 
 
 class WorkspaceCheck:

@@ -15,7 +15,7 @@ from typing import Any
 
 from ..engine.control import Engine
 from ..errors import InputError
-from ..snapshot.identity import SelfContained
+from ..family import Family
 from ..system import address_space
 from ..system.log import logger
 from .dask_import import leaving_logging_alone
@@ -197,7 +197,7 @@ def _worker(key: str, thread: int) -> Worker:
     else:
         _, mappable = address_space.for_threads(get_worker().state.nthreads)
         setup = _shared_setup(key)
-        if not isinstance(setup.problem, SelfContained):  # a user's rules may write to their problem
+        if not isinstance(setup.problem, Family):  # a user's rules may write to their problem
             setup = _fresh_setup(key)
         workers[thread] = Worker(setup, keeps_table=False, mappable=mappable)
     return workers[thread]

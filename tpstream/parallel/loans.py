@@ -1,11 +1,11 @@
 """What passes between the coordinator and a worker. Loans and receipts travel in the snapshot's encoding."""
 
 from dataclasses import dataclass, replace
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ..engine.control import Engine
 from ..engine.rules import Rules
+from ..engine.saved_workspace import saved_attributes
 from ..problem import BaseProblem, Solution, Value
 from ..values.codec import encode
 
@@ -20,7 +20,7 @@ class Setup:
 
     @staticmethod
     def of(engine: Engine) -> "Setup":
-        saved = {name: attrgetter(name)(engine.workspace) for name in engine.problem.saved_workspace}
+        saved = saved_attributes(engine.context)
         return Setup(engine.problem, replace(engine.rules, gap=0.0, target=None), encode(saved))
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from math import inf
 
 from ..engine import make_engine
+from ..engine.saved_workspace import restore_workspace
+from ..family import Family
 from ..problem import Value
-from ..snapshot.contents import restore_workspace
-from ..snapshot.identity import SelfContained
 from ..usercode.content import Seen
 from ..values.codec import Decoder, encode
 from .loans import Loan, Receipt, Setup
@@ -31,7 +31,7 @@ class Worker:
         self.engine.tally.generated = _FIRST_NUMBER
         self._slice_steps, self._next_look = 1, 0.0
         self._setup, self._mappable = setup, mappable
-        watches_workspace = not (keeps_table or isinstance(setup.problem, SelfContained))
+        watches_workspace = not (keeps_table or isinstance(setup.problem, Family))
         self._first_workspace = self.engine.watch.content_of(self.engine.workspace) if watches_workspace else None
 
     def without_memory(self, fresh_setup: Callable[[], Setup]) -> "Worker":

@@ -5,11 +5,10 @@ import io
 import matplotlib
 from matplotlib.figure import Figure
 
+from .. import upgrade
 from ..events import Result
-from ..problems import family_named
 from ..problems.family import Gantt
-from ..problems.saved import saved_instance
-from ..snapshot import contents
+from ..problems.saved import saved_family
 from ..system.quiet import ignoring_warnings
 from ..values.wording import verdict
 from .gantt import draw_gantt
@@ -26,13 +25,11 @@ class _NotebookFigure(Figure):
 
 
 def draw(checkpoint: str) -> Figure:
-    header, items = contents.browse(checkpoint, "inst", "hist")
+    header, items = upgrade.browse(checkpoint, "inst", "hist")
     result, picture, objective = Result(**header["result"]), None, "value"
-    if header["family"] is not None:
-        instance = saved_instance(checkpoint, header, items["inst"])
-        family = family_named(header["family"])
-        objective = family.objective_of(instance)
-        picture = None if result.solution is None else family.picture(instance, result.solution)
+    if family := saved_family(checkpoint, header, items["inst"]):
+        objective = family.objective_name
+        picture = None if result.solution is None else family.picture(result.solution)
     with matplotlib.rc_context({"text.parse_math": False}):  # a name with $ in it is not mathematics
         figure = _NotebookFigure(figsize=(14 if picture else 8, 5.5), layout="constrained")
         figure.suptitle(verdict(result, objective, header["options"]["cutoff"]))

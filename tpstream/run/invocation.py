@@ -17,8 +17,9 @@ from ..engine.control import Engine
 from ..engine.tree import MOST_RECORDS
 from ..errors import Abandoned, InputError, ProblemError
 from ..events import Result, Stop
+from ..family import Family
 from ..problem import BaseProblem, Solution, defines
-from ..snapshot.identity import SelfContained, identify_problem
+from ..snapshot.identity import identify_problem
 from ..snapshot.schedule import SaveSchedule
 from ..snapshot.store import Store
 from ..system.clock import COMPILING
@@ -133,7 +134,7 @@ class Run:
         self.schedule.start(limits.memory.resident())
         self._saver.load(engine) if self._saver and self.report.resumed and not self._opening else engine.start()
         self._opening.hand_over(engine) if self._opening else self._offer_incumbent(engine, options.incumbent)
-        if isinstance(self.problem, SelfContained):
+        if isinstance(self.problem, Family):
             engine.incumbents.add_notes(self.problem.left_out())
         if self._saver:
             self._saver.probe(engine)

@@ -6,8 +6,8 @@ from math import inf
 from ..budget import Budget
 from ..errors import InputError
 from ..events import Stop
+from ..family import Family
 from ..problem import BaseProblem
-from ..snapshot.identity import SelfContained
 from ..system.clock import current_clock
 from ..system.memory import Memory
 from .options import Options
@@ -32,8 +32,9 @@ class Limits:
 
     def require_room(self, problem: BaseProblem, options: Options) -> None:
         """Refuse a memory limit that a built-in problem's set-up would pass. Of a user's own, nothing is known."""
-        if isinstance(problem, SelfContained):
-            self.memory.require(problem.set_up_bytes(), None if options.fresh else options.checkpoint)
+        if isinstance(problem, Family):
+            needed = problem.footprint.set_up(problem.instance, problem.method)
+            self.memory.require(needed, None if options.fresh else options.checkpoint)
 
     def time_left(self) -> float:
         return self._deadline - self._now() - self._closing_seconds

@@ -10,12 +10,12 @@ from typing import Any
 from ..engine.control import Engine
 from ..engine.incumbents import NEAR_TIES
 from ..events import Event, EventKind, Result, Status, with_origin
+from ..family import Family
+from ..forecast import Forecast
 from ..problem import BaseProblem, Value
 from ..system.clock import COMPILING, now
 from ..system.log import logger
 from ..system.memory import Memory
-from .forecast import Forecast
-from .solutions import FamilyProblem
 
 PROGRESS_INTERVAL = 0.5
 _RUN_TO_SURVEY_RATIO = 50  # a bound needs a pass over the active set; an older one is still valid
@@ -30,9 +30,9 @@ class Report:
         self.history: list[list[Any]] = []
         self.resumed = False
         self._memory, self._sense, self._began = memory, problem.sense, now()
-        self.row_maker = problem.row_maker() if isinstance(problem, FamilyProblem) else None
+        self.row_maker = problem.row_maker() if isinstance(problem, Family) else None
         self.identity: dict[str, Any] | None = None
-        self._reading = getattr(problem, "reading", None) if isinstance(problem, FamilyProblem) else None
+        self._reading = problem.reading if isinstance(problem, Family) else None
         self._bound: Value = -inf
         self._next_survey = self._seconds_per_node = 0.0
         self._surveyed: object = None

@@ -8,11 +8,13 @@ from itertools import islice
 from math import inf
 from typing import Any
 
+from .. import upgrade
 from ..engine.control import Engine
 from ..engine.rules import Rules
 from ..engine.saved_workspace import WorkspaceCheck
 from ..errors import Abandoned, InputError
 from ..events import Result, Stop
+from ..family import Family
 from ..problem import BaseProblem
 from ..snapshot import contents, identity
 from ..snapshot.frames import SIGNATURE
@@ -48,21 +50,21 @@ class Saver:
         self.holds_opening = False
 
     def problem_to_resume(self, problem: BaseProblem, fresh: bool) -> BaseProblem:
-        """A built-in problem searches an earlier release's snapshot in that release's way."""
-        saved = self._saved_header(problem, fresh) if isinstance(problem, identity.SelfContained) else None
-        return identity.going_on(problem, self._store.name, saved) if saved else problem
+        """A built-in problem goes on in the way that the snapshot was searched."""
+        saved = self._saved_header(problem, fresh) if isinstance(problem, Family) else None
+        return upgrade.problem_for(problem, self._store.name, saved) if saved else problem
 
     def open(self, problem: BaseProblem, options: Options) -> Rules:
         """The rules to search by. If there is a run to go on from, check that it is ours, and report its result."""
         saved, name = self._saved_header(problem, options.fresh), self._store.name
         rules = options.rules(problem, saved["options"] if saved else {})
-        self._identity = identity.identify(problem, rules) | identity.versions(saved)
+        self._identity = identity.identify(problem, rules) | upgrade.versions(saved)
         self._by_default = isinstance(options.checkpoint, DefaultPath)
-        self._instance = identity.instance_fields(problem)
+        self._instance = problem.instance_fields() if isinstance(problem, Family) else []
         if saved:
             with contents.reading(name):
                 self._identity = identity.before_the_search(saved, self._identity, problem)
-                identity.require_same(saved, self._identity, problem)
+                identity.require_same(upgrade.header_for(problem, self._identity, saved), self._identity)
                 self._code_changed = identity.check_code(saved, self._identity, options.accept_changed_code)
             self.holds_opening = bool(saved.get("opening"))
             self._report.resume_from(Result(**saved["result"] | {"stop": None}, checkpoint=name))
@@ -72,7 +74,7 @@ class Saver:
         if not self._store.path.exists():
             return None
         if not fresh:
-            return contents.browse(self._store.name, home=type(problem).__module__, thorough=False)[0]
+            return upgrade.browse(self._store.name, home=type(problem).__module__, thorough=False)[0]
         with contents.reading(self._store.name) as file:
             if file.read(len(SIGNATURE)) != SIGNATURE:
                 raise InputError("it is not a tpstream snapshot, so it will not be overwritten")
@@ -90,7 +92,7 @@ class Saver:
 
         self._workspace_check(engine)
         try:
-            extras = contents.restore(self._store.name, engine, before_frame)
+            extras = upgrade.restore(self._store.name, engine, before_frame, self._report.forecast.workers)
         except MemoryError:
             raise loading.refusal() from None
         if self._code_changed:
@@ -98,7 +100,7 @@ class Saver:
         self._saved = self._report.result, _progress(engine)
         self._report.history = extras.history
         with contents.reading(self._store.name):
-            self._report.forecast.restore(extras.forecast, extras.history, engine)
+            self._report.forecast.restore(extras.forecast)
         self._pending.extend(extras.undelivered)
         self._schedule.note(now() - began, _items(engine), memory.resident())
 
@@ -108,7 +110,7 @@ class Saver:
             self._next_trial = 2 * steps + 1 if steps <= PROBED_STEPS else inf
             self._workspace_check(engine).require_saveable(engine.workspace)
         kind = type(engine.problem)
-        is_ours = isinstance(engine.problem, identity.SelfContained)  # whose states are fit, and may be large
+        is_ours = isinstance(engine.problem, Family)  # whose states are fit, and may be large
         nodes = list(islice(engine.store.items(), 0 if is_ours or engine.tally.steps > PROBED_STEPS else 16))
         try:
             deque(Decoder(kind.__module__).values(encode_strictly(nodes) + encode(engine.best)), 0)

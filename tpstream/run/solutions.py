@@ -3,12 +3,13 @@
 import json
 from copy import deepcopy
 from fractions import Fraction
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 from ..engine.incumbents import number
 from ..engine.rounding import same_but_for_rounding
 from ..errors import InputError, ProblemError
-from ..events import Result, RowMaker, identity_of
+from ..events import Result, identity_of
+from ..family import Family
 from ..problem import BaseProblem, Solution, Value
 from ..snapshot.identity import changed_code, require_same_instance
 from ..values.jsonable import dumps
@@ -17,22 +18,13 @@ from ..values.jsonable import dumps
 _MOST_RECOVERED = 2**51
 
 
-@runtime_checkable
-class FamilyProblem(Protocol):
-    """What a built-in problem adds, through its family."""
-
-    def evaluate(self, x: Any) -> Value: ...
-    def normalise(self, x: Any) -> Any: ...
-    def row_maker(self) -> RowMaker: ...
-
-
 def verified(problem: BaseProblem, given: Any) -> Solution:
     """A copy of a `Result`'s solution, a `Solution` or a bare `x`, with the value that `problem` finds for it."""
-    x = given.solution if isinstance(given, Result) else given.x if isinstance(given, Solution) else given
+    x = _x_of(given)
     if x is None:
         raise InputError("there is no solution in what was given")
     # A family's solutions are JSON, so arrays become lists.
-    x = json.loads(dumps(x)) if isinstance(problem, FamilyProblem) else deepcopy(x)
+    x = json.loads(dumps(x)) if isinstance(problem, Family) else deepcopy(x)
     try:
         value = problem.evaluate(x)
     except ValueError as error:
@@ -43,10 +35,16 @@ def verified(problem: BaseProblem, given: Any) -> Solution:
     value = number(value, "what evaluate returns")
     if isinstance(given, Solution) and given.value != value and not same_but_for_rounding(_claimed(given), value):
         raise InputError(f"the solution claims the value {given.value}, but evaluates to {value}")
-    if isinstance(problem, FamilyProblem):
+    if isinstance(problem, Family):
         x = problem.normalise(x)  # which may improve it
         value = problem.evaluate(x)
     return Solution(value, x)
+
+
+def _x_of(given: Any) -> Any:
+    if isinstance(given, Result):
+        return given.solution
+    return given.x if isinstance(given, Solution) else given
 
 
 def _claimed(solution: Solution) -> Value:
@@ -59,10 +57,12 @@ def _claimed(solution: Solution) -> Value:
 def trusted(problem: BaseProblem, ours: dict[str, Any] | None, result: Result, accept_changed_code: bool) -> Solution:
     """A copy of a result's solution for a problem that cannot evaluate it, if it came from the same data and code."""
     try:
-        if ours is None or (theirs := identity_of(result)) is None:
+        theirs = identity_of(result)
+        if ours is None or theirs is None:
             raise InputError("nothing shows that it is for this instance")
-        require_same_instance(theirs, ours, problem)
-        if (names := changed_code(theirs, ours)) and not accept_changed_code:
+        require_same_instance(theirs, ours)
+        names = changed_code(theirs, ours)
+        if names and not accept_changed_code:
             cure = "If its value still holds, pass accept_changed_code=True"
             raise InputError(f"the problem's code has changed since it was found ({names}). {cure}")
         return Solution(_undivided(result.objective, problem.value_scale), deepcopy(result.solution))

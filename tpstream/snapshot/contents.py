@@ -1,34 +1,33 @@
-"""What a snapshot holds: a run's state as frames, and back."""
+"""What a snapshot holds: a run's state as frames, and back. It knows today's form alone."""
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from math import inf
-from operator import attrgetter
 from typing import Any, BinaryIO
 
 import msgpack
-import numpy as np
 
-from ..engine.context import RunContext
 from ..engine.control import Engine
+from ..engine.saved_workspace import restore_workspace, saved_attributes
+from ..engine.tally import NEVER
 from ..errors import InputError
 from ..events import Result, Step
+from ..family import Family
 from ..problem import Solution
-from ..values.codec import Decoder, encode_in_pieces, encoder
-from .doubt import starts_again
-from .frames import LAST, FrameWriter, read_frames
-from .identity import SelfContained
+from ..values.codec import encode_in_pieces, encoder
+from .frames import LAST, FrameWriter
 
+#: A frame's kind, and its values.
+Frame = tuple[str, Iterable[Any]]
+MISCOUNTED = "it is damaged: it does not hold what its trailer counts"
 _FRAME_BYTES = 1 << 18
-_CHECK_WHOLE_BELOW = 256 << 20
-#: By their names in the header.
-_COUNTERS = {name: name for name in ("steps", "generated", "cursor", "deepest")} | {"carried": "eliminated"}
+#: The fields of the tally, by their names in the header.
+_TALLY = {"steps": "steps", "generated": "generated", "cursor": "cursor", "deepest": "deepest", "carried": "eliminated"}
 _SCHEDULE = ("portions", "fruitless", "next_portion")
-_SINCE_FORMAT_1: dict[str, Any] = {"notes": {}, "root_bound": -inf, "proved": -inf, "auto": None, "side_steps": 0}
-_SHOWN = [f.name for f in fields(Result) if f.name not in ("solutions", "checkpoint")]
+_RESULT = [each.name for each in fields(Result) if each.name not in ("solutions", "checkpoint")]
 
 
 @dataclass
@@ -45,28 +44,16 @@ class Extras:
 
 
 def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engine, extras: Extras) -> None:
-    incumbents, frames, encode = engine.incumbents, FrameWriter(file), encoder()
+    frames, encode = FrameWriter(file), encoder()
     engine.watch.check()
-    counters = {name: getattr(engine.tally, field) for name, field in _COUNTERS.items()}
-    counters |= {name: getattr(engine.heuristic, name) for name in _SCHEDULE}
-    counters |= {
-        "side_steps": engine.selection.side_steps,
-        "value": engine.best and engine.best.value,
-        "guarantee": incumbents.guarantee,
-        "notes": incumbents.notes,
-        "root_bound": engine.tree.root_bound,
-        "proved": incumbents.proved,
-        "auto": engine.selection.counters(),
-        "written": sorted(engine.watch.written),
-    }
-    shown = {name: getattr(result, name) for name in _SHOWN}
+    header = identity | {"result": {name: getattr(result, name) for name in _RESULT}, "counters": _counters(engine)}
     sections: dict[str, Iterable[Any]] = {
-        "head": [identity | {"result": shown, "counters": counters}],
+        "head": [header],
         "inst": extras.instance,
         "hist": extras.history,
         "cast": extras.forecast,
-        "work": ([name, attrgetter(name)(engine.workspace)] for name in engine.problem.saved_workspace),
-        "sols": (solution.x for solution in incumbents.optima.values()),
+        "work": map(list, saved_attributes(engine.context).items()),
+        "sols": (solution.x for solution in engine.incumbents.optima.values()),
         "domi": engine.store.table.items(),
         "node": engine.store.items_with_lent(),
         "side": engine.selection.items(),
@@ -75,10 +62,27 @@ def write(file: BinaryIO, identity: dict[str, Any], result: Result, engine: Engi
     counts: Counter[str] = Counter()
     for kind, items in sections.items():
         # An instance's arrays may be most of the process's memory, so they are written without a copy.
-        for pieces in map(encode_in_pieces, items) if kind == "inst" else _payloads(map(encode, items)):
+        payloads = map(encode_in_pieces, items) if kind == "inst" else _payloads(map(encode, items))
+        for pieces in payloads:
             frames.write(kind, *pieces)
             counts[kind] += 1
     frames.write(LAST, encode({"frames": dict(counts), "nodes": engine.active}))
+
+
+def _counters(engine: Engine) -> dict[str, Any]:
+    incumbents = engine.incumbents
+    return {
+        **{name: getattr(engine.tally, own_name) for name, own_name in _TALLY.items()},
+        **{name: getattr(engine.heuristic, name) for name in _SCHEDULE},
+        "side_steps": engine.selection.side_steps,
+        "value": engine.best.value if engine.best else None,
+        "guarantee": incumbents.guarantee,
+        "notes": incumbents.notes,
+        "root_bound": engine.tree.root_bound,
+        "proved": incumbents.proved,
+        "auto": engine.selection.counters(),
+        "written": sorted(engine.watch.written),
+    }
 
 
 def _payloads(items: Iterable[bytes]) -> Iterator[list[bytes]]:
@@ -109,100 +113,63 @@ def reading(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise InputError(f"cannot use {path}: its contents are not valid ({type(error).__name__}: {error})") from error
 
 
-def browse(
-    path: str | os.PathLike[str], *kinds: str, home: str | None = None, thorough: bool = True
-) -> tuple[dict[str, Any], dict[str, list[Any]]]:
-    """The header, and the items of the named kinds of frame. If `thorough`, a small file is checked whole."""
-    items: dict[str, list[Any]] = {kind: [] for kind in ("head", *kinds)}
-    with reading(path) as file:
-        only = None if thorough and os.fstat(file.fileno()).st_size < _CHECK_WHOLE_BELOW else frozenset([*items, LAST])
-        for kind, payload in read_frames(file, only):
-            if kind in items:
-                items[kind] += Decoder(home).values(payload)
-        (header,) = items["head"]
-        _require_header(header)
-    return header, items
+def family_in(kind: type[Family[Any]], header: dict[str, Any], instance_fields: list[Any]) -> Family[Any]:
+    """The instance that the `inst` frames hold. The saved solution must fit it."""
+    family = kind(kind.instance_type(**dict(instance_fields)))
+    if header["result"]["solution"] is not None:
+        family.evaluate(header["result"]["solution"])
+    return family
 
 
-def _require_header(header: Any) -> None:
-    kinds = {"family": str | None, "method": str, "layout": int, "fingerprint": str, "options": dict, "result": dict}
-    for name, kind in kinds.items():
-        if not isinstance(header[name], kind):
-            raise TypeError(f"the header's {name} has the wrong type")
-    if not {"all_optima", "cutoff", "select", "without", "seed"} <= set(header["options"]):
-        raise TypeError("the header lacks an option")
-    Result(**header["result"])
-
-
-def restore(path: str | os.PathLike[str], engine: Engine, before_frame: Callable[[int], None]) -> Extras:
-    """Load a snapshot into a fresh engine. `before_frame` is told the length of each that is about to be decoded."""
-
-    def keeps(kind: str, length: int) -> bool:
-        before_frame(0 if kind == "inst" else length)  # the engine has the instance already
-        return kind != "inst"
-
-    decoder, extras = Decoder(type(engine.problem).__module__), Extras()
-    counts: Counter[str] = Counter()
+def restore(engine: Engine, header: dict[str, Any], frames: Iterable[Frame]) -> Extras:
+    """Load a snapshot into a fresh engine, which has the instance already."""
+    _restore_counters(engine, header)
+    extras, nodes = Extras(), 0
     workspace: dict[str, Any] = {}
-    nodes = 0
-    with reading(path) as file:
-        for kind, payload in read_frames(file, keeps=keeps):
-            items = decoder.values(payload)
-            if kind == "head":
-                (header,) = items
-                if starts_again(engine, header):
-                    return extras
-                _restore_counters(engine, header)
-            elif kind == "hist":
-                extras.history += items
-            elif kind == "cast":
-                extras.forecast += items
-            elif kind == "work":
-                workspace |= dict(items)
-            elif kind == "sols":
-                for x in items:
-                    _offer(engine, header["counters"]["value"], x)
-            elif kind == "domi" and engine.tree.uses_dominance:
-                engine.store.table.admit(items)
-            elif kind == "node":
-                nodes += engine.store.admit(items)
-            elif kind == "side":
-                engine.selection.admit(items)
-            elif kind == "step":
-                extras.undelivered += (Step(*step) for step in items)
-            elif kind == LAST and list(items) != [{"frames": counts, "nodes": nodes}]:
-                raise InputError("it is damaged: it does not hold what its trailer counts")
-            counts[kind] += 1
-        if nodes != header["result"]["active"]:
-            raise InputError("it is damaged: it does not hold the active nodes that its header counts")
-        restore_workspace(engine.context, workspace)
+    for kind, items in frames:
+        if kind == "hist":
+            extras.history += items
+        elif kind == "cast":
+            extras.forecast += items
+        elif kind == "work":
+            workspace.update(items)
+        elif kind == "sols":
+            for x in items:
+                _offer(engine, header["counters"]["value"], x)
+        elif kind == "domi" and engine.tree.uses_dominance:
+            engine.store.table.admit(items)
+        elif kind == "node":
+            nodes += engine.store.admit(items)
+        elif kind == "side":
+            engine.selection.admit(items)
+        elif kind == "step":
+            extras.undelivered += (Step(*step) for step in items)
+        elif kind == LAST and [trailer["nodes"] for trailer in items] != [nodes]:
+            raise InputError(MISCOUNTED)
+    if nodes != header["result"]["active"]:
+        raise InputError("it is damaged: it does not hold the active nodes that its header counts")
+    restore_workspace(engine.context, workspace)
     engine.improvements.clear()
     return extras
 
 
 def _offer(engine: Engine, value: Any, x: Any) -> None:
-    engine.incumbents.offer(
-        Solution(value, engine.problem.completed(x) if isinstance(engine.problem, SelfContained) else x)
-    )
+    problem = engine.problem
+    engine.incumbents.offer(Solution(value, problem.restored(x) if isinstance(problem, Family) else x))
 
 
 def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:
-    counters = _SINCE_FORMAT_1 | header["counters"]
-    for name in (*_COUNTERS, *_SCHEDULE, "side_steps"):
-        never = name == "next_portion" and counters[name] == inf
-        if not never and not (type(counters[name]) is int and 0 <= counters[name] < 2**62):
-            raise ValueError(f"the counter {name} is out of range")
-    for name, field_name in _COUNTERS.items():
-        setattr(engine.tally, field_name, counters[name])
+    counters, incumbents = header["counters"], engine.incumbents
+    _require_in_range(counters)
+    for name, own_name in _TALLY.items():
+        setattr(engine.tally, own_name, counters[name])
     for name in _SCHEDULE:
         setattr(engine.heuristic, name, counters[name])
     engine.selection.side_steps = counters["side_steps"]
-    if not counters["deepest"] <= counters["generated"] or counters["cursor"] > counters["deepest"] + 1:
-        raise ValueError("its depths are out of range")
-    engine.incumbents.update([], counters["guarantee"])
-    engine.incumbents.add_notes(counters["notes"])
+    incumbents.update([], counters["guarantee"])
+    incumbents.add_notes(counters["notes"])
     engine.tree.root_bound = counters["root_bound"]
-    engine.watch.written.update(map(str, counters.get("written", ())))
+    engine.watch.written.update(map(str, counters["written"]))
     if counters["auto"]:
         engine.selection.restore(counters["auto"])
     if counters["value"] is not None:
@@ -210,20 +177,15 @@ def _restore_counters(engine: Engine, header: dict[str, Any]) -> None:
             _offer(engine, counters["value"], header["result"]["solution"])
         except RuntimeError as error:
             raise ValueError(error) from error
-    engine.incumbents.prove(counters["proved"])
+    incumbents.prove(counters["proved"])
 
 
-def restore_workspace(context: RunContext, saved: dict[str, Any]) -> None:
-    added = context.problem.added_workspace if isinstance(context.problem, SelfContained) else ()
-    for name in context.problem.saved_workspace:
-        if name in added and name not in saved:
-            continue
-        own, value = attrgetter(name)(context.workspace), saved[name]
-        if not isinstance(own, np.ndarray):
-            setattr(context.workspace, name, value)
-        elif (value.shape, value.dtype) == (own.shape, own.dtype):
-            own[...] = value
-        else:
-            raise ValueError(f"the workspace's {name} has the wrong shape")
-    if not context.problem.valid_workspace(context.workspace):
-        raise ValueError("the workspace does not fit the instance")
+def _require_in_range(counters: dict[str, Any]) -> None:
+    """Compiled code trusts them."""
+    for name in (*_TALLY, *_SCHEDULE, "side_steps"):
+        count = counters[name]
+        is_never = name == "next_portion" and count == inf
+        if not is_never and not (type(count) is int and 0 <= count < NEVER):
+            raise ValueError(f"the counter {name} is out of range")
+    if counters["deepest"] > counters["generated"] or counters["cursor"] > counters["deepest"] + 1:
+        raise ValueError("its depths are out of range")

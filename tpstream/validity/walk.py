@@ -9,10 +9,9 @@ from typing import Any
 from ..engine.context import RunContext
 from ..engine.incumbents import number
 from ..engine.rules import Rules
-from ..engine.saved_workspace import WorkspaceCheck
+from ..engine.saved_workspace import WorkspaceCheck, restore_workspace
 from ..errors import InputError, ProblemError
 from ..problem import BaseProblem, Problem, Value
-from ..snapshot.contents import restore_workspace
 from ..values.codec import Decoder, digest, encode, encode_strictly
 from .visit import Broken, Visit, better
 

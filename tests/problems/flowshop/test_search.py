@@ -4,6 +4,7 @@ from math import factorial, inf
 
 import numpy as np
 import pytest
+from families import make_problem
 from support import INSTANCES, RULES, assert_engines_agree, assert_resumes_exactly, needs_instances, published, read
 
 import tpstream
@@ -11,7 +12,6 @@ from tpstream import Budget, solve
 from tpstream.engine.compiled.adapter import as_plain
 from tpstream.engine.context import RunContext
 from tpstream.engine.rules import Rules
-from tpstream.problems import make_problem
 from tpstream.problems.flowshop.bidirectional import Bidirectional
 from tpstream.problems.flowshop.instance import FlowShop
 from tpstream.problems.flowshop.nodes import BOUND, EITHER, END_FREE, FIRST_FREE, SIDE

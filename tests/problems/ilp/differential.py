@@ -11,13 +11,13 @@ from math import inf
 from typing import NamedTuple
 
 import numpy as np
+from families import make_problem
 from problems.ilp.oracle import Truth, dot, exact, rows_of, truth
 from problems.ilp.programs import SHAPES, SPANS, Generator, side_by_side
 
 import tpstream
 from tpstream.engine import make_engine
 from tpstream.engine.rules import SELECTIONS, Rules
-from tpstream.problems import make_problem
 from tpstream.problems.ilp.hybrid.search import HighsPhase, Hybrid
 from tpstream.problems.ilp.lp.search import LpTree
 from tpstream.run.report import Report

@@ -1,12 +1,11 @@
 """Balas's method."""
 
 import pytest
+from families import make_problem
 from problems.ilp.programs import knapsacks
 from support import (
     assert_engines_agree,
 )
-
-from tpstream.problems import make_problem
 
 
 @pytest.mark.parametrize("all_optima", [False, True])

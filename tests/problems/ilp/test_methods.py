@@ -5,6 +5,7 @@ import random
 from math import inf
 
 import pytest
+from families import make_problem
 from problems.ilp.differential import point_of
 from problems.ilp.oracle import dot
 from problems.ilp.programs import knapsacks, program, random_case
@@ -19,7 +20,7 @@ from support import (
 
 import tpstream
 from tpstream.errors import InputError
-from tpstream.problems import load, make_problem
+from tpstream.problems import load
 
 METHODS = ("hybrid", "lp", "additive", "cuts")
 GENERAL, FLOATING = ("hybrid", "lp", "cuts"), ("hybrid", "lp")

@@ -3,7 +3,7 @@
 import pytest
 from support import read
 
-from tpstream.problems.ilp import FAMILY
+from tpstream.problems.ilp import IlpFamily
 
 
 @pytest.mark.parametrize(
@@ -17,4 +17,4 @@ from tpstream.problems.ilp import FAMILY
 )
 def test_no_tolerance_lets_a_clearly_violated_row_pass(row, values):
     with pytest.raises(ValueError, match="the row r is"):
-        FAMILY.evaluate(read("ilp", f"min\n x + y\nst\n r: {row}\nend"), {"values": values})
+        IlpFamily(read("ilp", f"min\n x + y\nst\n r: {row}\nend")).evaluate({"values": values})

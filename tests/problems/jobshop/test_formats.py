@@ -1,10 +1,10 @@
 import random
 
 import pytest
+from families import read_instance
 from support import INSTANCES, needs_instances, read
 
 from tpstream import InputError
-from tpstream.problems import read_instance
 from tpstream.problems.jobshop.verify import evaluate, sheet
 
 PAIRS = "2 2\n0 3 1 2\n1 4 0 1\n"

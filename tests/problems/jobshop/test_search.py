@@ -4,6 +4,7 @@ from operator import attrgetter
 
 import numpy as np
 import pytest
+from families import make_problem
 from support import (
     INSTANCES,
     RULES,
@@ -20,7 +21,7 @@ from tpstream.engine.compiled.adapter import as_plain
 from tpstream.engine.context import RunContext
 from tpstream.engine.rules import Rules
 from tpstream.parallel.coordinator import Coordinator
-from tpstream.problems import load, make_problem
+from tpstream.problems import load
 from tpstream.problems.jobshop import active
 from tpstream.problems.jobshop.disjunctive import branching, repair
 from tpstream.problems.jobshop.disjunctive.layout import ARCS, LIMIT, WINDOWS

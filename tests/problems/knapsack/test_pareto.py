@@ -2,6 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from families import make_problem
 from numba import typeof
 from numba.extending import is_jitted
 from problems.knapsack.classes import PISINGER, jooken, pisinger
@@ -12,7 +13,6 @@ from tpstream import Budget, solve
 from tpstream.engine import make_engine
 from tpstream.engine.context import RunContext
 from tpstream.engine.rules import Rules
-from tpstream.problems import make_problem
 from tpstream.problems.knapsack.instance import Knapsack
 from tpstream.problems.knapsack.pareto import dantzig, envelope, states, sweeps, trails
 from tpstream.problems.knapsack.pareto.dantzig import Dantzig, by_efficiency

@@ -2,11 +2,11 @@ import csv
 
 import numpy as np
 import pytest
+from families import METHODS, make_problem
 from support import INSTANCES, RULES, assert_engines_agree, assert_resumes_exactly, needs_instances, problem_from, read
 
 import tpstream
 from tpstream import solve
-from tpstream.problems import METHODS, make_problem
 from tpstream.problems.knapsack.dp import ExpandingCore
 from tpstream.problems.knapsack.instance import Knapsack
 

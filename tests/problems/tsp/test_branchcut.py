@@ -8,11 +8,12 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
+from families import make_problem
 from support import INSTANCES, RULES, answer, assert_resumes_exactly, needs_instances, published, timeless
 from tours import brute_force, by_subsets, explicit, problem_of, random_matrix, random_points, small, tours_of
 
 import tpstream
-from tpstream.problems import load, make_problem
+from tpstream.problems import load
 from tpstream.problems.tsp.branchcut import cuts, nodes, step
 from tpstream.problems.tsp.branchcut.graph import graph_of
 from tpstream.problems.tsp.branchcut.relaxation import Relaxation, Verdict

@@ -3,11 +3,11 @@ import re
 
 import numpy as np
 import pytest
+from families import read_instance
 from support import INSTANCES, needs_instances, read
 
 from tpstream import InputError
-from tpstream.problems import read_instance
-from tpstream.problems.tsp import FAMILY
+from tpstream.problems.tsp import TspFamily
 from tpstream.problems.tsp.instance import NO_ROAD
 from tpstream.problems.tsp.verify import length
 
@@ -77,7 +77,7 @@ def test_the_diagonal_is_ignored_and_decimals_are_scaled():
 def test_display_data_is_for_the_picture_alone():
     tsp = read("tsp", weights("UPPER_ROW", "1 2 3\nDISPLAY_DATA_SECTION\n1 0 0\n2 50 0\n3 0 50", cities=3))
     assert in_file_order(tsp) == 6
-    assert FAMILY.picture(tsp, {"tour": [1, 3, 2]}).points == [(0, 0), (0, 50), (50, 0)]
+    assert TspFamily(tsp).picture({"tour": [1, 3, 2]}).points == [(0, 0), (0, 50), (50, 0)]
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_refuses_with_the_place_and_the_cause(text, message):
 
 def test_any_text_gives_an_instance_or_an_input_error():
     chance = random.Random(0)
-    samples = [PLACES, ROADS, "lat,lon\n1,2\n3,4", *FAMILY.samples, nodes("GEO", "1 0 0", "2 1 1")]
+    samples = [PLACES, ROADS, "lat,lon\n1,2\n3,4", *TspFamily.samples, nodes("GEO", "1 0 0", "2 1 1")]
     samples += [weights(layout, LAYOUTS[layout]) for layout in ("FULL_MATRIX", "UPPER_ROW")]
     junk = [*',;\t\n "#:-.0x', "", "-1", "1e99", "1e-99", "9" * 50, "nan", "EOF", "٣", "DISPLAY_DATA_SECTION"]
     for _ in range(3000):
@@ -173,19 +173,19 @@ def test_any_text_gives_an_instance_or_an_input_error():
 )
 def test_the_verifier_refuses_what_is_no_tour(answer, reason):
     with pytest.raises(ValueError, match=reason):
-        FAMILY.evaluate(read("tsp", PLACES), answer)
+        TspFamily(read("tsp", PLACES)).evaluate(answer)
 
 
 def test_a_tour_has_one_form_under_the_files_own_numbers():
     tsp = read("tsp", nodes("EUC_2D", "7 0 0", "0 3 0", "5 3 4"))
-    answer = FAMILY.normalise(tsp, {"tour": [0, 7, 5]})
+    answer = TspFamily(tsp).normalise({"tour": [0, 7, 5]})
     assert answer == {"tour": [7, 0, 5]}
-    assert FAMILY.solution_file(tsp, answer).endswith("TYPE : TOUR\nDIMENSION : 3\nTOUR_SECTION\n7\n0\n5\n-1\nEOF\n")
+    assert TspFamily(tsp).solution_file(answer).endswith("TYPE : TOUR\nDIMENSION : 3\nTOUR_SECTION\n7\n0\n5\n-1\nEOF\n")
 
 
 def test_the_sheet_lists_each_leg_in_its_direction():
     tsp = read("tsp", ROADS)
-    rows = FAMILY.sheet(tsp, FAMILY.normalise(tsp, {"tour": [2, 1, 3]})).rows
+    rows = TspFamily(tsp).sheet(TspFamily(tsp).normalise({"tour": [2, 1, 3]})).rows
     assert rows == [("Mill", "Port", 2, 2), ("Port", "Farm", 6, 8), ("Farm", "Mill", 3, 11)]
 
 

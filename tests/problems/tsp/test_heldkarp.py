@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from families import make_problem
 from support import (
     INSTANCES,
     RULES,
@@ -13,7 +14,7 @@ from support import (
 from tours import brute_force, by_subsets, explicit, random_matrix, random_points, small, tours_of
 
 import tpstream
-from tpstream.problems import load, make_problem
+from tpstream.problems import load
 from tpstream.problems.tsp import costs
 from tpstream.problems.tsp.heldkarp import graph, states
 from tpstream.problems.tsp.heldkarp.search import HeldKarp

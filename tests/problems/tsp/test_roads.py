@@ -10,7 +10,7 @@ from support import answer, assert_refused, command, problem_from, read, source_
 import tpstream
 from tpstream import InputError
 from tpstream.problems import read_source
-from tpstream.problems.tsp import FAMILY
+from tpstream.problems.tsp import TspFamily
 from tpstream.problems.tsp.instance import NO_ROAD
 from tpstream.snapshot.identity import fingerprint
 
@@ -33,7 +33,7 @@ def entries(text):
 
 def read_with_warnings(text, **options):
     warnings = []
-    return read_source("tsp", source_of("tsp", text, **options), warnings.append), " ".join(warnings)
+    return read_source("tsp", source_of("tsp", text, **options), warnings.append).instance, " ".join(warnings)
 
 
 @pytest.mark.parametrize("text", [RING, SPARSE_FIRST])
@@ -79,10 +79,10 @@ def test_a_blank_that_could_be_the_distance_back_is_refused():
 
 def test_the_verifier_refuses_a_missing_road():
     tsp = read("tsp", named(RING).replace("?", "inf"))
-    assert FAMILY.evaluate(tsp, {"tour": [1, 2, 3, 4, 5, 6]}) == 21
-    assert FAMILY.outline(tsp).first_rows.rows[0] == ("A", 0, 1, "inf", "inf", "inf", 6)
+    assert TspFamily(tsp).evaluate({"tour": [1, 2, 3, 4, 5, 6]}) == 21
+    assert TspFamily(tsp).outline().first_rows.rows[0] == ("A", 0, 1, "inf", "inf", "inf", 6)
     with pytest.raises(ValueError, match="no road from 'C' to 'F'"):
-        FAMILY.evaluate(tsp, {"tour": [1, 2, 3, 6, 5, 4]})
+        TspFamily(tsp).evaluate({"tour": [1, 2, 3, 6, 5, 4]})
 
 
 @pytest.mark.parametrize("huge", ["999999999", "1000000000000", "9223372036854775807", "1e18", "1e30"])

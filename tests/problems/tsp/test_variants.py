@@ -9,11 +9,11 @@ from math import inf
 
 import numpy as np
 import pytest
+from families import METHODS
 from support import assert_resumes_exactly, timeless
 from tours import NO_MATRIX, problem_of
 
 import tpstream
-from tpstream.problems import METHODS
 from tpstream.problems.tsp import costs
 from tpstream.problems.tsp.instance import NO_ROAD, Tsp
 from tpstream.problems.tsp.network import Network

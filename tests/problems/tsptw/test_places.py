@@ -9,7 +9,7 @@ from reading_samples import PLACES, SOLOMON, account_of, assert_warned, cases
 from support import problem_from, read
 
 from tpstream import InputError, solve
-from tpstream.problems.tsptw import FAMILY
+from tpstream.problems.tsptw import TsptwFamily
 from tpstream.snapshot.identity import fingerprint
 
 
@@ -55,12 +55,12 @@ def test_the_globe_at_a_speed_and_with_open_windows():
     assert deliveries.times[0, 1] / deliveries.scale == pytest.approx(111.195, abs=1e-3)
     assert_warned(account, "--speed")
     slower, account = account_of("tsptw", text, speed=30)
-    assert FAMILY.evaluate(slower, {"tour": [0, 1]}) / slower.scale == pytest.approx(4 * 111.195, abs=1e-2)
+    assert TsptwFamily(slower).evaluate({"tour": [0, 1]}) / slower.scale == pytest.approx(4 * 111.195, abs=1e-2)
     assert_warned(account, "")
 
 
 def test_the_sheet_has_the_names_and_times_of_day():
-    rows = FAMILY.sheet(read("tsptw", PLACES["times of day"][0]), {"tour": [0, 2, 1]}).rows
+    rows = TsptwFamily(read("tsptw", PLACES["times of day"][0])).sheet({"tour": [0, 2, 1]}).rows
     assert rows[1:3] == [("b", 5, "08:05:00", "08:05:00"), ("a", 4, "08:39:00", "09:00:00")]
 
 

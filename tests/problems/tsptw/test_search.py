@@ -2,6 +2,7 @@ from itertools import pairwise, permutations
 
 import numpy as np
 import pytest
+from families import make_problem
 from support import (
     INSTANCES,
     RULES,
@@ -15,7 +16,6 @@ from support import (
 
 import tpstream
 from tpstream import solve
-from tpstream.problems import make_problem
 from tpstream.problems.tsptw.dp import Paths
 from tpstream.problems.tsptw.instance import Deliveries
 

@@ -238,7 +238,6 @@ class Rounds:
 
     def admit(self, kind: str, value: Any) -> None:
         if kind == "progress":
-            value.pop("steps", None)
             self._progress = Progress(**value)
             if self._progress.cutoff is not None:
                 self._tree.ceiling = self._progress.cutoff

@@ -8,10 +8,9 @@ import numpy as np
 from ...kernels.random import generator
 from ...kernels.vectors import BYTES
 from ...problem import Context, Solution
-from ..family import Answer, BuiltIn, named
-from ..trees import CompiledTree
-from . import branching, greedy, subtree
-from .instance import FlowShop
+from ..compiled_method import CompiledMethod
+from ..family import Answer, named
+from . import FlowShopFamily, branching, greedy, subtree
 from .nodes import BOUND, EITHER, END_FREE, ROWS, SIDE, Array, Data
 from .verify import makespan
 
@@ -24,8 +23,8 @@ class Workspace(NamedTuple):
     greedy: greedy.Greedy
 
 
-class Bidirectional(BuiltIn[FlowShop], CompiledTree, kernels=branching):
-    family, method, verifier = "flowshop", "bidirectional", makespan
+class Bidirectional(FlowShopFamily, CompiledMethod, kernels=branching):
+    method = "bidirectional"
     default_select = "auto"
     saved_workspace = ("greedy.orders", "greedy.marks")
     max_children = max(branching.MOST_CHILDREN, subtree.MOST_CHILDREN)

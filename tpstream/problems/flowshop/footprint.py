@@ -1,7 +1,7 @@
-"""The memory that a flow shop takes. See ../footprint.py."""
+"""The memory that a flow shop takes. See `Footprint`."""
 
+from ...family import Footprint, kernels_bytes, table_bytes
 from ...reading.extent import Extent
-from ..footprint import Footprint, kernels_bytes, table_bytes
 from .instance import FlowShop
 
 #: The root's bounds and the heuristic hold a few copies of the times.

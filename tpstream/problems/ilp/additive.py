@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from ...kernels import bare, copy_into, inline
 from ...reading.numbers import EXACT_LIMIT
+from ..compiled_method import CompiledMethod
 from ..family import Answer
-from ..trees import CompiledTree
 from .instance import Indices, Program
 from .method import Method
 from .standard import Standard
@@ -140,7 +140,7 @@ def valid(data: Data, state: State) -> bool:
     return bool(sound)
 
 
-class Additive(Method, CompiledTree):
+class Additive(Method, CompiledMethod):
     """No cost is negative, so a feasible 0-completion is the best within its state, which is thus trivial."""
 
     method = "additive"

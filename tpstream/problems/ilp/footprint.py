@@ -1,7 +1,7 @@
-"""The memory that an integer program takes. See ../footprint.py."""
+"""The memory that an integer program takes. See `Footprint`."""
 
+from ...family import Footprint, kernels_bytes
 from ...reading.extent import Extent
-from ..footprint import Footprint, kernels_bytes
 from .instance import Program
 
 _HIGHS_BYTES = 12_000_000

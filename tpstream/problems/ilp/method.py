@@ -3,14 +3,12 @@
 from collections.abc import Iterable
 
 from ...errors import InputError
-from ..family import Answer, BuiltIn
+from ..family import Answer
+from . import IlpFamily
 from .instance import Program
-from .verify import objective
 
 
-class Method(BuiltIn[Program]):
-    family, verifier = "ilp", objective
-
+class Method(IlpFamily):
     @property
     def sense(self) -> str:  # type: ignore[override]
         return "max" if self.instance.maximise else "min"

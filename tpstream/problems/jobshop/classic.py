@@ -3,15 +3,12 @@
 from typing import Any
 
 from ...errors import InputError
-from ..family import BuiltIn
-from ..trees import CompiledTree
+from ..compiled_method import CompiledMethod
+from . import JobShopFamily
 from .instance import JobShop
-from .verify import evaluate
 
 
-class Classic(BuiltIn[JobShop], CompiledTree):
-    family, verifier, default_select = "jobshop", evaluate, "depth"
-
+class Classic(JobShopFamily, CompiledMethod):
     def __init__(self, instance: JobShop) -> None:
         if not instance.is_classic:
             raise InputError(
@@ -19,10 +16,6 @@ class Classic(BuiltIn[JobShop], CompiledTree):
                 "deadlines, setups or downtime; this one needs the method general"
             )
         super().__init__(instance)
-
-    def completed(self, x: Any) -> Any:
-        """Format 1 has no `assigned`."""
-        return self.instance.answer([0] * len(self.instance.times)) | x if isinstance(x, dict) else x
 
     def fingerprint(self) -> Any:
         """Due dates and the like only change how the answer is shown."""

@@ -1,9 +1,9 @@
-"""The memory that a job shop takes. See ../footprint.py."""
+"""The memory that a job shop takes. See `Footprint`."""
 
 import numpy as np
 
+from ...family import Footprint, kernels_bytes, table_bytes
 from ...reading.extent import Extent
-from ..footprint import Footprint, kernels_bytes, table_bytes
 from .instance import ANY_MACHINE, MOST_ALTERNATIVES, MOST_OPERATIONS, JobShop
 
 _PER_OPERATION = {"disjunctive": 1950, "active": 1000, "general": 650}

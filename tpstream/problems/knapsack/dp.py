@@ -6,15 +6,15 @@ from math import inf
 import numpy as np
 
 from ...problem import Context, Solution
+from ..compiled_method import CompiledMethod
 from ..family import Answer
-from ..trees import CompiledTree
 from . import branching
 from .branching import BITS, WORD
 from .relaxation import ROUNDING, Array, prices
 from .search_base import KnapsackSearch
 
 
-class ExpandingCore(KnapsackSearch, CompiledTree, kernels=branching):
+class ExpandingCore(KnapsackSearch, CompiledMethod, kernels=branching):
     method, default_select, layered_dominance = "dp", "breadth", True
     dominance_shape = 1, 2
 

@@ -1,7 +1,7 @@
-"""The memory that a knapsack takes. See ../footprint.py."""
+"""The memory that a knapsack takes. See `Footprint`."""
 
+from ...family import Footprint, kernels_bytes
 from ...reading.extent import Extent
-from ..footprint import Footprint, kernels_bytes
 from .instance import MOST_ITEMS, Knapsack
 from .relaxation import core_of
 

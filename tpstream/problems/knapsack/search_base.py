@@ -1,31 +1,23 @@
 """What both methods share: the items that the relaxation leaves open, the greedy solution and the heuristic."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ...problem import Context, Solution
-from ..family import Answer, BuiltIn, named
+from ..family import Answer, named
+from . import KnapsackFamily
 from .exchange import exchange
-from .instance import Knapsack
 from .relaxation import Array, Core, core_of
-from .verify import profit
 
 
-class KnapsackSearch(BuiltIn[Knapsack]):
-    family, verifier, sense = "knapsack", profit, "max"
-
+class KnapsackSearch(KnapsackFamily):
     @cached_property
     def core(self) -> Core:
         return core_of(self.instance)
 
     def answer(self, *parts: Array) -> Answer:
         return named("items", np.sort(np.concatenate(parts)).tolist(), self.instance.names)
-
-    def completed(self, x: Any) -> Any:
-        """With the instance's own strings for names, of which a snapshot gives a second set."""
-        return named("items", x["items"], self.instance.names)
 
     def greedy(self) -> Solution:
         """The items up to the first that does not fit."""

@@ -1,11 +1,11 @@
-"""The memory that a travelling salesman takes. See ../footprint.py."""
+"""The memory that a travelling salesman takes. See `Footprint`."""
 
 from math import isqrt
 
 import numpy as np
 
+from ...family import Footprint, kernels_bytes
 from ...reading.extent import Extent
-from ..footprint import Footprint, kernels_bytes
 from .addresses import MOST_ADDRESSES, first_at_address
 from .instance import CUTS_PAY, MOST_CITIES, MOST_LP_CITIES, MOST_MATRIX_CITIES, NO_ROAD, Tsp
 

@@ -1,11 +1,10 @@
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...reading.numbers import EXACT_LIMIT
-from ..family import ADDED
 
 MOST_CITIES, MOST_MATRIX_CITIES = 20_000, 5_000
 #: Branch-and-cut lists every pair of cities.
@@ -41,13 +40,14 @@ class Tsp:
     #: Distances are multiplied by this before they are rounded.
     scale: int = 1
     names: tuple[str, ...] = ()
+    _: KW_ONLY
     #: Whether it asks for a path, with no way back.
-    open: bool = field(default=False, metadata=ADDED)
+    open: bool = False
     #: The rows of the cities where a path must start and end. A round trip is only listed from its `start`.
-    start: int | None = field(default=None, metadata=ADDED)
-    end: int | None = field(default=None, metadata=ADDED)
+    start: int | None = None
+    end: int | None = None
     #: Unless 0, some of the missing roads are there, but at least so long: too long to add to the others exactly.
-    huge: int = field(default=0, metadata=ADDED)
+    huge: int = 0
 
     def __post_init__(self) -> None:
         cities, explicit = len(self.numbers), self.metric == "EXPLICIT"

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...kernels.random import generator
 from ...problem import Context, Selection, Solution
-from ..family import Answer, BuiltIn
+from ..family import Answer
+from . import TspFamily
 from .addresses import first_at_address
 from .assignment import Assignment, assign, patched_tour
 from .costs import GEO, GLOBE, NO_EDGE, NONE, Array, Costs, fill_costs
@@ -17,18 +18,16 @@ from .heuristic import lin_kernighan
 from .heuristic.candidates import blended, nearest, sweep
 from .heuristic.construction import first_tour, greedy_cycle
 from .heuristic.crossover import crossed
-from .instance import Tsp
 from .network import Network
 from .verify import answer_for, length
 
 
 @dataclass(frozen=True, eq=False)
-class TourSearch(BuiltIn[Tsp]):
+class TourSearch(TspFamily):
     """Comes first among the bases of a method, compiled or plain."""
 
     #: Whether stops at one address may become one node.
     merges: bool = field(default=True, compare=False)
-    family, verifier = "tsp", length
     default_select: ClassVar[Selection] = "best"
 
     def for_all_optima(self) -> Self:
@@ -39,9 +38,6 @@ class TourSearch(BuiltIn[Tsp]):
         """Merging changes what the nodes are."""
         stops = len(self.instance.numbers)
         return 2 if self.merges and len(np.unique(first_at_address(self.instance))) < stops else 1
-
-    def with_layout(self, layout: int) -> Self:
-        return replace(self, merges=False) if layout == 1 != self.state_layout else self
 
     def left_out(self) -> dict[str, int]:
         huge = f"{self.instance.huge / self.instance.scale:g}"

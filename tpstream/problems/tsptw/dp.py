@@ -8,12 +8,11 @@ import numpy as np
 
 from ...kernels.random import generator
 from ...problem import Context, Solution
-from ..family import Answer, BuiltIn
-from ..trees import CompiledTree
-from . import branching, relocation
+from ..compiled_method import CompiledMethod
+from ..family import Answer
+from . import TsptwFamily, branching, relocation
 from .branching import LENGTH, NODE_BITS, NODES_PER_WORD, OPEN, WORD
 from .construction import first_tour
-from .instance import Deliveries
 from .network import Array, Network, network_of
 from .verify import travel
 
@@ -25,9 +24,10 @@ class Workspace(NamedTuple):
     relocation: relocation.Relocation
 
 
-class Paths(BuiltIn[Deliveries], CompiledTree, kernels=branching):
-    family, method, verifier = "tsptw", "dp", travel
-    default_select, layered_dominance = "breadth", True
+class Paths(TsptwFamily, CompiledMethod, kernels=branching):
+    method = "dp"
+    default_select = "breadth"
+    layered_dominance = True
     saved_workspace = ("relocation.tours", "relocation.marks")
 
     @property

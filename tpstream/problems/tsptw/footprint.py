@@ -1,7 +1,7 @@
-"""The memory that a tour with time windows takes. See ../footprint.py."""
+"""The memory that a tour with time windows takes. See `Footprint`."""
 
+from ...family import Footprint, kernels_bytes, table_bytes
 from ...reading.extent import Extent
-from ..footprint import Footprint, kernels_bytes, table_bytes
 from .instance import MOST_NODES, Deliveries
 
 _PER_PAIR = 35

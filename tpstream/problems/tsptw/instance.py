@@ -1,10 +1,9 @@
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...reading.numbers import EXACT_LIMIT, unscaled
-from ..family import ADDED
 
 MOST_NODES = 1_000
 
@@ -18,11 +17,12 @@ class Deliveries:
     #: By node: the earliest and the latest time of service.
     windows: NDArray[np.int64]
     scale: int = 1
+    _: KW_ONLY
     #: By node, or empty: the part of `times` that is service, and so no travel.
-    service: tuple[int, ...] = field(default=(), metadata=ADDED)
-    names: tuple[str, ...] = field(default=(), metadata=ADDED)
+    service: tuple[int, ...] = ()
+    names: tuple[str, ...] = ()
     #: Whether the file wrote its windows as times of day.
-    is_clock: bool = field(default=False, metadata=ADDED)
+    is_clock: bool = False
 
     def __post_init__(self) -> None:
         nodes = len(self.times)

@@ -170,4 +170,5 @@ def _instance(
     times = legs + stays[:, None]
     np.fill_diagonal(times, 0)
     has_service = stays.any() and len(stays) > 1
-    return Deliveries(times, limits, scale // divisor, tuple(stays.tolist()) if has_service else (), names, is_clock)
+    service = tuple(stays.tolist()) if has_service else ()
+    return Deliveries(times, limits, scale // divisor, service=service, names=names, is_clock=is_clock)

@@ -1,6 +1,7 @@
 """Gomory's cuts."""
 
 import pytest
+from families import make_problem
 from problems.ilp.programs import knapsacks
 from support import (
     problem_from,
@@ -8,7 +9,6 @@ from support import (
 )
 
 import tpstream
-from tpstream.problems import make_problem
 
 
 def test_cuts_form_a_chain_whose_bound_only_tightens():

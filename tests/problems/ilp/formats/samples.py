@@ -60,4 +60,4 @@ def same(text, other):
 def warned(text, name="input", **options):
     """The program, and its warnings as one text."""
     source, said = replace(source_of("ilp", text, **options), name=name), []
-    return read_source("ilp", source, said.append), "\n".join(said)
+    return read_source("ilp", source, said.append).instance, "\n".join(said)

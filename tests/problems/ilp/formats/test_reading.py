@@ -7,12 +7,12 @@ from math import inf
 from pathlib import Path
 
 import pytest
+from families import read_instance
 from problems.ilp.formats.samples import FIXED, LP, OPB, cases, contents, mps
 from support import read
 
 from tpstream import load, solve
 from tpstream.errors import InputError
-from tpstream.problems import read_instance
 
 FILES = Path(__file__).parent / "files"
 

@@ -6,7 +6,7 @@ import pytest
 from problems.ilp.formats.samples import LP
 from support import read
 
-from tpstream.problems.ilp import FAMILY
+from tpstream.problems.ilp import IlpFamily
 
 
 @pytest.mark.parametrize(
@@ -24,20 +24,20 @@ from tpstream.problems.ilp import FAMILY
 )
 def test_the_verifier_says_what_is_wrong(values, message):
     with pytest.raises(ValueError, match=message):
-        FAMILY.evaluate(read("ilp", LP), {"values": values})
+        IlpFamily(read("ilp", LP)).evaluate({"values": values})
 
 
 def test_the_verifier_allows_noise_but_not_a_unit_among_large_numbers():
-    assert FAMILY.evaluate(read("ilp", LP), {"values": {"x": 1.0000001, "y": 1.9999999}}) == pytest.approx(6)
+    assert IlpFamily(read("ilp", LP)).evaluate({"values": {"x": 1.0000001, "y": 1.9999999}}) == pytest.approx(6)
     program = read("ilp", "min\n x\nst\n 999999999999999 x - 999999999999998 y = 998\ngeneral\n x y\nend")
-    assert FAMILY.evaluate(program, {"values": {"x": 998, "y": 998}}) == 998
+    assert IlpFamily(program).evaluate({"values": {"x": 998, "y": 998}}) == 998
     with pytest.raises(ValueError, match="at most 998"):
-        FAMILY.evaluate(program, {"values": {"x": 999, "y": 999}})
+        IlpFamily(program).evaluate({"values": {"x": 999, "y": 999}})
 
 
 def test_decimal_costs_are_scaled_exactly_and_written_in_the_users_units():
     program = read("ilp", "min: +0.1 x1 +0.2 x2 +5 x3;")
-    answer = FAMILY.normalise(program, {"values": {"x3": 0, "x2": 1.0, "x1": 1}})
-    assert (FAMILY.evaluate(program, answer), program.scale) == (3, 10)
-    assert FAMILY.solution_file(program, answer) == "=obj= 0.3\nx1 1\nx2 1\n"
-    assert FAMILY.sheet(program, answer).rows == [("x1", 1), ("x2", 1)]
+    answer = IlpFamily(program).normalise({"values": {"x3": 0, "x2": 1.0, "x1": 1}})
+    assert (IlpFamily(program).evaluate(answer), program.scale) == (3, 10)
+    assert IlpFamily(program).solution_file(answer) == "=obj= 0.3\nx1 1\nx2 1\n"
+    assert IlpFamily(program).sheet(answer).rows == [("x1", 1), ("x2", 1)]

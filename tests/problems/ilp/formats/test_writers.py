@@ -6,9 +6,8 @@ from importlib.util import find_spec
 from math import inf
 
 import pytest
+from families import read_instance
 from problems.ilp.formats import writers
-
-from tpstream.problems import read_instance
 
 MODELS = 120
 #: What a writer leaves out of its files.

@@ -3,6 +3,7 @@
 from math import inf
 
 import pytest
+from families import make_problem
 from problems.ilp.differential import HighsFirst
 from problems.ilp.programs import knapsacks, program
 from support import (
@@ -10,7 +11,6 @@ from support import (
 )
 
 import tpstream
-from tpstream.problems import make_problem
 from tpstream.problems.ilp.hybrid import mip
 from tpstream.problems.ilp.hybrid import search as hybrid
 from tpstream.problems.ilp.lp.model import Model

@@ -4,6 +4,7 @@ import random
 from math import inf
 
 import pytest
+from families import make_problem
 from highspy import Highs, HighsModelStatus
 from problems.ilp.differential import Run, require_true, solve
 from problems.ilp.oracle import truth
@@ -13,7 +14,6 @@ from support import (
 )
 
 import tpstream
-from tpstream.problems import make_problem
 from tpstream.problems.ilp.lp import certify, exact
 
 

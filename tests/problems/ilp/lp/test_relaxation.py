@@ -2,13 +2,13 @@
 
 from math import inf
 
+from families import make_problem
 from problems.ilp.programs import knapsacks
 from support import (
     assert_resumes_exactly,
 )
 
 import tpstream
-from tpstream.problems import make_problem
 from tpstream.problems.ilp.lp import relaxation
 from tpstream.problems.ilp.lp.model import Model
 from tpstream.problems.ilp.lp.workspace import Workspace

@@ -5,12 +5,12 @@ from operator import attrgetter
 
 import numpy as np
 import pytest
+from families import make_problem
 from shops import brute_force, larger_plan, shop_of, small_plan, through_files
 from support import INSTANCES, RULES, assert_engines_agree, assert_resumes_exactly, needs_instances, published
 
 import tpstream
-from tpstream.problems import make_problem
-from tpstream.problems.jobshop import FAMILY
+from tpstream.problems.jobshop import JobShopFamily
 from tpstream.problems.jobshop.general.heuristic import restarts
 from tpstream.problems.jobshop.general.search import General
 from tpstream.problems.jobshop.general.tree import branching
@@ -143,6 +143,6 @@ def test_published_optima(name):
 
 
 def test_compiling_ahead_covers_both_heuristics():
-    shops = (FAMILY.read(Source("sample", sample)) for sample in FAMILY.samples)
+    shops = (JobShopFamily.read(Source("sample", sample)) for sample in JobShopFamily.samples)
     searches = (General(shop).workspace().search for shop in shops if not shop.is_classic)
     assert {restarts.kernels(search)[0][0].__name__ for search in searches} == {"search", "anneal"}

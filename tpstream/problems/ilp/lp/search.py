@@ -123,11 +123,6 @@ class LpTree(Method, Problem[Any]):
         solves_per_call = min(iteration_limit(self.model) / 30, 30)
         return 1 + int(solves_per_call * min(fruitless * solves_per_call / 60, 15))
 
-    def doubt_about_format_1(self) -> str | None:
-        if self.model.trusted is self.model.matrices and not self.exact:
-            return None
-        return "This search was begun by an earlier tpstream, whose proofs could be false on a model like this."
-
     def for_all_optima(self) -> "LpTree":
         if reason := why_inexact(self.instance):
             raise InputError(f"no method can list all optima of this model, since {reason}; leave out --all")

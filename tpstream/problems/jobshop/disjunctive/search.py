@@ -30,7 +30,6 @@ _EFFORT_PER_WORK = 5
 _STALLED, _MOST_REPAIRED = 12, 2_000
 #: `progress`: the portions since the tabu search found an incumbent, and the last incumbent's makespan.
 _IDLE, _SEEN = range(2)
-_IN_FORMAT_1 = ("tree.scores.weights", "tree.pace", "elite.")
 
 
 class Workspace(NamedTuple):
@@ -49,7 +48,6 @@ class Disjunctive(Classic, kernels=branching):
         *(f"repair.{name}" for name in repair.SAVED),
         "progress",
     )
-    added_workspace = tuple(name for name in saved_workspace if not name.startswith(_IN_FORMAT_1))
 
     @cached_property
     def _dispatched(self) -> Array:

@@ -13,8 +13,6 @@ from .rules import read_downtime, read_setups
 from .spreadsheet import PARTS, read_plan
 from .times import Times
 
-OPTIONS = ("objective", "setups", "downtime", "pause", "unit")
-
 
 def read(source: Source) -> JobShop:
     def complete(plan: Plan) -> JobShop:

@@ -10,6 +10,7 @@ from ....errors import unknown
 from ....reading.numbers import Exact, scaled
 from ....reading.source import Source
 from ..instance import NEVER, OBJECTIVES, JobShop
+from ..options import OBJECTIVE
 from .times import Times
 
 #: The objectives that use due dates.
@@ -55,7 +56,7 @@ class Plan:
 
 
 def objective_of(source: Source) -> str:
-    objective = str(source.options.get("objective", "makespan")).lower().replace("_", "-")
+    objective = str(OBJECTIVE.value_in(source)).lower().replace("_", "-")
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
     return objective

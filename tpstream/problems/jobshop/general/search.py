@@ -9,12 +9,11 @@ import numpy as np
 
 from ....errors import InputError
 from ....problem import Context, Solution
-from ...family import Answer, BuiltIn
-from ...trees import CompiledTree
-from .. import destructive
-from ..instance import NEVER, JobShop
+from ...compiled_method import CompiledMethod
+from ...family import Answer
+from .. import JobShopFamily, destructive
+from ..instance import NEVER
 from ..routes import Array
-from ..verify import evaluate
 from ..verify.causes import causes
 from .bounds import root_bound
 from .heuristic import restarts
@@ -41,8 +40,8 @@ class Workspace(NamedTuple):
     search: restarts.Search
 
 
-class General(BuiltIn[JobShop], CompiledTree, kernels=branching):
-    family, method, verifier, default_select = "jobshop", "general", evaluate, "depth"
+class General(JobShopFamily, CompiledMethod, kernels=branching):
+    method = "general"
     saved_workspace = ("tree.choices.weights", "tree.sizing", *(f"search.{name}" for name in restarts.SAVED))
 
     @cached_property
@@ -83,7 +82,7 @@ class General(BuiltIn[JobShop], CompiledTree, kernels=branching):
         if (schedule := first_schedule(self._tables.model)) is None:
             return None
         answer = self.instance.answer(*schedule)
-        return Solution(evaluate(self.instance, answer), answer)
+        return Solution(self.evaluate(answer), answer)
 
     def kernels_to_compile(self, workspace: Workspace) -> Iterable[tuple[Any, ...]]:
         return restarts.kernels(workspace.search)

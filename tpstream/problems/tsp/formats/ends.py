@@ -10,8 +10,6 @@ from ....values.wording import listed
 from ..addresses import first_at_address
 from ..instance import Tsp
 
-OPTIONS = ("open", "from_", "to")
-
 
 def wants_path(source: Source) -> bool:
     return bool(source.options.get("open")) or "to" in source.options

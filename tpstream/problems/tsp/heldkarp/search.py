@@ -7,8 +7,8 @@ import numpy as np
 
 from ....kernels import bare
 from ....problem import Context, Solution
+from ...compiled_method import CompiledMethod
 from ...family import Answer
-from ...trees import CompiledTree
 from ..costs import Array
 from ..heuristic import lin_kernighan
 from ..heuristic.candidates import are_sound
@@ -34,7 +34,7 @@ def _price_root(tree: branching.Data, root: Array) -> int:
     return price(tree.costs, tree.graph, tree.pricing, root, NO_TREE - 1)
 
 
-class HeldKarp(TourSearch, CompiledTree, kernels=states):
+class HeldKarp(TourSearch, CompiledMethod, kernels=states):
     method = "heldkarp"
     saved_workspace = ("tree.pricing.hints", "tree.pricing.recalled", *(f"search.{n}" for n in lin_kernighan.SAVED))
     branch = staticmethod(branching.branch)

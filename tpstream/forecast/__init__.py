@@ -4,9 +4,9 @@ from math import inf
 from time import thread_time
 from typing import Any
 
-from ...engine.control import Engine
-from ...engine.incumbents import float_below
-from ...system.clock import now
+from ..engine.control import Engine
+from ..engine.incumbents import float_below
+from ..system.clock import now
 from .census import Census, summarised, thinned
 from .estimates import SearchKind, seconds_left
 
@@ -62,16 +62,11 @@ class Forecast:
         """For a snapshot."""
         return [self._seconds, *map(list, self._censuses)]
 
-    def restore(self, items: list[Any], history: list[list[Any]], engine: Engine) -> None:
-        """A snapshot of format 1 has no items, but its history tells when the bound rose."""
+    def restore(self, items: list[Any]) -> None:
         if items:
-            self._seconds, self._censuses = float(items[0]), [Census(*fields) for fields in items[1:]]
-            return
-        for elapsed, steps, _, bound, _ in history:
-            self._seconds = elapsed * self.workers
-            if steps and elapsed and bound is not None:
-                cost = engine.incumbents.sign * float_below(bound) * engine.incumbents.scale
-                self._censuses = [*thinned(self._censuses), Census(self._seconds, steps, cost)]
+            seconds, *censuses = items
+            self._seconds = float(seconds)
+            self._censuses = [Census(*fields) for fields in censuses]
 
 
 def _goal(engine: Engine) -> float:

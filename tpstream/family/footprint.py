@@ -6,7 +6,7 @@ process holds, and are known without importing numba.
 
 import sys
 from collections.abc import Callable
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from ..reading.extent import Extent
 
@@ -31,3 +31,7 @@ def kernels_bytes() -> int:
 def table_bytes(extent: Extent) -> int:
     """At most, to read a table whose cells become Python's numbers, which are fractions at worst."""
     return 6 * extent.letters + 200 * extent.words + 500 * extent.rows
+
+
+#: For a family whose instances are small, and whose methods are plain Python.
+SMALL: Footprint[Any] = Footprint(lambda instance, method: 0, lambda extent, method: table_bytes(extent))

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from math import inf
-from typing import Any, Protocol, cast, runtime_checkable
 
 from ..compiled import CompiledProblem
 from ..engine.auto.plain.repeats import answers_differ
@@ -13,15 +12,11 @@ from ..engine.incumbents import Candidate
 from ..engine.plain.tree import PlainTree
 from ..engine.rules import Rules
 from ..errors import ProblemError
+from ..family import Family
 from ..problem import Problem, Solution
 from ..system.log import logger
-
-
-@runtime_checkable
-class Doubting(Protocol):
-    def doubt_about_format_1(self) -> str | None:
-        """A sentence, if the release that wrote that format could go wrong on this instance."""
-
+from .families import upgrades_of
+from .headers import FIRST_VERSION, Header
 
 _LOST_NODES = (
     "This search was begun by tpstream 0.1.0, whose rule auto lost nodes where a problem's rules keep state, "
@@ -31,36 +26,38 @@ _LOST_NODES = (
 _TRIED_CHILDREN = 5000
 
 
-def starts_again(engine: Engine, header: dict[str, Any]) -> bool:
+def starts_again(engine: Engine, header: Header) -> bool:
     """If so, the engine is at its root, with the saved incumbent if that is sound."""
     return _redoes_format_1(engine, header) or _redoes_side_searches(engine, header)
 
 
-def _redoes_format_1(engine: Engine, header: dict[str, Any]) -> bool:
+def _redoes_format_1(engine: Engine, header: Header) -> bool:
     """Redo a doubtful search that has ended, or whose incumbent fails. Any other keeps its work, and gets a note."""
-    problem, counters = engine.problem, header["counters"]
-    is_format_1 = "notes" not in counters
-    if not (is_format_1 and isinstance(problem, Doubting) and (doubt := problem.doubt_about_format_1())):
+    problem = engine.problem
+    if header["format"] != 1 or not isinstance(problem, Family):
+        return False
+    doubt = upgrades_of(problem).doubt_about_format_1(problem)
+    if doubt is None:
         return False
     best = _saved_incumbent(engine, header)
-    if header["result"]["active"] and (best or counters["value"] is None):
+    incumbent_fails = best is None and header["counters"]["value"] is not None
+    if header["result"]["active"] and not incumbent_fails:
         engine.context.note(f"{doubt} To be sure, start afresh with --fresh.")
         return False
     _start_again(engine, best, doubt)
     return True
 
 
-def _redoes_side_searches(engine: Engine, header: dict[str, Any]) -> bool:
+def _redoes_side_searches(engine: Engine, header: Header) -> bool:
     """Beams and rounds once ran without a guard. A user's search is redone if its rules do not repeat themselves."""
-    counters = header["counters"]
-    had_side_searches = counters.get("side_steps") or (counters.get("auto") or {}).get("progress", {}).get("repeatable")
-    if "written" in counters or header["family"] or not had_side_searches:
+    if header["version"] != FIRST_VERSION or header["family"] or not _had_side_searches(header):
         return False
     problem = engine.problem
-    if not isinstance(problem, Problem):
+    if isinstance(problem, CompiledProblem):
         from ..engine.compiled.adapter import as_plain  # imports numba
 
-        problem = as_plain(cast("CompiledProblem", problem))
+        problem = as_plain(problem)
+    assert isinstance(problem, Problem)
     visits = Visits(problem)
     if not answers_differ(visits.recording(), RunContext(problem, Rules()), _TRIED_CHILDREN):
         return False
@@ -73,7 +70,13 @@ def _redoes_side_searches(engine: Engine, header: dict[str, Any]) -> bool:
     return True
 
 
-def _saved_incumbent(engine: Engine, header: dict[str, Any]) -> Candidate | None:
+def _had_side_searches(header: Header) -> bool:
+    counters = header["counters"]
+    were_cleared_to_start = counters["auto"] and counters["auto"]["progress"].get("repeatable")
+    return bool(counters["side_steps"] or were_cleared_to_start)
+
+
+def _saved_incumbent(engine: Engine, header: Header) -> Candidate | None:
     if header["counters"]["value"] is not None:
         with suppress(ProblemError):
             return engine.incumbents.vet(Solution(header["counters"]["value"], header["result"]["solution"]))
@@ -83,5 +86,6 @@ def _saved_incumbent(engine: Engine, header: dict[str, Any]) -> Candidate | None
 def _start_again(engine: Engine, best: Candidate | None, reason: str) -> None:
     logger().warning(f"{reason} It starts again.")
     # That a program is unbounded is a proof too, and not a solution to keep.
-    engine.incumbents.update([best] if best and best.cost > -inf else [], inf)
+    if best and best.cost > -inf:
+        engine.incumbents.update([best], inf)
     engine.start()

@@ -17,7 +17,7 @@ def _always(data: Any, state: Any) -> bool:
     return True
 
 
-class CompiledTree(CompiledProblem):
+class CompiledMethod(CompiledProblem):
     """Unless a subclass has its own kernels, a state starts with its bound, and one that has a value is a leaf."""
 
     bound = staticmethod(_first_field)
