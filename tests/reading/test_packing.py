@@ -4,7 +4,7 @@ import pytest
 from reading_samples import BY_FAMILY, account_of
 
 from tpstream import InputError
-from tpstream.reading import lines, row, rows
+from tpstream.reading import lines, row, splitting
 from tpstream.values.codec import digest
 
 
@@ -21,7 +21,7 @@ def outcome(family, text, options):
 def test_packed_rows_and_lines_give_the_same_instances_and_errors(family, wide, monkeypatch):
     cases = [(part, options) for text, _, options in BY_FAMILY[family] for part in (text, text[:-4], text + "\n1 x")]
     expected = [outcome(family, *case) for case in cases]
-    monkeypatch.setattr(rows, "_UNPACKED_CELLS", 0)
+    monkeypatch.setattr(splitting, "_UNPACKED_CELLS", 0)
     monkeypatch.setattr(lines, "_LONG_TEXT", 0)
     monkeypatch.setattr(row, "_WIDE", wide)
     assert [outcome(family, *case) for case in cases] == expected

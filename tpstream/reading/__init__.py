@@ -2,7 +2,7 @@
 
 1. `containers`, `workbook`, `objects` and `text` turn whatever the user gave into text.
 2. `opening` makes that a `Source`, with the user's options and an `Account` of what is read.
-3. `rows` splits lines into cells, and `headers` finds the row that names a reader's parts.
+3. `splitting` cuts lines into cells, `rows` finds the table, and `headers` the row that names a reader's parts.
 4. `layouts` chooses among a family's layouts.
 5. `table` gives each part its column, and `cells`, `numbers` and `units` turn words into exact numbers.
 

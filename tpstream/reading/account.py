@@ -43,23 +43,29 @@ class Account:
         return [*self.remarks, *(column.warning for column in self.unused.values()), *inner]
 
     def state(self) -> dict[str, Any]:
-        """For `restore`, which undoes a trial reading."""
+        """Return a copy of all entries, with which `restore` undoes a trial reading."""
         return {name: copy(value) for name, value in vars(self).items()}
 
     def restore(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
 
     def require_ignored(self, words: Sequence[str]) -> None:
-        """A mistyped --ignore could leave a column in play."""
+        """Refuse a word of --ignore that named no column, for a mistyped one could leave a column in play."""
         found = {word for account in (self, *self.attached.values()) for word in account.ignored}
         for word in words:
-            for each in [] if word in found else map(str.strip, word.split(",")):
-                if each not in found:
-                    raise InputError(f"{self.source}: --ignore {each!r} names no column that could be left out")
+            if word in found:
+                continue
+            for name in map(str.strip, word.split(",")):
+                if name not in found:
+                    raise InputError(f"{self.source}: --ignore {name!r} names no column that could be left out")
 
     def as_data(self) -> dict[str, Any]:
         return {
-            **{name: getattr(self, name) for name in ("source", "layout", "format", "sizes", "columns")},
+            "source": self.source,
+            "layout": self.layout,
+            "format": self.format,
+            "sizes": self.sizes,
+            "columns": self.columns,
             "unused": [column.heading for column in self.unused.values()],
             "notes": self.notes,
             "warnings": self.warnings,
@@ -67,10 +73,14 @@ class Account:
         }
 
     def lines(self) -> list[str]:
+        """Return a sentence on what was read, and one for each attached table."""
         parts = ", ".join(f"{part} = {_quoted(headings)}" for part, headings in self.columns.items())
         details = "; ".join(filter(None, (self.size, parts, *self.notes)))
-        own = f"Read {self.source}{f' as {self.format}' if self.format else ''}: {details}."
-        return [own, *(line for account in self.attached.values() for line in account.lines())]
+        what = f"{self.source} as {self.format}" if self.format else self.source
+        lines = [f"Read {what}: {details}."]
+        for account in self.attached.values():
+            lines += account.lines()
+        return lines
 
 
 def _quoted(headings: str | list[str]) -> str:

@@ -6,6 +6,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 _SEPARATORS = b" \t\r\n,;:|[]{}+-"
+#: Turns each separator into a blank and all else into x, so that each " x" is the start of a word.
 _AS_WORDS = bytes(ord(" " if byte in _SEPARATORS else "x") for byte in range(256))
 #: The bytes of a sheet's XML for each letter, cell and row, where programs write it most tightly.
 _XML_PER_LETTER, _XML_PER_CELL, _XML_PER_ROW = 4, 20, 60
@@ -13,7 +14,7 @@ _XML_PER_LETTER, _XML_PER_CELL, _XML_PER_ROW = 4, 20, 60
 
 @dataclass
 class Extent:
-    """Of the text, once it is unpacked."""
+    """The size of a text, once it is unpacked."""
 
     letters: int = 0
     words: int = 0
@@ -26,13 +27,13 @@ class Extent:
 
     @classmethod
     def of_packed(cls, size: int) -> "Extent":
-        """A guess, for a file that does not fit even while it is packed."""
-        return cls(10 * size, 2 * size, size // 2)
+        """Guess the extent of a file that does not fit even while it is packed."""
+        return cls(letters=10 * size, words=2 * size, rows=size // 2)
 
     @classmethod
     def of_snapshot(cls, size: int) -> "Extent":
-        """Of a file that would hold the same instance. A snapshot has eight bytes for each number."""
-        return cls(size, size // 8, size // 80)
+        """Guess the extent of a file with the same instance as a snapshot, which has eight bytes for each number."""
+        return cls(letters=size, words=size // 8, rows=size // 80)
 
     def add(self, other: "Extent") -> None:
         self.letters += other.letters
@@ -40,8 +41,9 @@ class Extent:
         self.rows += other.rows
 
     def add_text(self, piece: bytes) -> None:
-        rows = max(piece.count(b"\n"), piece.count(b"\r")) + piece.count(b"]") + piece.count(b"}")
-        self.add(Extent(len(piece), piece.translate(_AS_WORDS).count(b" x"), rows))
+        self.letters += len(piece)
+        self.words += piece.translate(_AS_WORDS).count(b" x")
+        self.rows += max(piece.count(b"\n"), piece.count(b"\r")) + piece.count(b"]") + piece.count(b"}")
 
 
 _COUNTED: ContextVar[Extent | None] = ContextVar("extent", default=None)
@@ -49,8 +51,9 @@ _COUNTED: ContextVar[Extent | None] = ContextVar("extent", default=None)
 
 @contextmanager
 def counting() -> Iterator[Extent]:
-    """The sum of all that is read within the block."""
-    token = _COUNTED.set(extent := Extent())
+    """Yield an extent that sums up all that is read within the block."""
+    extent = Extent()
+    token = _COUNTED.set(extent)
     try:
         yield extent
     finally:
@@ -58,5 +61,5 @@ def counting() -> Iterator[Extent]:
 
 
 def counted_extent() -> Extent | None:
-    """None unless somebody is `counting`."""
+    """Return the extent of the enclosing `counting` block, or None outside one."""
     return _COUNTED.get()

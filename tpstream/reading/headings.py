@@ -17,6 +17,8 @@ _LONGEST = 200
 
 @dataclass(frozen=True)
 class Part:
+    """A role that a column can play, such as a job's duration, and the headings that name it."""
+
     #: As in --columns.
     name: str
     #: Set apart by blanks, the best first, and spelled as `heading` gives them.
@@ -33,7 +35,7 @@ class Part:
         return heading(cell) in self.headings.split()
 
     def rank(self, cell: str) -> tuple[int, int] | None:
-        """Less is better, and None if the cell is no heading of this part."""
+        """Return a key that sorts the better headings first, or None if the cell is no heading of this part."""
         for spelling in _spellings(cell):
             if spelling in self._ranks:
                 return not self.fits_exactly(cell), self._ranks[spelling]
@@ -45,26 +47,29 @@ class Part:
 
 
 def heading(cell: str) -> str:
-    """'Processing_Time (min)' is 'processingtime'."""
+    """Return a heading in its plain spelling: 'Processing_Time (min)' is 'processingtime'."""
     return re.sub(rf"{_BRACKETS}|[\W_]", "", cell[:_LONGEST].lower())
 
 
 def words_of(cell: str) -> list[str]:
-    """'runTime_min (net)' is run, time and min."""
+    """Return the words of a heading: 'runTime_min (net)' has run, time and min."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(_BRACKETS, " ", cell[:_LONGEST]))
     return re.findall(r"[^\W_]+", spaced.lower())
 
 
 def _spellings(cell: str) -> list[str]:
-    """The heading itself, and then with ever less of what qualifies it: 'Item weights in kg' ends as 'weight'."""
+    """Return the heading, and then ever less of what qualifies it: 'Item weights in kg' ends as 'weight'."""
     words = words_of(cell)
     forms = [heading(cell)]
     while len(words) > 1 and (words[-1] in _ENDINGS or words[0] in _BEGINNINGS):
         words = words[:-1] if words[-1] in _ENDINGS else words[1:]
         forms.append("".join(words))
-    return [each for form in forms for each in (form, form.removesuffix("s"), re.sub("ies$", "y", form))]
+    spellings = []
+    for form in forms:
+        spellings += [form, form.removesuffix("s"), re.sub("ies$", "y", form)]
+    return spellings
 
 
 def is_index(cell: str) -> bool:
-    """What pandas, polars and R put above the numbers of the rows."""
+    """Whether this is what pandas, polars or R put above the numbers of the rows."""
     return bool(re.fullmatch(r"|#|Unnamed: ?0(\.\d)?|[Ii]ndex|level_0|row_nr|X(\.1)?|\.\.\.1", cell))

@@ -46,44 +46,49 @@ class Layout(NamedTuple, Generic[Instance]):
 
 
 def choose(source: Source, layouts: Sequence[Layout[Instance]], expected: str) -> Instance:
-    """`expected` completes "expected ...", for an input that is like none of the layouts."""
+    """Read the source in its likeliest layout. `expected` completes "expected ...", for an input like none of them."""
     layouts = _allowed(source, layouts)
     best = max(layout.evidence for layout in layouts)
-    if source.fault and not best:
-        raise source.error(None, source.fault)
-    if not best and source.layout is None and not source.columns:
-        raise source.error(source.lines[0] if source.lines else None, f"expected {expected}")
+    if best == Evidence.NONE:
+        if source.fault:
+            raise source.error(None, source.fault)
+        if source.layout is None and not source.columns:
+            raise source.error(source.lines[0] if source.lines else None, f"expected {expected}")
     tied = [layout for layout in layouts if layout.evidence == best]
     layout = tied[0] if len(tied) == 1 else _the_one_that_fits(source, tied)
-    source.account.layout, source.account.format = layout.name, layout.meaning
+    source.account.layout = layout.name
+    source.account.format = layout.meaning
     return layout.read()
 
 
 def doubt(source: Source, line: int | None, readings: Mapping[str, str]) -> Doubt:
-    """The refusal to guess. `readings` gives each meaning by the option that picks it."""
+    """Return the error that refuses to guess. `readings` gives each meaning by the option that picks it."""
     ways = ", or as ".join(f"{meaning} ({option})" for option, meaning in readings.items())
     return Doubt(source.located(line, f"it could be read as {ways}; give the option that you mean"))
 
 
 def _allowed(source: Source, layouts: Sequence[Layout[Instance]]) -> Sequence[Layout[Instance]]:
-    """Those that agree with --layout and --columns."""
+    """Return the layouts that agree with --layout and --columns."""
     if source.layout is not None:
         names = dict.fromkeys(layout.name for layout in layouts)
         if source.layout not in names:
             raise unknown("layout", source.layout, names)
         layouts = [layout for layout in layouts if layout.name == source.layout]
     for name in source.columns:
-        if name.partition(".")[0] in source.options and "." in name:
+        is_for_attached_table = "." in name and name.partition(".")[0] in source.options
+        if is_for_attached_table:
             continue
         parts = dict.fromkeys(part.name for layout in layouts for part in layout.parts)
+        if not parts:
+            raise source.error(None, "it has no columns to choose from")
         if name not in parts:
-            raise unknown("part", name, parts) if parts else source.error(None, "it has no columns to choose from")
+            raise unknown("part", name, parts)
         layouts = [layout for layout in layouts if any(part.name == name for part in layout.parts)]
     return layouts
 
 
 def _the_one_that_fits(source: Source, tied: Sequence[Layout[Instance]]) -> Layout[Instance]:
-    """If none fits, the first, whose error is the likeliest cause."""
+    """Try each layout, and return the one that can be read. If none can, the first has the likeliest error."""
     by_problem: dict[str, Layout[Instance]] = {}
     for layout in tied:
         before = source.account.state()

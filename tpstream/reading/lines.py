@@ -18,15 +18,20 @@ class Line(NamedTuple):
     def words(self) -> list[str]:
         """Split at blanks and semicolons, and at commas unless those separate nothing else and could be decimal."""
         text = self.text.partition("#")[0].replace('"', " ")
-        if "," in text and (
-            "." in text or not re.search(r"[\s;]", text.strip()) or re.search(r",\s|\s,|,,|,\d+,|,$", text)
-        ):
+        if "," in text and not _may_have_decimal_commas(text):
             text = text.replace(",", " ")
         return text.replace(";", " ").split()
 
 
+def _may_have_decimal_commas(text: str) -> bool:
+    """Whether a line is like `1,5 2,5`: it has no point, another separator, and no comma that no number could hold."""
+    if "." in text or not re.search(r"[\s;]", text.strip()):
+        return False
+    return not re.search(r",\s|\s,|,,|,\d+,|,$", text)
+
+
 def lines_of(text: str) -> Sequence[Line]:
-    """Those that are not blank or comments. Slice the result: a list of a million lines takes 170 MB."""
+    """Return the lines that are not blank or comments. Slice the result: a list of a million lines takes 170 MB."""
     if len(text) < _LONG_TEXT:
         stripped = (line.strip() for line in text.split("\n"))
         return [Line(number, line) for number, line in enumerate(stripped, 1) if _holds_anything(line)]

@@ -94,18 +94,21 @@ def scaled(
         whole = [value.numerator for value in values]
     else:
         whole = [value.numerator * (scale // value.denominator) for value in values]
-    if (total := largest_sum(whole)) >= EXACT_LIMIT // 2:
-        decimals = max(_DIGITS_OF_A_SUM - len(str(total // scale)), 0)
-        whole = [rounding(value * 10**decimals) for value in values]
-        # Only the many digits of a computed float may go, never a number that somebody typed.
-        is_typed = (abs(value.numerator) < 10**6 and 10**decimals % value.denominator for value in values)
-        if largest_sum(whole) >= EXACT_LIMIT // 2 or any(is_typed):
-            cause = "too large" if scale == 1 else "too large, or have too many decimals,"
-            raise source.error(None, f"the {what} are {cause} to add up exactly; round them or use a larger unit")
-        how = "" if rounding is round else " down"
-        source.note(f"the {what} are rounded{how} to {counted(decimals, 'decimal')}, so that sums are exact")
-        scale = 10**decimals
-    return np.array(whole, np.int64), scale
+    total = largest_sum(whole)
+    if total < EXACT_LIMIT // 2:
+        return np.array(whole, np.int64), scale
+
+    decimals = max(_DIGITS_OF_A_SUM - len(str(total // scale)), 0)
+    coarser_scale = 10**decimals
+    whole = [rounding(value * coarser_scale) for value in values]
+    # Only the many digits of a computed float may go, never a number that somebody typed.
+    typed_values = (value for value in values if abs(value.numerator) < 10**6)
+    if largest_sum(whole) >= EXACT_LIMIT // 2 or any(coarser_scale % value.denominator for value in typed_values):
+        cause = "too large" if scale == 1 else "too large, or have too many decimals,"
+        raise source.error(None, f"the {what} are {cause} to add up exactly; round them or use a larger unit")
+    how = "" if rounding is round else " down"
+    source.note(f"the {what} are rounded{how} to {counted(decimals, 'decimal')}, so that sums are exact")
+    return np.array(whole, np.int64), coarser_scale
 
 
 def common_scale(values: Iterable[Exact]) -> int:

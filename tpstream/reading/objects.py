@@ -9,6 +9,7 @@ from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .text import plain
 
@@ -41,16 +42,24 @@ def as_word(cell: Any) -> str:
     if isinstance(cell, np.datetime64 | np.timedelta64):
         return as_word(cell.astype(f"{cell.dtype.char}8[us]").item())
     if isinstance(cell, datetime.timedelta):
-        minutes, seconds = divmod(round(abs(cell.total_seconds()), 6), 60)
-        sign, rest = "-" * (cell.days < 0), f"{seconds:09.6f}".rstrip("0").rstrip(".")
-        return f"{sign}{int(minutes // 60)}:{int(minutes % 60):02}:{rest}"
+        return _as_clock_time(cell)
     if isinstance(cell, list | tuple | np.ndarray) and np.iterable(cell):
         return ", ".join(map(as_word, cell))
-    return re.sub(r"[\t\r\n\0]", " ", cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)).strip()
+    text = cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+    return re.sub(r"[\t\r\n\0]", " ", text).strip()
+
+
+def _as_clock_time(span: datetime.timedelta) -> str:
+    """Return a length of time as h:mm:ss, with decimals only where it needs them."""
+    minutes, seconds = divmod(round(abs(span.total_seconds()), 6), 60)
+    hours, minutes = divmod(int(minutes), 60)
+    sign = "-" if span.days < 0 else ""
+    seconds_text = f"{seconds:09.6f}".rstrip("0").rstrip(".")
+    return f"{sign}{hours}:{minutes:02}:{seconds_text}"
 
 
 def as_cells(data: Any) -> Cells:
-    """Raises NoTable for anything else than a frame, an array, a dict of columns, records or rows."""
+    """Return the rows of a frame, an array, a dict of columns, records or rows. Raises NoTable for anything else."""
     if hasattr(data, "columns") and hasattr(data, "iloc"):
         return _from_pandas(data)
     if hasattr(data, "get_columns"):  # polars
@@ -61,11 +70,7 @@ def as_cells(data: Any) -> Cells:
     if isinstance(data, Mapping):
         return _from_mapping(data)
     if isinstance(data, np.ndarray):
-        if data.dtype.names:
-            return _from_columns(data.dtype.names, [data[name] for name in data.dtype.names])
-        if data.ndim != 2:
-            raise NoTable(f"expected an array of rows and columns, found one of the shape {data.shape}")
-        return Cells(map(_values, data.A if isinstance(data, np.matrix) else data), _headed(data[:1].tolist()))
+        return _from_array(data)
     if _is_scalar(data):
         raise NoTable(f"expected a path, an open file or a table of some kind, found {type(data).__name__}")
     return _from_rows(list(data))
@@ -76,7 +81,7 @@ def _is_scalar(value: Any) -> bool:
 
 
 def _values(column: Any) -> list[Any]:
-    """A narrow float stays one, for 0.1 in 32 bits is 0.10000000149 in 64."""
+    """Return a column or a row as a list. A narrow float stays one, for 0.1 in 32 bits is 0.10000000149 in 64."""
     if str(getattr(column, "dtype", "")).lower() in ("float16", "float32"):
         return list(column.to_numpy() if hasattr(column, "to_numpy") else column)
     is_numbers = isinstance(column, np.ndarray) and column.dtype.kind in "iuf"
@@ -84,39 +89,61 @@ def _values(column: Any) -> list[Any]:
 
 
 def _headed(rows: Sequence[Sequence[Any]]) -> bool | None:
-    """Headings would be text."""
-    return None if rows and sum(isinstance(cell, str) or cell is None for cell in rows[0]) else False
+    """Return False if the first row has no text and so is no header, or None if that is still open."""
+    may_be_header = bool(rows) and any(isinstance(cell, str) or cell is None for cell in rows[0])
+    return None if may_be_header else False
+
+
+def _from_array(array: NDArray[Any]) -> Cells:
+    if array.dtype.names:
+        return _from_columns(array.dtype.names, [array[name] for name in array.dtype.names])
+    if array.ndim != 2:
+        raise NoTable(f"expected an array of rows and columns, found one of the shape {array.shape}")
+    rows = array.A if isinstance(array, np.matrix) else array  # a matrix's rows are matrices again
+    return Cells(map(_values, rows), _headed(array[:1].tolist()))
 
 
 def _from_pandas(frame: Any) -> Cells:
     names = [" ".join(map(str, name)) if isinstance(name, tuple) else name for name in frame.columns]
-    columns, index = [frame.iloc[:, place] for place in range(len(names))], frame.index
-    numbered = names == list(range(len(names)))
-    # An index of numbers with no name only counts the rows, unless the columns repeat it.
-    is_data = any(index.names) or index.dtype.kind not in "iu" or (not numbered and set(index) == set(names))
-    if is_data and len(index):
+    columns = [frame.iloc[:, place] for place in range(len(names))]
+    has_headings = names != list(range(len(names)))
+    index = frame.index
+    # An index of integers with no name only counts the rows, unless the headings repeat it.
+    is_plain_index = not any(index.names) and index.dtype.kind in "iu"
+    index_is_data = not is_plain_index or (has_headings and set(index) == set(names))
+    if index_is_data and len(index):
         names = [*index.names, *names]
         columns = [*(index.get_level_values(level) for level in range(index.nlevels)), *columns]
-    return _from_columns(names, columns, headed=not numbered)
+    return _from_columns(names, columns, headed=has_headings)
 
 
 def _from_mapping(data: Mapping[Any, Any]) -> Cells:
+    """Read a dict of columns, in which a single value stands for a whole column of it, or else a dict of dicts."""
     if data and all(isinstance(inner, Mapping) for inner in data.values()):
-        first = next(iter(data.values()))
-        if list(first) == list(range(len(first))) and all(isinstance(key, str) for key in data):  # frame.to_dict()
-            return _from_columns(list(data), [[inner.get(row) for row in first] for inner in data.values()])
-        names = list(dict.fromkeys(name for inner in data.values() for name in inner))
-        return Cells([["", *names], *([key, *map(inner.get, names)] for key, inner in data.items())], True)
+        return _from_nested_mapping(data)
     columns = {name: _values(column) for name, column in data.items() if not _is_scalar(column)}
-    if len(lengths := {len(column) for column in columns.values()}) != 1:
+    lengths = {len(column) for column in columns.values()}
+    if len(lengths) != 1:
         found = ", ".join(f"{name!r} has {len(column)}" for name, column in columns.items())
         raise NoTable(f"expected columns of one length, but {found or 'there are none'}")
-    length = lengths.pop()
+    (length,) = lengths
     return _from_columns(list(data), [columns.get(name, [value] * length) for name, value in data.items()])
 
 
+def _from_nested_mapping(data: Mapping[Any, Mapping[Any, Any]]) -> Cells:
+    """Read a dict of named rows, or the dict of columns that pandas' `to_dict` gives."""
+    first = next(iter(data.values()))
+    is_by_column = list(first) == list(range(len(first))) and all(isinstance(key, str) for key in data)
+    if is_by_column:
+        return _from_columns(list(data), [[column.get(row) for row in first] for column in data.values()])
+    names = list(dict.fromkeys(name for record in data.values() for name in record))
+    rows = ([key, *map(record.get, names)] for key, record in data.items())
+    return Cells([["", *names], *rows], True)
+
+
 def _from_columns(names: Sequence[Any], columns: Sequence[Any], headed: bool = True) -> Cells:
-    return Cells([*[names] * headed, *zip(*map(_values, columns), strict=True)], headed)
+    rows = zip(*map(_values, columns), strict=True)
+    return Cells([names, *rows] if headed else list(rows), headed)
 
 
 def _from_rows(rows: list[Any]) -> Cells:
@@ -132,6 +159,9 @@ def _from_rows(rows: list[Any]) -> Cells:
 
 
 def _as_record(row: Any) -> Any:
+    """Return a dataclass, a named tuple or a dict as a mapping, and anything else as None."""
     if is_dataclass(row):
         return {field.name: getattr(row, field.name) for field in fields(row)}
-    return row._asdict() if hasattr(row, "_asdict") else row if isinstance(row, Mapping) else None
+    if hasattr(row, "_asdict"):
+        return row._asdict()
+    return row if isinstance(row, Mapping) else None

@@ -31,15 +31,16 @@ class Row(NamedTuple):
         return any(map(is_number, self.cells))
 
     def with_cells(self, cells: list[str]) -> "Row":
-        """Of the same line, and packed if this one is."""
+        """Return a row of the same line with other cells, which is packed if this one is."""
         return Row(self.line, cells)
 
 
 def packed_row(line: int, cells: list[str], is_comment: bool = False) -> Row:
-    """A string takes 50 bytes besides its letters, so the cells share one. Each use of `cells` splits it."""
+    """Return a row whose cells share one string, for each would take 50 bytes more. Each use of `cells` splits it."""
     if not cells:
         return Row(line, cells, is_comment)
-    return tuple.__new__(_PackedRow if len(cells) < _WIDE else _WideRow, (line, _JOINT.join(cells), is_comment))
+    row_type = _PackedRow if len(cells) < _WIDE else _WideRow
+    return tuple.__new__(row_type, (line, _JOINT.join(cells), is_comment))
 
 
 class _PackedRow(Row):
@@ -66,7 +67,7 @@ class _PackedRow(Row):
 class _WideRow(_PackedRow):
     @cached_property
     def _letters_before(self) -> "array[int]":
-        """By column, not counting the joints."""
+        """For each column, the length of all cells before it, not counting the joints."""
         return array("I", accumulate(map(len, self.cells), initial=0))
 
     def cell(self, column: int) -> str:

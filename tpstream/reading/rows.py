@@ -1,28 +1,22 @@
-"""Lines to cells: the delimiter, and the rows of a table apart from its title, comments and footer."""
+"""Finding a table in a text: its delimiter, and its rows apart from its title, comments and footer."""
 
-import csv
 import re
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from ..errors import InputError
 from ..values.wording import counted
 from .headings import UNITS, heading
-from .lines import Line
 from .numbers import is_number
-from .row import Row, packed_row
-from .source import LONGEST_LINE, MOST_LINES, Source
+from .row import Row
+from .source import Source
+from .splitting import BLANKS, GAPS, MARKS, WORDS, first_rows, split_rows
 
-MARKS = (",", ";", "\t", "|")
-#: Any blanks; two or more, between cells that may hold one; and whatever parts the numbers in a benchmark file.
-BLANKS, GAPS, WORDS = " ", "  ", ""
+#: How many rows a title may have.
 TITLE_ROWS = 30
-#: The rows after so many cells are packed, which is a little slower to read.
-_UNPACKED_CELLS = 300_000
-_RULE = re.compile(r"[-=:+|,; \t]*+")
+_MOST_WARNINGS = 5
+#: With these delimiters, the words of a title or a comment are cells too.
+_BLANK_DELIMITERS = (BLANKS, GAPS, WORDS)
 
 
 @dataclass(frozen=True)
@@ -45,24 +39,26 @@ class Grid:
         return rows
 
     def _is_footer(self, row: Row) -> bool:
-        """A sentence, or a count of the rows. A lone word is more likely a row that was cut off."""
-        text = " ".join(row.cells)
-        if self.delimiter == "|" and not self.first.cells[0]:
+        """Whether the row is a sentence or a count of the rows. A lone word is more likely a row that was cut off."""
+        has_borders = self.delimiter == "|" and not self.first.cells[0]
+        if has_borders:
             return bool(row.cells[0])
+        text = " ".join(row.cells)
         if re.fullmatch(r"EOF|[(\[]?\d+ rows?\b.*", text):
             return True
-        is_short = 2 * len(row.cells) <= len(self.first.cells) or len(row.cells) == 1
-        return len(text.split()) > 3 and is_short and not row.has_numbers and len(row.cells[0].split()) > 1
+        is_short = 2 * row.width <= self.first.width or row.width == 1
+        is_sentence = len(text.split()) > 3 and len(row.cells[0].split()) > 1
+        return is_short and is_sentence and not row.has_numbers
 
     @cached_property
     def rows(self) -> list[Row]:
-        """Without the empty columns to the left of the table."""
+        """The table's rows, without the empty columns to their left."""
         rows = [self.first, *self._body]
-        margin = 0 if self.first.cell(0) else min(next(c for c, cell in enumerate(r.cells) if cell) for r in rows)
+        margin = 0 if self.first.cell(0) else min(map(_first_filled_column, rows))
         return [row.with_cells(row.cells[margin:]) for row in rows] if margin else rows
 
     def top_rows(self, count: int) -> list[Row]:
-        """The first of `rows`, for which it is seldom necessary to split them all."""
+        """Return the first of `rows`, for which it is seldom necessary to split them all."""
         rows = split_rows(self.source, self.delimiter)
         body = list(islice((row for row in rows if row.line > self.first.line and not row.is_comment), count))
         if self.first.cell(0) and len(body) == count and not self._is_footer(body[-1]):
@@ -73,173 +69,164 @@ class Grid:
     def title(self) -> list[Row]:
         return [row for row in self._all[: 4 * TITLE_ROWS] if row.line < self.first.line and not row.is_comment]
 
-    def report(self, used: int | None = None) -> None:
-        """Tell the user of the rows that are no part of the table, but for the line that the reader has `used`."""
-        source, last = self.source, self.rows[-1].line
-        outside = [row for row in self._all if row.line < self.first.line or row.line > last or row.is_comment]
-        outside = [row for row in outside if row.line not in (used, self.first.line)]
-        doubtful = [row for row in outside if self._may_be_data(row)]
-        for row in doubtful[:5]:
-            kind = "a comment" if row.is_comment else "a title" if row.line < self.first.line else "a footer"
-            source.warn(row.line, f"{' '.join(row.cells).strip()[:60]!r} is taken for {kind}, and is not used")
-        if len(doubtful) > 5:
-            source.warn(doubtful[5].line, f"not used either: {counted(len(doubtful) - 5, 'more row')}")
-        if titles := sum(not row.is_comment and not self._may_be_data(row) for row in outside):
-            source.note(f"{counted(titles, 'line')} of title")
+    def report(self, used_line: int | None = None) -> None:
+        """Tell the user of the rows that are no part of the table, except a line that the reader has made use of."""
+        first_line, last_line = self.first.line, self.rows[-1].line
+        outside = [row for row in self._all if row.is_comment or not first_line <= row.line <= last_line]
+        doubtful = []
+        title_lines = 0
+        for row in outside:
+            if row.line in (used_line, first_line):
+                continue
+            if self._may_be_data(row):
+                doubtful.append(row)
+            elif not row.is_comment:
+                title_lines += 1
+        for row in doubtful[:_MOST_WARNINGS]:
+            text = " ".join(row.cells).strip()[:60]
+            self.source.warn(row.line, f"{text!r} is taken for {self._role(row)}, and is not used")
+        if further := doubtful[_MOST_WARNINGS:]:
+            self.source.warn(further[0].line, f"not used either: {counted(len(further), 'more row')}")
+        if title_lines:
+            self.source.note(f"{counted(title_lines, 'line')} of title")
+
+    def _role(self, row: Row) -> str:
+        """Return what a row outside the table is taken for."""
+        if row.is_comment:
+            return "a comment"
+        return "a title" if row.line < self.first.line else "a footer"
 
     def _may_be_data(self, row: Row) -> bool:
-        if row.line > self.first.line and not row.is_comment:
+        """Whether leaving out this row, which is outside the table, calls for a warning."""
+        is_footer = row.line > self.first.line and not row.is_comment
+        if is_footer:
             return True
-        filled = sum(map(bool, row.cells))
-        if self.delimiter in (BLANKS, GAPS, WORDS):
-            return 2 * sum(map(is_number, row.cells)) > filled
-        return row.has_numbers and (filled > 1 or not row.is_comment)
+        filled_count = sum(map(bool, row.cells))
+        if self.delimiter in _BLANK_DELIMITERS:
+            return 2 * _number_count(row) > filled_count
+        return row.has_numbers and (filled_count > 1 or not row.is_comment)
+
+
+def _first_filled_column(row: Row) -> int:
+    return next(column for column, cell in enumerate(row.cells) if cell)
+
+
+def _number_count(row: Row) -> int:
+    return sum(map(is_number, row.cells))
 
 
 def is_units(row: Row) -> bool:
     """Whether this is a second line of the header, as in `,min,kg`."""
-    words = [heading(cell) or heading(cell.strip("()[]")) for cell in row.cells]
-    return not row.has_numbers and any(len(word) > 1 for word in words) and set(words) <= UNITS | {"", "unit", "units"}
-
-
-def delimiters(source: Source) -> tuple[str, ...]:
-    return ("\t",) if source.rendered else (*(mark for mark in MARKS if mark in source.text), BLANKS, GAPS)
-
-
-def first_rows(source: Source, delimiter: str, count: int) -> list[Row]:
-    """With the comments among them. A wrong delimiter can make the text invalid CSV, which only ends the list."""
-    if source.is_too_long:
-        raise source.error(None, f"it is past the limit of {MOST_LINES:,} lines, or of {LONGEST_LINE:,} letters in one")
-    rows: list[Row] = []
-    with suppress(InputError):
-        for row in islice(split_rows(source, delimiter), 100 * count):
-            rows.append(row)
-            count -= not row.is_comment
-            if not count:
-                break
-    return rows
-
-
-def split_rows(source: Source, delimiter: str) -> Iterator[Row]:
-    """Those that are not blank or rules, each without its last blank cells."""
-    widths, cell_count = {0}, 0
-    for line, cells in _split(source, delimiter):
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1]:
-            cells.pop()
-        if not cells or cells[0].lower().startswith("sep=") or _is_rule(cells, delimiter):
-            continue
-        if delimiter == "|":
-            cells = [re.sub(r"^(\*\*|`)(.+)\1$", r"\2", cell) for cell in cells]
-        # "#1" can be a name and "#" a heading, so a full row with numbers is no comment.
-        first = cells[0]
-        is_comment = first.startswith(("#", "//")) and not source.rendered and (first != "#" or delimiter == BLANKS)
-        if is_comment and len(cells) in widths and first[1:2].strip() and any(map(is_number, cells[1:])):
-            is_comment = False
-        if not is_comment and len(cells) > 1:
-            widths.add(len(cells))
-        cell_count += len(cells)
-        yield (Row if cell_count <= _UNPACKED_CELLS else packed_row)(line, cells, is_comment)
-
-
-def _is_rule(cells: list[str], delimiter: str) -> bool:
-    if cells[-1][0] not in "-=:+":
-        return False
-    text = "".join(cells)
-    return bool(_RULE.fullmatch(text)) and (delimiter == "|" or any("---" in cell or "===" in cell for cell in cells))
-
-
-def _split(source: Source, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    lines = (match[0] for match in re.finditer(".*\n?", source.text))
-    if source.rendered or delimiter in (GAPS, WORDS):
-        for number, line in enumerate(lines, 1):
-            if delimiter == WORDS:
-                yield number, [] if line.lstrip().startswith("//") else Line(number, line.strip()).words
-            else:
-                yield number, line.split("\t") if source.rendered else re.split(r"\s{2,}|\t", line.strip())
-        return
-    if delimiter == BLANKS:
-        lines = (line.replace("\t", " ") for line in lines)
-    reader, start = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
-    try:
-        for cells in reader:
-            if reader.line_num > start:
-                _require_closed_quotes(source, start, cells, delimiter)
-            yield reader.line_num, cells
-            start = reader.line_num + 1
-    except csv.Error as error:
-        raise source.error(start, f"it is not valid CSV ({error}); is a quote left open?") from None
-
-
-def _require_closed_quotes(source: Source, line: int, cells: list[str], delimiter: str) -> None:
-    """A cell may span lines, but one that swallows whole rows has lost a quote."""
-    for spilled in (text.split(delimiter) for cell in cells for text in cell.split("\n")[1:]):
-        if len(spilled) >= max(len(cells) - 1, 2) and any(is_number(cell.strip()) for cell in spilled[1:]):
-            raise source.error(line, "a quote is left open, so that the next rows would be part of one cell")
+    words = {heading(cell) or heading(cell.strip("()[]")) for cell in row.cells}
+    are_units = words <= UNITS | {"", "unit", "units"}
+    return are_units and any(len(word) > 1 for word in words) and not row.has_numbers
 
 
 def find_grid(source: Source) -> Grid | None:
-    """A table with any headings or none. It starts at the first row that is about as wide as most."""
+    """Find a table with any headings or none."""
     delimiter, rows = _likeliest_delimiter(source)
     if not rows:
         return None
-    width = _usual_width(rows)
-    if delimiter in (BLANKS, GAPS, WORDS):  # the words of a title are cells too
-        numeric = [row for row in rows if 2 * sum(map(is_number, row.cells)) >= len(row.cells)]
-        if not numeric:
-            return None
-        top = numeric[0].cells
-        if len(numeric) > 1 and len(top) == 2 < len(numeric[1].cells) - 1 and not is_number(top[0]):
-            del numeric[0]  # as in "Week 7"
-        first = rows.index(numeric[0])
-        widest = max(len(row.cells) for row in numeric)
-        above = len(rows[first - 1].cells) if first else 0
-        first -= abs(above - widest) <= 1 < above
+    if delimiter in _BLANK_DELIMITERS:
+        first = _first_row_by_numbers(rows)
     elif source.data is not None:
         first = 0
     else:
-        first = next(place for place, row in enumerate(rows) if len(row.cells) >= max(width - 1, min(width, 2)))
-        below = rows[first + 1] if first + 1 < len(rows) else None
-        if below and len(rows[first].cells) < width <= len(below.cells) and not (below.has_numbers or is_units(below)):
-            first += 1  # that was a title of two cells
-        while first and len(rows[first - 1].cells) == len(rows[first].cells) - 1 and _ends_in_numbers(rows, first):
-            first -= 1  # the tip of a triangle
-    return Grid(source, delimiter, rows[first])
+        first = _first_row_by_width(rows)
+    return None if first is None else Grid(source, delimiter, rows[first])
 
 
-def _ends_in_numbers(rows: list[Row], place: int) -> bool:
-    return is_number(rows[place - 1].cells[-1]) and is_number(rows[place].cells[-1])
+def _first_row_by_numbers(rows: list[Row]) -> int | None:
+    """Return the place of the first row that is half numbers, or of a header just above it. None if there is none."""
+    numeric = [row for row in rows if 2 * _number_count(row) >= row.width]
+    if not numeric:
+        return None
+    is_like_title = numeric[0].width == 2 and not is_number(numeric[0].cells[0])  # as in "Week 7"
+    if is_like_title and len(numeric) > 1 and numeric[1].width > 3:
+        del numeric[0]
+    first = rows.index(numeric[0])
+    if first == 0:
+        return first
+    widest = max(row.width for row in numeric)
+    width_above = rows[first - 1].width
+    has_header = width_above > 1 and abs(width_above - widest) <= 1
+    return first - 1 if has_header else first
+
+
+def _first_row_by_width(rows: list[Row]) -> int:
+    """Return the place of the first row that is about as wide as most."""
+    usual_width = _usual_width(rows)
+    least_width = usual_width - 1 if usual_width > 2 else usual_width
+    first = next(place for place, row in enumerate(rows) if row.width >= least_width)
+    if first + 1 < len(rows) and rows[first].width < usual_width:
+        below = rows[first + 1]
+        is_header_below = below.width >= usual_width and not below.has_numbers and not is_units(below)
+        if is_header_below:  # then this row is a title that fills several cells
+            first += 1
+    while first > 0 and _continues_triangle(rows[first - 1], rows[first]):
+        first -= 1
+    return first
+
+
+def _continues_triangle(above: Row, row: Row) -> bool:
+    """Whether two rows could follow each other in the tip of a lower triangle."""
+    return above.width == row.width - 1 and is_number(above.cells[-1]) and is_number(row.cells[-1])
 
 
 def _usual_width(rows: list[Row]) -> int:
-    widths = sorted(len(row.cells) for row in [row for row in rows if row.has_numbers] or rows)
+    """Return the median width of the rows with numbers, or else of all."""
+    typical = [row for row in rows if row.has_numbers] or rows
+    widths = sorted(row.width for row in typical)
     return widths[len(widths) // 2] if widths else 0
 
 
 def _likeliest_delimiter(source: Source) -> tuple[str, list[Row]]:
-    """And the first rows that it gives."""
-
-    def sample(delimiter: str) -> list[Row]:
-        return [row for row in first_rows(source, delimiter, 2 * TITLE_ROWS) if not row.is_comment]
-
+    """Return the delimiter, and the first rows that it gives."""
     if source.rendered:
-        return "\t", sample("\t")
-    best: tuple[int, str, list[Row]] = (1, WORDS, [])
+        return "\t", _sample(source, "\t")
+    return _likeliest_mark(source) or _likeliest_blanks(source)
+
+
+def _sample(source: Source, delimiter: str) -> list[Row]:
+    return [row for row in first_rows(source, delimiter, 2 * TITLE_ROWS) if not row.is_comment]
+
+
+def _likeliest_mark(source: Source) -> tuple[str, list[Row]] | None:
+    """Return the mark that gives the widest rows, and those rows. None if no mark splits them."""
+    best_mark = None
+    best_width = 1
+    best_rows: list[Row] = []
     for mark in MARKS:
-        rows = sample(mark) if mark in source.text else []
+        rows = _sample(source, mark) if mark in source.text else []
+        width = _usual_width(rows)
         # Decimal commas can outnumber semicolons and tabs, so those win whenever they split the rows at all.
-        if (width := _usual_width(rows)) > 1 and (width > best[0] or best[1] == ","):
-            best = width, mark, rows
-    _, mark, rows = best
-    if mark and not (
-        mark == "," and any(re.fullmatch(r"\d+( +\d+)+", cell) and not is_number(cell) for cell in rows[-1].cells)
-    ):
-        return mark, rows
-    blanks = BLANKS if '"' in source.text else WORDS
-    words, gaps = sample(blanks), sample(GAPS)
-    # Cells that hold a blank show as columns that only the wider gaps line up.
-    is_aligned = len(gaps) > 1 and len({len(row.cells) for row in gaps[1:]}) == 1 and len(gaps[0].cells) > 1
-    if is_aligned and blanks == WORDS and all(map(is_number, gaps[-1].cells[1:])) and len(gaps[-1].cells) > 1:
-        holds_names = not any(re.fullmatch(r"[\d.,]+( [\d.,]+)+", row.cells[0]) for row in gaps)
-        return (GAPS, gaps) if holds_names else (blanks, words)
-    return blanks, words
+        if width > best_width or (width > 1 and best_mark == ","):
+            best_mark, best_width, best_rows = mark, width, rows
+    if best_mark is None:
+        return None
+    if best_mark == "," and any(map(_holds_several_integers, best_rows[-1].cells)):
+        return None  # as in "1,5 2,5", the commas are decimal
+    return best_mark, best_rows
+
+
+def _holds_several_integers(cell: str) -> bool:
+    return bool(re.fullmatch(r"\d+( +\d+)+", cell)) and not is_number(cell)
+
+
+def _likeliest_blanks(source: Source) -> tuple[str, list[Row]]:
+    """Return the way to split at blanks, and the first rows that it gives."""
+    if '"' in source.text:
+        return BLANKS, _sample(source, BLANKS)
+    rows = _sample(source, GAPS)
+    if _is_aligned_table(rows):
+        return GAPS, rows
+    return WORDS, _sample(source, WORDS)
+
+
+def _is_aligned_table(rows: list[Row]) -> bool:
+    """Whether these rows, split at wide gaps, line up as a label and then numbers. The label may hold a blank."""
+    if len(rows) < 2 or len({row.width for row in rows[1:]}) != 1:
+        return False
+    if rows[0].width < 2 or rows[-1].width < 2 or not all(map(is_number, rows[-1].cells[1:])):
+        return False
+    return not any(re.fullmatch(r"[\d.,]+( [\d.,]+)+", row.cells[0]) for row in rows)

@@ -12,8 +12,10 @@ def plain_spelling(name: str) -> str:
 
 
 def require_one_spelling(table: Table, names: Sequence[str], rows: Sequence[Row] = ()) -> None:
+    """Refuse names that differ only by a slip. They stand in `rows`, or by default in the table's rows."""
     spellings: dict[str, str] = {}
     for name, row in zip(names, rows or table.rows, strict=True):
-        if (other := spellings.setdefault(plain_spelling(name), name)) != name:
+        other = spellings.setdefault(plain_spelling(name), name)
+        if other != name:
             cause = f"{other!r} and {name!r} differ only in case or spacing, or by a full stop"
             raise table.source.error(row.line, f"{cause}; spell them alike, or further apart")

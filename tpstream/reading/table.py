@@ -17,9 +17,10 @@ from .rows import Grid, is_units
 from .source import Source
 
 _MOST_COLUMNS = 20_000
-_SUMS = re.compile(r"(grand |sub-? ?)?(totals?|sums?)|summe|gesamt|totale|totaal|somme|average|avg|mean", re.IGNORECASE)
-
-_PART_SUM = re.compile(r"(?i)\b(sub-?)?totals?\b")
+#: The label of a last row that sums up the others.
+_SUM_LABEL = re.compile(r"(?i)(grand |sub-? ?)?(totals?|sums?)|summe|gesamt|totale|totaal|somme|average|avg|mean")
+#: What marks any row as a possible sum of some others.
+_SUBTOTAL_WORD = re.compile(r"(?i)\b(sub-?)?totals?\b")
 
 
 class Table(Cells):
@@ -31,39 +32,34 @@ class Table(Cells):
         self.width = max(row.width for row in (header, *rows))
         if self.width > _MOST_COLUMNS:
             raise source.error(None, f"it is past the limit of {_MOST_COLUMNS:,} columns")
-        self._ignored = {column for word in source.ignore for column in self._ignoring(word)}
-        own = {part: word for part, word in source.columns.items() if "." not in part}
-        self._chosen = {part: self._choosing(part, word) for part, word in own.items()}
+        self._ignored = {column for word in source.ignore for column in self._columns_to_ignore(word)}
+        # A part with a point in its name, such as setups.from, belongs to an attached table.
+        self._chosen = {
+            part: self._columns_chosen(part, word) for part, word in source.columns.items() if "." not in part
+        }
         for column in sorted(set(self._filled) - self._ignored):
             if self.is_row_numbers(column):
-                source.note(f"{self.called(column)} numbers the rows")
+                source.note(self._row_numbers_note(column))
             else:
                 self.leave(column, "")
 
     @classmethod
     def of(cls, grid: Grid, headed: bool = True, used_line: int | None = None) -> "Table":
-        """`used_line` is a line of the title that the reader has made use of."""
+        """Make the table of a grid. `used_line` is a line of the title that the reader has made use of."""
         grid.report(used_line)
-        source, rows = grid.source, grid.rows
-        header = Row(rows[0].line, [])
         if headed:
-            header, rows = _header(grid)
-            for row in rows:
-                if row.width > len(header.cells):
-                    found = f"expected at most {len(header.cells)} cells as in the header, found {len(row.cells)}"
-                    cure = "; quote a cell that holds a comma" if grid.delimiter == "," else ""
-                    raise source.error(row.line, found + cure)
-        if len(rows) > 1 and _SUMS.fullmatch(name := next(filter(None, rows[-1].cells)).rstrip(":")):
-            cure = "remove it, or rename it if it is data"
-            raise source.error(rows[-1].line, f"the row {name!r} looks like a sum; {cure}")
-        for row in islice((row for row in rows if _PART_SUM.search(row.cell(0)[:80])), 3):
-            source.warn(row.line, f"the row {row.cells[0]!r} is read as data; if it is a sum, remove it")
-        return cls(source, grid.delimiter, header, rows)
+            header, rows = _split_header(grid)
+            _require_within_header(grid, header, rows)
+        else:
+            header, rows = Row(grid.rows[0].line, []), grid.rows
+        _check_for_sums(grid.source, rows)
+        return cls(grid.source, grid.delimiter, header, rows)
 
     def reference(self, column: int) -> str:
-        """What the user would type after --ignore or --columns."""
+        """Return what the user would type for this column after --ignore or --columns."""
         cell = self.header.cell(column)
-        return quote(cell) if cell.isprintable() and cell and self._locate(cell) == [column] else str(column + 1)
+        is_usable = bool(cell) and cell.isprintable() and self._locate(cell) == [column]
+        return quote(cell) if is_usable else str(column + 1)
 
     def free(self) -> list[int]:
         """The columns that hold anything, and are neither taken, ignored, nor chosen for some part."""
@@ -72,14 +68,21 @@ class Table(Cells):
 
     @cached_property
     def _filled(self) -> list[int]:
-        return [c for c in range(self.width) if self.header.cell(c) or any(row.cell(c) for row in self.rows)]
+        """The columns that have a heading or any cell."""
+        return [
+            column
+            for column in range(self.width)
+            if self.header.cell(column) or any(row.cell(column) for row in self.rows)
+        ]
 
     def is_row_numbers(self, column: int) -> bool:
         """Whether it is the index that pandas or R wrote."""
         if not self.header.cells or column > 1 or not is_index(self.header.cell(column)):
             return False
         cells = self.cells(column)
-        return all(map(str.isdecimal, cells)) and (is_counting(cells) or self.header.cell(column) != "X")
+        if self.header.cell(column) == "X":  # R's heading for an index, but also a coordinate's
+            return is_counting(cells)
+        return all(map(str.isdecimal, cells))
 
     def chosen(self, part: Part) -> list[int] | None:
         """The columns that the user named for this part, if any."""
@@ -87,38 +90,48 @@ class Table(Cells):
 
     def fitting(self, part: Part) -> list[int]:
         """The free columns whose headings fit, the best first."""
-        ranks = {column: part.rank(self.header.cell(column)) for column in self.free()}
-        return sorted((column for column, rank in ranks.items() if rank), key=lambda column: ranks[column] or ())
+        ranks = {}
+        for column in self.free():
+            if rank := part.rank(self.header.cell(column)):
+                ranks[column] = rank
+        return sorted(ranks, key=ranks.__getitem__)
 
     def take(self, part: Part, suits: Callable[[int], bool] = lambda column: True) -> int | None:
-        """The column that the user chose, or else the one with the best heading among those whose cells it `suits`."""
-        if (chosen := self.chosen(part)) is not None:
+        """Take the column that the user chose, or else the best headed one that `suits` accepts. None if none fits."""
+        chosen = self.chosen(part)
+        if chosen is not None:
             if len(chosen) > 1:
                 raise self.source.error(None, f"--columns takes one column for {part.name}")
             return self.use(part.name, chosen[0]) if chosen else None
-        best, *rivals = list(filter(suits, self.fitting(part))) or [-1]
-        if best < 0:
+        candidates = [column for column in self.fitting(part) if suits(column)]
+        if not candidates:
             return None
+        best, *rivals = candidates
+        word = heading(self.header.cell(best))
         for rival in rivals:
             cure = f"--columns {part.name}={self.reference(rival)}"
-            if heading(self.header.cell(rival)) == (word := heading(self.header.cell(best))):
+            if heading(self.header.cell(rival)) == word:
                 raise self.source.error(self.header.line, f"two columns are headed {word!r}; choose one, as in {cure}")
             self.leave(rival, f"{self.called(best)} is taken for the {part.name}; to take this one, give {cure}")
         return self.use(part.name, best)
 
     def need(self, part: Part) -> int:
-        if (column := self.take(part)) is None:
+        """Take the part's column, and refuse a table that has none."""
+        column = self.take(part)
+        if column is None:
             raise missing(self.source, self.header, [part])
         return column
 
     def take_names(self, part: Part, is_sure: bool = False) -> int | None:
-        """The column that names the rows: by its heading, or else the first. Take the other parts before it.
+        """Take the column that names the rows: by its heading, or else the first. Take the other parts before it.
 
         Numbers in the first column might have been meant as data, so they get a warning, unless the caller `is_sure`.
         """
-        fitting, cells = self.fitting(part), self.cells(0)
-        by_heading = fitting and (part.fits_exactly(self.header.cell(fitting[0])) or self.is_row_numbers(0))
-        if self.chosen(part) is not None or by_heading or 0 not in self.free() or not all(cells):
+        fitting = self.fitting(part)
+        cells = self.cells(0)
+        has_heading = bool(fitting) and (part.fits_exactly(self.header.cell(fitting[0])) or self.is_row_numbers(0))
+        first_could_name_rows = 0 in self.free() and all(cells)
+        if self.chosen(part) is not None or has_heading or not first_could_name_rows:
             return self.take(part)
         is_sure = is_sure or 0 in fitting or self.is_row_numbers(0)
         if not is_sure and all(map(is_number, cells)) and not is_counting(cells):
@@ -127,6 +140,7 @@ class Table(Cells):
         return self.use(part.name, 0)
 
     def use(self, part: str, column: int) -> int:
+        """Take this column for the part, and enter that in the account."""
         self.source.account.columns[part] = self._claim(column)
         return column
 
@@ -139,18 +153,26 @@ class Table(Cells):
             self._claim(column)
 
     def _claim(self, column: int) -> str:
+        """Mark the column as taken, withdraw what was said of it as a free one, and return its name."""
+        account = self.source.account
         self._taken.add(column)
-        self.source.account.unused.pop(column, None)
-        if (note := f"{self.called(column)} numbers the rows") in self.source.account.notes:
-            self.source.account.notes.remove(note)
+        account.unused.pop(column, None)
+        note = self._row_numbers_note(column)
+        if note in account.notes:
+            account.notes.remove(note)
+        return self._name(column)
+
+    def _name(self, column: int) -> str:
         return self.header.cell(column) or f"column {column + 1}"
+
+    def _row_numbers_note(self, column: int) -> str:
+        return f"{self.called(column)} numbers the rows"
 
     def leave(self, column: int, reason: str) -> None:
         """Say in a free column's warning why it is not used."""
-        silence = f"--ignore {self.reference(column)} silences this"
-        warning = f"{self.called(column)} is not used{f': {reason}' if reason else ''}; {silence}"
-        name = self.header.cell(column) or f"column {column + 1}"
-        self.source.account.unused[column] = Unused(name, self.source.located(None, warning))
+        because = f": {reason}" if reason else ""
+        warning = f"{self.called(column)} is not used{because}; --ignore {self.reference(column)} silences this"
+        self.source.account.unused[column] = Unused(self._name(column), self.source.located(None, warning))
 
     def leave_fitting(self, part: Part, reason: str) -> None:
         """Say why each free column whose heading fits the part is not used."""
@@ -159,6 +181,7 @@ class Table(Cells):
 
     @cached_property
     def _columns_by_spelling(self) -> list[dict[str, list[int]]]:
+        """For each of the `_ways_to_spell`, the columns under each heading."""
         found: list[dict[str, list[int]]] = [{}, {}, {}]
         for column, cell in enumerate(self.header.cells):
             for columns, spelling in zip(found, _ways_to_spell(cell), strict=True):
@@ -166,36 +189,48 @@ class Table(Cells):
         return found
 
     def _locate(self, word: str) -> list[int]:
-        """The columns under this heading, or else the one with this number from 1."""
+        """Return the columns under this heading, or else the one with this number from 1."""
         for columns, spelling in zip(self._columns_by_spelling, _ways_to_spell(word), strict=True):
             if spelling and spelling in columns:
                 return columns[spelling]
         return [int(word) - 1] if word.isdecimal() and 1 <= int(word[:9]) <= self.width else []
 
-    def _ignoring(self, word: str) -> list[int]:
+    def _split_list(self, word: str, separator: str) -> list[str]:
+        """Split the user's list of columns, unless it is one heading that holds the separator."""
+        return [word] if self._locate(word) else [name.strip() for name in word.split(separator)]
+
+    def _columns_to_ignore(self, word: str) -> list[int]:
+        """Return the columns that a word of --ignore names, and enter in the account which names were found."""
         columns = []
-        for each in [word] if self._locate(word) else map(str.strip, word.split(",")):
-            if found := self._locate(each):
-                self.source.account.ignored.append(each)
+        for name in self._split_list(word, ","):
+            if found := self._locate(name):
+                self.source.account.ignored.append(name)
                 columns += found
         return columns
 
-    def _choosing(self, part: str, word: str) -> list[int]:
+    def _columns_chosen(self, part: str, word: str) -> list[int]:
+        """Return the columns that --columns gives for a part. An empty word says that the part has none."""
+        if not word:
+            return []
         columns = []
-        for each in [] if not word else [word] if self._locate(word) else map(str.strip, word.split("+")):
-            if len(found := self._locate(each)) != 1:
+        for name in self._split_list(word, "+"):
+            found = self._locate(name)
+            if len(found) != 1:
                 cause = "names several columns, so give its number" if found else "is no column"
-                raise self.source.error(None, f"--columns {part}: {each!r} {cause}; {_headings(self.header)}")
+                raise self.source.error(None, f"--columns {part}: {name!r} {cause}; {_headings(self.header)}")
             columns += found
         return columns
 
 
 def missing(source: Source, header: Row, parts: Sequence[Part], example: str = "") -> InputError:
+    """Return the error for parts that have no column. `example` is a header that would do."""
     for part in parts:
         if word := source.columns.get(part.name):
             return source.error(None, f"--columns {part.name}: {word!r} is no column; {_headings(header)}")
-    names, cure = " or ".join(f"the {part.name}" for part in parts), ",".join(f"{p.name}=HEADING" for p in parts)
-    cure += f", or write a header such as {example}" if example else ""
+    names = " or ".join(f"the {part.name}" for part in parts)
+    cure = ",".join(f"{part.name}=HEADING" for part in parts)
+    if example:
+        cure += f", or write a header such as {example}"
     return source.error(header.line, f"found no column for {names}; {_headings(header)}. Give --columns {cure}")
 
 
@@ -205,26 +240,68 @@ def _headings(header: Row) -> str:
 
 
 def _ways_to_spell(cell: str) -> tuple[str, str, str]:
+    """Return ever looser spellings of a heading."""
     return cell, " ".join(cell.lower().split()), heading(cell)
 
 
-def _header(grid: Grid) -> tuple[Row, list[Row]]:
-    """The header, mended so that each heading stands above its column, and the rows under it."""
+def _split_header(grid: Grid) -> tuple[Row, list[Row]]:
+    """Return the header, mended so that each heading stands above its column, and the rows under it."""
     header, *rows = grid.rows
-    if repeats := 0 if all(map(is_number, header.cells)) else sum(row.cells == header.cells for row in rows):
-        grid.source.note("the header is repeated" + f" {repeats} times" * (repeats > 1))
-        rows = [row for row in rows if row.cells != header.cells]
+    if not all(map(is_number, header.cells)):
+        rows = _without_repeated_header(grid.source, header, rows)
     if len(rows) > 1 and is_units(rows[0]) and rows[1].has_numbers:
-        units = rows.pop(0)
-        cells = [
-            f"{cell} ({unit})" if (unit := units.cell(c).strip("()[]")) else cell for c, cell in enumerate(header.cells)
-        ]
-        header = Row(header.line, cells)
-    # R's write.table and a printed frame put no heading above the names or numbers of the rows.
-    if rows and header.cells[0] and max(row.width for row in rows) == len(header.cells) + 1:
-        labels = [row.cell(0) for row in rows]
-        is_quoted = grid.source.text.split("\n", rows[0].line)[rows[0].line - 1].startswith('"')
-        is_labelled = is_quoted or not grid.delimiter.strip(" ") or (is_counting(labels) and labels[0] in ("0", "1"))
-        if is_labelled and len(set(labels)) == len(labels) and len({row.width for row in rows}) == 1:
-            header = Row(header.line, ["", *header.cells])
+        header = _with_units(header, rows.pop(0))
+    if _lacks_first_heading(grid, header, rows):
+        header = Row(header.line, ["", *header.cells])
     return header, rows
+
+
+def _without_repeated_header(source: Source, header: Row, rows: list[Row]) -> list[Row]:
+    repeats = sum(row.cells == header.cells for row in rows)
+    if not repeats:
+        return rows
+    source.note("the header is repeated" if repeats == 1 else f"the header is repeated {repeats} times")
+    return [row for row in rows if row.cells != header.cells]
+
+
+def _with_units(header: Row, units: Row) -> Row:
+    """Add to each heading the unit under it, in brackets."""
+    cells = []
+    for column, cell in enumerate(header.cells):
+        unit = units.cell(column).strip("()[]")
+        cells.append(f"{cell} ({unit})" if unit else cell)
+    return Row(header.line, cells)
+
+
+def _lacks_first_heading(grid: Grid, header: Row, rows: list[Row]) -> bool:
+    """Whether the rows start with labels that have no heading, as in R's write.table and in a printed frame."""
+    if not rows or not header.cells[0] or any(row.width != header.width + 1 for row in rows):
+        return False
+    labels = [row.cell(0) for row in rows]
+    if len(set(labels)) < len(labels):
+        return False
+    first_line = grid.source.text.split("\n", rows[0].line)[rows[0].line - 1]
+    is_quoted = first_line.startswith('"')
+    is_printed = not grid.delimiter.strip(" ")
+    return is_quoted or is_printed or (is_counting(labels) and labels[0] in ("0", "1"))
+
+
+def _require_within_header(grid: Grid, header: Row, rows: list[Row]) -> None:
+    width = header.width
+    for row in rows:
+        if row.width > width:
+            found = f"expected at most {width} cells as in the header, found {row.width}"
+            cure = "; quote a cell that holds a comma" if grid.delimiter == "," else ""
+            raise grid.source.error(row.line, found + cure)
+
+
+def _check_for_sums(source: Source, rows: list[Row]) -> None:
+    """Refuse a last row that is labelled as a sum, and warn of the first few others that may be."""
+    if len(rows) > 1:
+        label = next(filter(None, rows[-1].cells)).rstrip(":")
+        if _SUM_LABEL.fullmatch(label):
+            cure = "remove it, or rename it if it is data"
+            raise source.error(rows[-1].line, f"the row {label!r} looks like a sum; {cure}")
+    subtotals = (row for row in rows if _SUBTOTAL_WORD.search(row.cell(0)[:80]))
+    for row in islice(subtotals, 3):
+        source.warn(row.line, f"the row {row.cell(0)!r} is read as data; if it is a sum, remove it")

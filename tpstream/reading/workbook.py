@@ -16,16 +16,17 @@ _MOST_CELLS = 26_000_000  # the largest matrix, with its names
 
 
 def read_sheet(source: Source, content: bytes, preferred: str | None) -> str:
-    """The text of the chosen sheet, a line for each row. `preferred` names the one to take if the user names none."""
+    """Return the chosen sheet as text, a line for each row. `preferred` is the one to take if the user names none."""
     with _opened(source, content, data_only=True) as book:
         sheets = [sheet for sheet in book.worksheets if any(cell is not None for cell in _first_cells(sheet))]
         if not sheets:
             return ""
         sheet = _choose(source, sheets, preferred)
-        lines, has_blanks = [], False
+        lines = []
+        has_blanks = False
         for row in _rows(source, sheet):
             lines.append(as_text([row]))
-            has_blanks |= None in row
+            has_blanks = has_blanks or None in row
     source.note(f"sheet {sheet.title!r}")
     if has_blanks:
         _require_results(source, content, sheet.title)
@@ -42,7 +43,7 @@ def _opened(source: Source, content: bytes, data_only: bool) -> Iterator[Any]:
     try:
         with (
             ignoring_warnings("openpyxl"),  # about styles and other things that we do not use
-            closing(load_workbook(io.BytesIO(content), True, data_only=data_only, keep_links=False)) as book,
+            closing(load_workbook(io.BytesIO(content), read_only=True, data_only=data_only, keep_links=False)) as book,
         ):
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # some programs write them wrong
@@ -54,20 +55,26 @@ def _opened(source: Source, content: bytes, data_only: bool) -> Iterator[Any]:
 
 
 def _choose(source: Source, sheets: list[Any], preferred: str | None) -> Any:
-    """Unless the user names one: the only visible sheet with numbers that is not named for one of the options."""
+    """Return the sheet that the user names, or else the only visible one with numbers that no option is named for."""
+    titled = [(sheet.title, sheet) for sheet in sheets]
     if source.instance is not None:
-        return source.choose([(sheet.title, sheet) for sheet in sheets])
-    if named := [sheet for sheet in sheets if sheet.title.lower() == preferred]:
-        return named[0]
-    others = [sheet for sheet in sheets if sheet.title.lower() not in source.options] or sheets
-    likely = [s for s in others if s.sheet_state == "visible" and any(map(_is_number, _first_cells(s)))] or others
+        return source.choose(titled)
+    for sheet in sheets:
+        if sheet.title.lower() == preferred:
+            return sheet
+    candidates = [sheet for sheet in sheets if sheet.title.lower() not in source.options] or sheets
+    likely = [sheet for sheet in candidates if _is_visible_with_numbers(sheet)] or candidates
     if len(likely) > 1:
-        source.choose([(sheet.title, sheet) for sheet in sheets], "sheets")
-    cure = f"--instance {quote(likely[0].title)} silences this"
-    for sheet in others:
-        if sheet is not likely[0]:
-            source.warn(None, f"the sheet {sheet.title!r} is not used; {cure}")
-    return likely[0]
+        return source.choose(titled, "sheets")  # it raises, with a list of them
+    (chosen,) = likely
+    for sheet in candidates:
+        if sheet is not chosen:
+            source.warn(None, f"the sheet {sheet.title!r} is not used; --instance {quote(chosen.title)} silences this")
+    return chosen
+
+
+def _is_visible_with_numbers(sheet: Any) -> bool:
+    return sheet.sheet_state == "visible" and any(map(_is_number, _first_cells(sheet)))
 
 
 def _first_cells(sheet: Any) -> Iterator[Any]:
@@ -92,6 +99,7 @@ def _require_results(source: Source, content: bytes, title: str) -> None:
     with _opened(source, content, data_only=True) as results, _opened(source, content, data_only=False) as formulas:
         for shown, typed in zip(results[title].iter_rows(), formulas[title].iter_rows(), strict=True):
             for result, formula in zip(shown, typed, strict=True):
-                if formula.data_type == "f" and result.value is None and result.data_type == "n":
+                has_no_result = result.value is None and result.data_type == "n"
+                if formula.data_type == "f" and has_no_result:
                     cure = "open the workbook in a spreadsheet program and save it"
                     raise source.error(formula.row, f"the formula in {formula.coordinate} has no saved value; {cure}")

@@ -13,8 +13,8 @@ from ...reading.layouts import Evidence, Layout, choose, doubt
 from ...reading.lines import Line
 from ...reading.numbers import Exact, count, is_number, is_numeric, number, option_number, row, scaled, unscaled
 from ...reading.row import Row
-from ...reading.rows import MARKS
 from ...reading.source import Source
+from ...reading.splitting import MARKS
 from ...reading.table import Table
 from ...values.wording import counted
 from ..family import FIRST_ROWS, Outline, Sheet

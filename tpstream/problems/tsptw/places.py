@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from ...reading.headings import Part
 from ...reading.numbers import EXACT_LIMIT, Exact, is_numeric, option_number, row
 from ...reading.row import Row
-from ...reading.rows import WORDS
 from ...reading.source import Source
+from ...reading.splitting import WORDS
 from ...reading.table import Table
 from ...reading.units import SECONDS, clock_minutes, seconds_in
 from ...values.wording import counted

@@ -7,7 +7,8 @@ from statistics import median_high, median_low
 from ....reading.cells import is_counting, is_measure
 from ....reading.headings import Part, heading, words_of
 from ....reading.layouts import Evidence
-from ....reading.rows import MARKS, Grid
+from ....reading.rows import Grid
+from ....reading.splitting import MARKS
 from ...shops.tables import JOB, MACHINE
 
 MACHINE_ROW = Part(

@@ -12,8 +12,9 @@ from ....reading.headings import heading
 from ....reading.layouts import Evidence, doubt
 from ....reading.numbers import is_number
 from ....reading.row import Row
-from ....reading.rows import MARKS, WORDS, Grid, first_rows
+from ....reading.rows import Grid
 from ....reading.source import Source
+from ....reading.splitting import MARKS, WORDS, first_rows
 from ....reading.table import Table
 from ....values.wording import counted
 from ..instance import MOST_MATRIX_CITIES, Tsp
