@@ -38,13 +38,13 @@ _SEMICOLON = re.compile(r"^[^\\\n;]*+;[ \t]*+(?:$|/[*/])", re.MULTILINE)
 
 
 def read(source: Source) -> Program:
-    source.choose([("", None)])
+    source.choose([("", None)])  # a file holds one instance, so this refuses any other --instance
     if source.data is not None and is_highs_model(source.data):
         formats, found = _IN_MEMORY, "highs"
     elif source.data is not None:
         raise source.error(None, f"expected a file or a highspy model, found {type(source.data).__name__}")
     else:
-        formats, found = _FORMATS, source.layout or _format(source)
+        formats, found = _FORMATS, source.layout or _detect_format(source)
 
     def layout(name: str, meaning: str, reader: Callable[[Source], Draft]) -> Layout[Program]:
         evidence = Evidence.CERTAIN if name == found else Evidence.NONE
@@ -53,19 +53,22 @@ def read(source: Source) -> Program:
     return choose(source, [layout(name, *formats[name]) for name in formats], _EXPECTED)
 
 
-def _format(source: Source) -> str:
+def _detect_format(source: Source) -> str:
+    """Return the format's name for --layout, and refuse a format that is not read."""
     text = source.text
-    if not (start := _CONTENT.search(text)):
+    start = _CONTENT.search(text)
+    if not start:
         if "#variable=" in text:
             return "opb"
         raise source.error(None, f"expected {_EXPECTED}, found only comments")
-    line, first = text.count("\n", 0, start.end()) + 1, start[1].strip()
+    line = text.count("\n", 0, start.end()) + 1
+    first = start[1].strip()
     if _MPS.match(first):
         return "mps"
     if _CPLEX.match(first) and not first.endswith(";") and _END.search(text):
         return "lp"
-    for sign, name in _FOREIGN.items():
-        if re.search(rf"^[ \t]*+{sign}", text[:10_000], re.MULTILINE):
+    for pattern, name in _FOREIGN.items():
+        if re.search(rf"^[ \t]*+{pattern}", text[:10_000], re.MULTILINE):
             raise source.error(line, f"this looks like {name}")
     if _OPB.match(first) and (";" in text or first[0] in "+-" or first[0].isalpha()):
         return "opb"

@@ -1,7 +1,8 @@
 """A program as a reader collects it. Every format ends here, so all get the same checks and the same warnings."""
 
+import re
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import inf
 
 import numpy as np
@@ -34,10 +35,14 @@ class Draft:
         self.row_names: list[str] = []
         self.row_lower: list[float] = []
         self.row_upper: list[float] = []
-        self.entry_rows, self.entry_columns, self.entry_values = array("q"), array("q"), array("d")
+        self.entry_rows = array("q")
+        self.entry_columns = array("q")
+        self.entry_values = array("d")
+        #: By noun and remark: the line of the first case, and the names of all as an ordered set.
         self._notes: dict[tuple[str, str], tuple[int | None, dict[str, None]]] = {}
 
     def column(self, name: str) -> int:
+        """Return a variable's column, which is new if the name is."""
         return self.columns.setdefault(name, len(self.columns))
 
     def add_row(self, name: str | None, lower: float, upper: float) -> None:
@@ -52,12 +57,23 @@ class Draft:
         self.entry_values.append(value)
 
     def bound(self, name: str, lower: float | None, upper: float | None) -> None:
+        """Set a variable's bounds. None leaves that side as it is."""
         column = self.column(name)
-        for given, value in (self.lower, lower), (self.upper, upper):
-            if value is not None:
-                if (earlier := given.get(column, value)) != value and abs(earlier) < _INFINITE:
-                    self.note("variable", name, "with two bounds on one side: the later one holds")
-                given[column] = value
+        for bounds, value in (self.lower, lower), (self.upper, upper):
+            if value is None:
+                continue
+            earlier = bounds.get(column, value)
+            if earlier != value and abs(earlier) < _INFINITE:
+                self.note("variable", name, "with two bounds on one side: the later one holds")
+            bounds[column] = value
+
+    def point_at(self, match: re.Match[str]) -> None:
+        """Make messages name the line on which a match in the source's text ends."""
+        self.line = self.source.text.count("\n", 0, match.end()) + 1
+
+    def point_at_end(self) -> None:
+        """Make messages name the last line that is not blank."""
+        self.line = self.source.text.rstrip().count("\n") + 1
 
     def error(self, message: str) -> InputError:
         return self.source.error(self.line, message)
@@ -66,8 +82,9 @@ class Draft:
         self.source.warn(self.line, message)
 
     def note(self, noun: str, name: str, remark: str) -> None:
-        """All the names with one remark share one warning."""
-        self._notes.setdefault((noun, remark), (self.line, {}))[1][name[:120]] = None
+        """Keep a warning for `finish`, where all the names with one remark share one."""
+        _, names = self._notes.setdefault((noun, remark), (self.line, {}))
+        names[name[:120]] = None
 
     def note_columns(self, columns: Iterable[int], remark: str) -> None:
         names = list(self.columns)
@@ -75,6 +92,7 @@ class Draft:
             self.note("variable", names[column], remark)
 
     def finish(self) -> Program:
+        """Return the program, and give the warnings that were kept."""
         self.line = None
         program = self._program()
         unused = program.costs == 0
@@ -94,16 +112,18 @@ class Draft:
     def _program(self) -> Program:
         names = tuple(self.columns)
         rows, columns, values = self._entries(names)
-        first = np.searchsorted(rows, 0)
+        cost_count = np.searchsorted(rows, 0)  # the objective sorts before row 0
         costs = np.zeros(len(names))
-        costs[columns[:first]] = values[:first]
+        costs[columns[:cost_count]] = values[:cost_count]
         kept = np.flatnonzero((rows != OBJECTIVE) & (values != 0))
         integer = np.zeros(len(names), bool)
         integer[list(self.integer)] = True
-        lower, upper = np.zeros(len(names)), np.full(len(names), inf)
-        lower[list(self.lower)], upper[list(self.upper)] = list(self.lower.values()), list(self.upper.values())
-        lower, upper = self._sides(names, lower, upper)
-        row_lower, row_upper = self._sides(tuple(self.row_names), np.array(self.row_lower), np.array(self.row_upper))
+        lower = np.zeros(len(names))
+        lower[list(self.lower)] = list(self.lower.values())
+        upper = np.full(len(names), inf)
+        upper[list(self.upper)] = list(self.upper.values())
+        lower, upper = self._checked_bounds(names, lower, upper)
+        row_lower, row_upper = self._checked_bounds(self.row_names, np.array(self.row_lower), np.array(self.row_upper))
         try:
             return Program(
                 maximise=self.maximise,
@@ -124,7 +144,7 @@ class Draft:
             raise self.error(str(error)) from None
 
     def _entries(self, names: tuple[str, ...]) -> tuple[Indices, Indices, Floats]:
-        """By row and then by column, with repeated ones added up."""
+        """Return the entries' rows, columns and values, sorted by row and column, with repeated ones added up."""
         width = max(len(names), 1)
         cells = np.frombuffer(self.entry_rows, np.int64) * width + np.frombuffer(self.entry_columns, np.int64)
         given = np.frombuffer(self.entry_values)
@@ -136,8 +156,9 @@ class Draft:
             row = "the objective" if rows[entry] == OBJECTIVE else self.row_names[rows[entry]]
             return f"{names[columns[entry]]} in {row}"
 
-        for entry in np.flatnonzero(~(abs(values) < LARGEST)):
-            found = f"{values[entry]:g} for {place(entry)}"
+        too_large = np.flatnonzero(~(abs(values) < LARGEST))  # negated, so that nan counts too
+        if len(too_large):
+            found = f"{values[too_large[0]]:g} for {place(too_large[0])}"
             raise self.error(f"expected costs and coefficients below 1e15, found {found}; use a larger unit")
         for entry in np.flatnonzero(np.bincount(cell_of[given != 0]) > 1):
             self.note("coefficient", place(entry), "given more than once: added up")
@@ -146,12 +167,18 @@ class Draft:
             values[entry] = 0
         return rows, columns, values
 
-    def _sides(self, names: tuple[str, ...], lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-        for wrong in np.flatnonzero(~((lower < LARGEST) & (upper > -LARGEST))):
+    def _checked_bounds(self, names: Sequence[str], lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """Refuse bounds that force a huge value, and turn the writers' spellings of infinity into inf."""
+        allows_value = (lower < LARGEST) & (upper > -LARGEST)
+        if not allows_value.all():
+            wrong = int(allows_value.argmin())
             found = f"{names[wrong]} between {lower[wrong]:g} and {upper[wrong]:g}"
             raise self.error(f"expected bounds that allow a value below 1e15, found {found}; use a larger unit")
         return np.where(lower <= -_INFINITE, -inf, lower), np.where(upper >= _INFINITE, inf, upper)
 
 
 def interval(relation: str, side: float) -> tuple[float, float]:
-    return -inf if relation == "<=" else side, inf if relation == ">=" else side
+    """Return the lower and the upper side of a row with this relation and right-hand side."""
+    lower = -inf if relation == "<=" else side
+    upper = inf if relation == ">=" else side
+    return lower, upper

@@ -21,15 +21,17 @@ def read_highs(source: Source) -> Draft:
     draft = Draft(source)
     lp = _linear_part(draft, source.data)
     width, height = lp.num_col_, lp.num_row_
-    draft.maximise, draft.offset = lp.sense_.name == "kMaximize", lp.offset_ + 0.0
+    draft.maximise = lp.sense_.name == "kMaximize"
+    draft.offset = lp.offset_ + 0.0  # never -0.0, as in `_floats`
     for column, name in enumerate(_names(lp.col_names_, width, "c")):
         if draft.column(name) != column:
             raise draft.error(f"two variables have the same name, {name}")
     costs = _floats(draft, lp, "col_cost_", width)
     draft.lower = dict(enumerate(_floats(draft, lp, "col_lower_", width)))
     draft.upper = dict(enumerate(_floats(draft, lp, "col_upper_", width)))
-    sides = _floats(draft, lp, "row_lower_", height), _floats(draft, lp, "row_upper_", height)
-    for name, lower, upper in zip(_names(lp.row_names_, height, "r"), *sides, strict=True):
+    row_lower = _floats(draft, lp, "row_lower_", height)
+    row_upper = _floats(draft, lp, "row_upper_", height)
+    for name, lower, upper in zip(_names(lp.row_names_, height, "r"), row_lower, row_upper, strict=True):
         draft.add_row(name, lower, upper)
     _read_integrality(draft, lp.integrality_)
     rows, columns, values = _entries(draft, lp.a_matrix_, width, height)
@@ -40,6 +42,7 @@ def read_highs(source: Source) -> Draft:
 
 
 def _linear_part(draft: Draft, model: Any) -> Any:
+    """Return the HighsLp of a Highs, a HighsModel or a HighsLp, and refuse a model that holds more."""
     if hasattr(model, "getModel"):
         if model.getNumLinearObjectives():
             raise draft.error("expected one objective, found those of addLinearObjective; blend them into the costs")
@@ -52,8 +55,9 @@ def _linear_part(draft: Draft, model: Any) -> Any:
 
 
 def _names(given: list[str], length: int, prefix: str) -> list[str]:
-    """Missing ones are numbered, as in the file that HiGHS writes for a model without names."""
-    names, taken = (given + [""] * length)[:length], set(given)
+    """Return so many names. Missing ones are numbered, as in the file that HiGHS writes for a model without names."""
+    names = (given + [""] * length)[:length]
+    taken = set(given)
     while any(not name and f"{prefix}{place}" in taken for place, name in enumerate(names)):
         prefix += "_"
     return [name or f"{prefix}{place}" for place, name in enumerate(names)]
@@ -78,16 +82,25 @@ def _read_integrality(draft: Draft, kinds: list[Any]) -> None:
 
 
 def _entries(draft: Draft, matrix: Any, width: int, height: int) -> tuple[Indices, Indices, list[float]]:
-    """Rows, columns and values, from a matrix that is stored either way."""
+    """Return the entries' rows, columns and values, from a compressed sparse matrix that is stored either way."""
     by_column = matrix.format_.name == "kColwise"
-    vectors, length = (width, height) if by_column else (height, width)
-    starts, inner, values = np.array(matrix.start_, np.int64), np.array(matrix.index_, np.int64), matrix.value_
-    if len(starts) == vectors:  # HiGHS's own calls take the starts without the end
+    outer_size, inner_size = (width, height) if by_column else (height, width)
+    starts = np.array(matrix.start_, np.int64)
+    inner = np.array(matrix.index_, np.int64)
+    values = matrix.value_
+    if not len(inner) and not len(values):
+        return inner, inner, []
+    if len(starts) == outer_size:  # HiGHS's own calls take the starts without the end
         starts = np.append(starts, len(inner))
-    if len(inner) or len(values):
-        ordered = len(starts) == vectors + 1 and starts[0] == 0 and (np.diff(starts) >= 0).all()
-        if not ordered or not starts[-1] == len(inner) == len(values) or inner.min() < 0 or inner.max() >= length:
-            raise draft.error(f"its a_matrix_ does not describe {height} rows and {width} columns")
-        outer = np.repeat(np.arange(vectors, dtype=np.int64), np.diff(starts))
-        return (inner, outer, values) if by_column else (outer, inner, values)
-    return inner, inner, []
+    is_valid = (
+        len(starts) == outer_size + 1
+        and starts[0] == 0
+        and (np.diff(starts) >= 0).all()
+        and starts[-1] == len(inner) == len(values)
+        and inner.min() >= 0
+        and inner.max() < inner_size
+    )
+    if not is_valid:
+        raise draft.error(f"its a_matrix_ does not describe {height} rows and {width} columns")
+    outer = np.repeat(np.arange(outer_size, dtype=np.int64), np.diff(starts))
+    return (inner, outer, values) if by_column else (outer, inner, values)

@@ -20,7 +20,10 @@ def outline(program: Program) -> Outline:
     variables = f"{counted(sizes['variables'], 'variable')} ({sizes['integers']:,} integer)"
     size = f"{sense}, {variables}, {counted(sizes['rows'], 'row')}, {counted(sizes['entries'], 'entry', 'entries')}"
     (priced,) = program.costs.nonzero()
-    rows = [(sense, _terms(program, priced, program.costs[priced]) + f" {program.offset:+.12g}" * bool(program.offset))]
+    objective = _terms(program, priced, program.costs[priced])
+    if program.offset:
+        objective += f" {program.offset:+.12g}"
+    rows = [(sense, objective)]
     for row, name in enumerate(program.row_names[: FIRST_ROWS - 1]):
         entries = slice(*program.starts[row : row + 2])
         terms = _terms(program, program.columns[entries], program.coefficients[entries])
@@ -31,7 +34,7 @@ def outline(program: Program) -> Outline:
 def _terms(program: Program, columns: Indices, coefficients: Floats) -> str:
     terms = zip(columns[:_MOST_TERMS], coefficients, strict=False)
     text = " ".join(f"{coefficient:+.12g} {program.names[column]}" for column, coefficient in terms)
-    return (text or "0") + " ..." * (len(columns) > _MOST_TERMS)
+    return f"{text} ..." if len(columns) > _MOST_TERMS else text or "0"
 
 
 def _between(lower: float, terms: str, upper: float) -> str:
@@ -39,4 +42,6 @@ def _between(lower: float, terms: str, upper: float) -> str:
         return f"{terms} = {upper:.12g}"
     if upper == inf:
         return f"{terms} >= {lower:.12g}"
-    return f"{lower:.12g} <= " * bool(lower > -inf) + f"{terms} <= {upper:.12g}"
+    if lower == -inf:
+        return f"{terms} <= {upper:.12g}"
+    return f"{lower:.12g} <= {terms} <= {upper:.12g}"

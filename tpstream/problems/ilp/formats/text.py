@@ -27,15 +27,29 @@ class Section(NamedTuple):
         return self.line + self.text.count("\n", 0, len(self.text) - len(self.text.lstrip()))
 
 
+class LineCounter:
+    """Tells the line of each of a rising series of positions in a `padded` text, without counting from its start."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._position = 0
+        self._line = 0
+
+    def line_at(self, position: int) -> int:
+        self._line += self._text.count("\n", self._position, position)
+        self._position = position
+        return self._line
+
+
 def padded(text: str) -> str:
-    """With a line break on each side of every line, so the first is line 0, and no blanks but spaces and tabs."""
+    """Put a line break on each side of the text, so that it starts with an empty line 0. Odd blanks become spaces."""
     if not text.isascii() or any(blank in text for blank in "\v\f\r\x1c\x1d\x1e\x1f"):
         text = _ODD_BLANK.sub(" ", text)
     return f"\n{text}\n"
 
 
 def chunks(text: str) -> Iterator[str]:
-    """Whole lines, a megabyte at a time: split at once, a large file would take many times its size."""
+    """Yield whole lines, a megabyte at a time: split at once, a large file would take many times its size."""
     start = 0
     while (end := text.find("\n", start + _CHUNK)) >= 0:
         yield text[start:end]
@@ -44,7 +58,9 @@ def chunks(text: str) -> Iterator[str]:
 
 
 def suggestion(word: str, keywords: Collection[str]) -> str:
-    """The end of a message, if the word looks like a mistyped keyword."""
+    """Return the end of a message if the word looks like a mistyped keyword, and otherwise ''."""
     spellings = {keyword.lower(): keyword for keyword in keywords}
-    near = get_close_matches(word[:40].lower(), spellings, 1, 0.8)
-    return f"; did you mean {spellings[near[0]]}?" if near and near[0] != word.lower() else ""
+    near = get_close_matches(word[:40].lower(), spellings, n=1, cutoff=0.8)
+    if not near or near[0] == word.lower():
+        return ""
+    return f"; did you mean {spellings[near[0]]}?"

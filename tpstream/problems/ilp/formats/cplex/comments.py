@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from ..draft import Draft
-from ..text import padded
+from ..text import LineCounter, padded
 
 #: Patterns for the first two headers.
 SENSE = r"m(?:in|ax)(?:imi[sz]e|imum)?"
@@ -28,12 +28,14 @@ _PROSE = re.compile(r"(?<![\w.,])[^\W\d][\w.,]*+[ \t]++(?!free\b)[^\W\d]", re.IG
 
 
 def plain_text(draft: Draft) -> str:
-    """Line for line, without comments, what comes before the first header, and the colons of headers."""
+    """Return the text line for line, without comments, what comes before the first header, and headers' colons."""
     text = _COMMENT.sub("", padded(draft.source.text))
     opening = _OPENING.match(text)
     assert opening
     start = text.rfind("\n", 0, opening.end())
-    text = "\n" * text.count("\n", 0, start) + text[start:].replace(":", " ", bool(opening["colon"]))
+    text = "\n" * text.count("\n", 0, start) + text[start:]
+    if opening["colon"]:
+        text = text.replace(":", " ", 1)
     text, colons = _WITH_COLON.subn(r"\1 ", text)
     if colons or opening["colon"]:
         text = _LATER_WITH_COLON.sub(r"\1", text)
@@ -41,25 +43,24 @@ def plain_text(draft: Draft) -> str:
 
 
 def _without_remarks(draft: Draft, text: str) -> str:
-    """A name may start with #, so such a line is a remark only if it cannot be part of the model."""
+    """Blank the remarks. A name may start with #, so such a line is one only if it cannot be part of the model."""
     if not _REMARK.search(text):
         return text
     uses = Counter(_HASH_WORD.findall(text))
-    variables = {word for found in _HASH_TERM.findall(text) for word in found if uses[word] > 1}
-    line = counted = 0
+    variables = {word for groups in _HASH_TERM.findall(text) for word in groups if uses[word] > 1}
+    counter = LineCounter(text)
 
-    def unless_remark(match: re.Match[str]) -> str:
-        nonlocal line, counted
-        if not match[1] or not _HASH_NAME.match(match[1]):
+    def replacement(match: re.Match[str]) -> str:
+        line_text, hash_word = match[0], match[1]
+        if not hash_word or not _HASH_NAME.match(hash_word):
             return "\n"
-        if match[1] in variables or _NUMBERED.match(match[1]):
-            return match[0]
-        line, counted = line + text.count("\n", counted, match.end()), match.end()
-        draft.line = line
-        has_sum = any(sign in match[0] for sign in "+-:") and not _PROSE.search(match[0])
-        kept = has_sum or any(relation in match[0] for relation in "<>=")
-        reading = "read as part of the model" if kept else "taken for a remark and ignored"
-        draft.note("line", match[0].strip(), f"{reading}; a comment starts with \\")
-        return match[0] if kept else "\n"
+        if hash_word in variables or _NUMBERED.match(hash_word):
+            return line_text
+        draft.line = counter.line_at(match.end())
+        has_sum = any(sign in line_text for sign in "+-:") and not _PROSE.search(line_text)
+        is_kept = has_sum or any(relation in line_text for relation in "<>=")
+        reading = "read as part of the model" if is_kept else "taken for a remark and ignored"
+        draft.note("line", line_text.strip(), f"{reading}; a comment starts with \\")
+        return line_text if is_kept else "\n"
 
-    return _REMARK.sub(unless_remark, text)
+    return _REMARK.sub(replacement, text)

@@ -11,7 +11,8 @@ from .tokens import OPERATORS, RELATIONS, Lexer, Token
 
 
 def read_objective(lexer: Lexer, section: Section) -> None:
-    draft, statement = lexer.draft, Statement(lexer.draft)
+    draft = lexer.draft
+    statement = Statement(draft)
     if section.text.lstrip()[:15].lower() == "multi-objective":
         raise draft.error("expected one objective, found several; blend them into one")
     for label, tokens in lexer.lines(section):
@@ -37,18 +38,24 @@ def read_rows(lexer: Lexer, section: Section) -> None:
 
 
 def _statements(lexer: Lexer, section: Section) -> Iterator[Statement]:
-    """A row ends with the first line that has a relation, unless that line ends in an operator or opens a range."""
-    statement, has_relation = None, False
+    """Yield the statement of each row.
+
+    A row ends with the first line that has a relation, unless that line ends in an operator or opens a range.
+    """
+    statement = None
+    has_relation = False
     for label, tokens in lexer.lines(section):
         if label and not tokens and label.lower() == "bounds":
             lexer.draft.note("label", label, "taken for a row's name; a section's header has no colon")
         if statement and label:
             yield statement  # unfinished, which reading it will say
         if not statement or label:
-            statement, has_relation = Statement(lexer.draft, label), False
-        opens_range = bool(statement.label and not statement.tokens) and _opens_range(tokens)
+            statement = Statement(lexer.draft, label)
+            has_relation = False
+        opens_range = bool(statement.label) and not statement.tokens and _opens_range(tokens)
         statement.add_line(tokens)
-        has_relation |= not opens_range and not RELATIONS.keys().isdisjoint(tokens)
+        if not opens_range and not RELATIONS.keys().isdisjoint(tokens):
+            has_relation = True
         if has_relation and tokens[-1] not in OPERATORS:
             yield statement
             statement = None
@@ -60,41 +67,51 @@ def _opens_range(tokens: list[Token]) -> bool:
     """Whether a line is like `-1 <= x + y`, with the upper side still to come."""
     if not tokens or isinstance(tokens[-1], float):
         return False
-    return [place for place, token in enumerate(tokens) if token in RELATIONS] in ([1], [2]) and all(
-        isinstance(token, float) or token in OPERATORS for token in tokens[:2]
-    )
+    relation_places = [place for place, token in enumerate(tokens) if token in RELATIONS]
+    starts_with_number = all(isinstance(token, float) or token in OPERATORS for token in tokens[:2])
+    return starts_with_number and relation_places in ([1], [2])
 
 
 def _read_row(statement: Statement, row: int | None) -> tuple[float, float]:
-    """`sum <= 4`, or the range `1 <= sum <= 4`. Constants in the sum move to the sides."""
-    first, first_relation = _take_first_side(statement)
+    """Read `sum <= 4` or `1 <= sum <= 4`, and return the lower and upper side, less the sum's constants."""
+    first_side, first_relation = _take_first_side(statement)
     constants = statement.take_sum(row)
-    if not (relation := statement.take_relation()):
+    relation = statement.take_relation()
+    if not relation:
         raise statement.error("<=, >= or = and a number to end the row")
-    if (side := statement.take_number()) is None:
+    side = statement.take_number()
+    if side is None:
         raise statement.error("a number after the relation", "; move the variables to the left-hand side")
     if statement.next is not None:
         raise statement.error("the end of the line", "; one row a line, with its variables on the left-hand side")
-    lower, upper = interval(relation, side)
-    if first_relation:
-        if first_relation != relation or relation == "=":
-            raise statement.draft.error("expected <= twice or >= twice in a row with two sides")
-        lower, upper = (first, side) if relation == "<=" else (side, first)
-    return (_less(lower, constants), _less(upper, constants)) if constants else (lower, upper)
+    if not first_relation:
+        lower, upper = interval(relation, side)
+    elif first_relation == relation == "<=":
+        lower, upper = first_side, side
+    elif first_relation == relation == ">=":
+        lower, upper = side, first_side
+    else:
+        raise statement.draft.error("expected <= twice or >= twice in a row with two sides")
+    if constants:
+        return _subtract(lower, constants), _subtract(upper, constants)
+    return lower, upper
 
 
 def _take_first_side(statement: Statement) -> tuple[float, str]:
-    """The number and the relation that open a range. The relation is empty in any other row."""
-    if not RELATIONS.keys().isdisjoint(statement.tokens[1:3]):
-        side, relation = statement.take_number(), statement.take_relation()
-        if side is not None and relation and not RELATIONS.keys().isdisjoint(statement.tokens[statement.place :]):
-            return side, relation
-        statement.place = 0
+    """Take the number and the relation that open a range. In any other row, take nothing and return no relation."""
+    if RELATIONS.keys().isdisjoint(statement.tokens[1:3]):
+        return 0, ""
+    side = statement.take_number()
+    relation = statement.take_relation()
+    has_second_relation = not RELATIONS.keys().isdisjoint(statement.tokens[statement.place :])
+    if side is not None and relation and has_second_relation:
+        return side, relation
+    statement.place = 0
     return 0, ""
 
 
-def _less(side: float, constants: list[float]) -> float:
-    """In decimals, so that 0.3 less 0.1 and 0.2 is 0."""
+def _subtract(side: float, constants: list[float]) -> float:
+    """Subtract in decimals, so that 0.3 less 0.1 and 0.2 is 0."""
     if not all(map(isfinite, [side, *constants])):
         return side - sum(constants)
     total = sum(Decimal(repr(constant)) for constant in constants)

@@ -2,10 +2,12 @@
 
 import re
 from functools import cache, partial
+from typing import NamedTuple
 
 from ..draft import Draft
-from ..text import NUMBER, Section
+from ..text import NUMBER, LineCounter, Section
 from .comments import ROWS, SENSE, plain_text
+from .tokens import LISTS
 
 _HEADER = re.compile(
     rf"""\n(?P<indent>[ \t]*+)(?=[msluigpbe])(?P<keyword>
@@ -28,30 +30,42 @@ _LINDO = re.compile(r"\s*+(?:gin|inte|free|sub|slb)[ \t]", re.IGNORECASE)
 _NEARBY = 200
 
 
+class _Header(NamedTuple):
+    line: int
+    match: re.Match[str]
+
+
 def split_sections(draft: Draft) -> list[Section]:
-    """In the file's order, up to End."""
+    """Return the sections before End, in the file's order."""
     text = plain_text(draft)
-    candidates = list(_HEADER.finditer(text))
-    judge = _Judge(draft, text, candidates)
-    headers: list[tuple[int, re.Match[str]]] = []
-    line = counted = 0
-    for match in candidates:
-        line, counted = line + text.count("\n", counted, match.end()), match.end()
-        draft.line = line
-        if not headers or judge.is_header(match, headers[-1][1]):
-            if headers and headers[-1][1]["end"]:
-                raise draft.error(f"expected one model that stops at End, found {match['keyword']} after it")
-            headers.append((line, match))
-    if not headers or text[: headers[0][1].start()].strip():
+    headers = _find_headers(draft, text)
+    if not headers or text[: headers[0].match.start()].strip():
         draft.line = Section("", 0, text).first_line
         raise draft.error("expected Minimize or Maximize, and then the objective")
-    ends = [match.start() for _, match in headers[1:]]
-    *sections, last = (
-        Section("maximise" if match["keyword"][:3].lower() == "max" else _kind(match), line, text[match.end() : end])
-        for (line, match), end in zip(headers, [*ends, len(text)], strict=True)
-    )
-    _check_end(draft, last)
+    ends = [*(header.match.start() for header in headers[1:]), len(text)]
+    sections = []
+    for (line, match), end in zip(headers, ends, strict=True):
+        kind = "maximise" if match["keyword"].lower().startswith("max") else _kind(match)
+        sections.append(Section(kind, line, text[match.end() : end]))
+    _check_end(draft, sections.pop())
     return sections
+
+
+def _find_headers(draft: Draft, text: str) -> list[_Header]:
+    keywords = list(_HEADER.finditer(text))
+    classifier = _KeywordClassifier(draft, text, keywords)
+    counter = LineCounter(text)
+    headers: list[_Header] = []
+    for match in keywords:
+        line = draft.line = counter.line_at(match.end())
+        if headers:
+            current = headers[-1].match
+            if not classifier.is_header(match, current):
+                continue
+            if current["end"]:
+                raise draft.error(f"expected one model that stops at End, found {match['keyword']} after it")
+        headers.append(_Header(line, match))
+    return headers
 
 
 def _kind(header: re.Match[str]) -> str:
@@ -60,7 +74,7 @@ def _kind(header: re.Match[str]) -> str:
 
 def _check_end(draft: Draft, last: Section) -> None:
     if last.kind != "end":
-        draft.line = draft.source.text.rstrip().count("\n") + 1
+        draft.point_at_end()
         raise draft.error("expected End as the last line; is the file cut short?")
     draft.line = last.first_line
     if _LINDO.match(last.text):
@@ -69,64 +83,78 @@ def _check_end(draft: Draft, last: Section) -> None:
         draft.warn("what follows End is ignored")
 
 
-class _Judge:
+class _KeywordClassifier:
     """Tells whether a keyword at the start of a line opens a section, or is a variable."""
 
-    def __init__(self, draft: Draft, text: str, candidates: list[re.Match[str]]) -> None:
-        self.draft, self.text = draft, text
-        self.last = {_kind(match): match.start() for match in candidates}
-        self.is_variable = cache(partial(_stands_as_variable, text))
+    def __init__(self, draft: Draft, text: str, keywords: list[re.Match[str]]) -> None:
+        self._draft = draft
+        self._text = text
+        #: By kind: the position of the last keyword.
+        self._last_starts = {_kind(match): match.start() for match in keywords}
+        self._is_variable = cache(partial(_stands_as_variable, text))
 
     def is_header(self, match: re.Match[str], current: re.Match[str]) -> bool:
-        within, text = _kind(current), self.text
-        if within in ("generals", "binaries", "semi"):
-            return self._opens_after_list(match, current)
+        """`current` is the header of the section in which the keyword stands."""
+        text, word = self._text, match["keyword"]
+        within = _kind(current)
+        if within in LISTS:
+            return self._is_header_after_list(match, current)
         if within == "end":
             return not match["end"]
-        if " " in match["keyword"]:
+        if " " in word:
             return True
         before = text[max(match.start() - _NEARBY, current.end()) : match.start()].rstrip()
         if before.endswith(("+", "-", "*")):
             return False
         if within == "bounds":
-            return not (_FREE_FOLLOWS.match(text, match.end()) and self.is_variable(match["keyword"]))
+            return not (_FREE_FOLLOWS.match(text, match.end()) and self._is_variable(word))
         if _SIGN_FOLLOWS.match(text, match.end()):
             # Only the first row may start with a sign on its header's line.
-            return within == "objective" and bool(match["rows"]) and bool(before) and not before.endswith(":")
-        rows_follow = within == "objective" and self.last.get("rows", 0) > match.start() and not match["rows"]
-        return not (rows_follow and self.is_variable(match["keyword"]))
+            objective_has_terms = bool(before) and not before.endswith(":")
+            return within == "objective" and bool(match["rows"]) and objective_has_terms
+        rows_are_to_come = not match["rows"] and self._last_starts.get("rows", 0) > match.start()
+        return not (within == "objective" and rows_are_to_come and self._is_variable(word))
 
-    def _opens_after_list(self, match: re.Match[str], current: re.Match[str]) -> bool:
+    def _is_header_after_list(self, match: re.Match[str], current: re.Match[str]) -> bool:
         """In a list only the layout can tell. Most writers indent the list, and PuLP capitalises its headers."""
-        word, margin, text = match["keyword"], len(current["indent"]), self.text
+        word = match["keyword"]
         if match["end"]:
-            return match.start() == self.last["end"] or not self.is_variable(word)
-        indented = len(match["indent"]) > margin
-        if " " in word or not self.is_variable(word):
-            if indented:
-                self.draft.note("word", word, "indented like a variable, but taken for the start of a section")
+            return match.start() == self._last_starts["end"] or not self._is_variable(word)
+        margin = len(current["indent"])
+        is_indented = len(match["indent"]) > margin
+        if " " in word or not self._is_variable(word):
+            if is_indented:
+                self._draft.note("word", word, "indented like a variable, but taken for the start of a section")
             return True
-        if indented:
+        if is_indented:
             return False
-        neighbours = _INDENT.match(text, match.end()), _INDENT.match(text, text.rfind("\n", 0, match.start()))
-        if any(line and len(line[1]) > margin for line in neighbours):
+        if self._has_indented_neighbour(match, margin):
             return True
         if _kind(match) == _kind(current):
             return False
-        if _style(word) == _style(current["keyword"]):
-            raise self.draft.error(f"{word} could be the variable or the start of a section; indent the variables")
-        self.draft.note("word", word, f"under {current['keyword']} taken for the variable, not for a section")
+        if _letter_case(word) == _letter_case(current["keyword"]):
+            raise self._draft.error(f"{word} could be the variable or the start of a section; indent the variables")
+        self._draft.note("word", word, f"under {current['keyword']} taken for the variable, not for a section")
         return False
+
+    def _has_indented_neighbour(self, match: re.Match[str], margin: int) -> bool:
+        below = _INDENT.match(self._text, match.end())
+        above = _INDENT.match(self._text, self._text.rfind("\n", 0, match.start()))
+        return any(indent and len(indent[1]) > margin for indent in (below, above))
 
 
 def _stands_as_variable(text: str, word: str) -> bool:
     """Whether the word is somewhere where no header can be: inside a line, or before an operator."""
-    spelled = re.escape(word)
-    for match in re.finditer(rf"{spelled}(?<![^-+*:<>=\s\d]{spelled})(?=[-+<>=\s])([ \t]*+[-+<>=])?", text):
-        if match[1] or not text[max(match.start() - _NEARBY, 0) : match.start()].rstrip(" \t").endswith("\n"):
+    escaped = re.escape(word)
+    # The word leads the pattern, and the look-behind follows it, because a search for a literal is fast.
+    pattern = rf"{escaped}(?<![^-+*:<>=\s\d]{escaped})(?=[-+<>=\s])(?P<operator>[ \t]*+[-+<>=])?"
+    for match in re.finditer(pattern, text):
+        before = text[max(match.start() - _NEARBY, 0) : match.start()]
+        starts_line = before.rstrip(" \t").endswith("\n")
+        if match["operator"] or not starts_line:
             return True
     return False
 
 
-def _style(word: str) -> tuple[bool, bool]:
+def _letter_case(word: str) -> tuple[bool, bool]:
     return word.islower(), word.isupper()

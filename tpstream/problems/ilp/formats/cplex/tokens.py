@@ -24,6 +24,7 @@ RELATIONS = {
     "==": "=",
 }
 OPERATORS = frozenset({"+", "-", "*", "/", "^", "[", "]", ":", ";", ",", "->", *RELATIONS})
+#: The kinds of section that only list variables.
 LISTS = ("generals", "binaries", "semi")
 #: Brackets that close within a word hold anything, as in x[a-b,-1]; an unclosed round one is a letter like another.
 _BRACKETED = r"\[[^][^*]*+\]|\([^()]*+\)|\{[^{}]*+\}"
@@ -52,18 +53,21 @@ class Lexer:
         self._split = lru_cache(1 << 14)(self._tokens)
 
     def lines(self, section: Section) -> Iterator[tuple[str | None, list[Token]]]:
-        """The label, if any, and the tokens of each line that is not blank."""
+        """Yield the label, if any, and the tokens of each line that is not blank."""
         draft, split = self.draft, self._split
-        for draft.line, text in section.lines():
+        for line, text in section.lines():
+            draft.line = line
             label = None
-            if ":" in text and (match := _LABEL.match(text)) and not self._starts_with_odd_name(text):
-                label, text = match[1] or match[2], text[match.end() :]
+            match = _LABEL.match(text) if ":" in text else None
+            if match and not self._starts_with_odd_name(text):
+                label = match[1] or match[2]
+                text = text[match.end() :]
             tokens = list(chain.from_iterable(map(split, text.split())))
             if tokens or label:
                 yield label, tokens
 
     def _starts_with_odd_name(self, text: str) -> bool:
-        return bool(self.odd_names) and text.split(None, 1)[0] in self.odd_names
+        return bool(self.odd_names) and text.split(maxsplit=1)[0] in self.odd_names
 
     def _tokens(self, word: str) -> tuple[Token, ...]:
         if word.isidentifier() or word in self.odd_names:
@@ -93,27 +97,40 @@ def _words(sections: Iterable[Section]) -> set[str]:
     return words
 
 
+def _is_odd(word: str) -> bool:
+    """Whether the word would fall into several tokens, and yet could be a name."""
+    if word.isidentifier() or word[-1] == ":" or _PLAIN.fullmatch(word):
+        return False
+    return any(map(str.isalpha, word)) or "_" in word
+
+
 def _odd_names(draft: Draft, sections: list[Section]) -> set[str]:
-    """The words that would fall into several tokens, but that the file shows to be names."""
+    """Return the words that would fall into several tokens, but that the file shows to be names."""
     in_lists = _words(section for section in sections if section.kind in LISTS)
     in_bounds = _words(section for section in sections if section.kind == "bounds")
     in_sums = _words(section for section in sections if section.kind not in (*LISTS, "bounds"))
-    everywhere = in_lists | in_bounds | in_sums
-    odd = {word for word in everywhere if not (word.isidentifier() or word[-1] == ":" or _PLAIN.fullmatch(word))}
-    odd = {word for word in odd if any(map(str.isalpha, word)) or "_" in word}
+    all_words = in_lists | in_bounds | in_sums
+    odd = set(filter(_is_odd, all_words))
     if not odd:
         return odd
-    evident = odd & {"".join(found) for section in sections for found in _EVIDENT.findall(section.text)}
-    by_writer = bool(_SPACING_WRITER.search(draft.source.text[:5000]))
-    names = (odd & in_lists) | (evident if by_writer else set())
-    if not by_writer and any(mark in word for word in odd - names - evident for mark in "+<>=^"):  # typed by hand
-        return names
-    suspects = odd if by_writer or names or evident else odd & in_bounds
+    evident = odd & {"".join(groups) for section in sections for groups in _EVIDENT.findall(section.text)}
+    names = odd & in_lists
+    has_spacing_writer = bool(_SPACING_WRITER.search(draft.source.text[:5000]))
+    if has_spacing_writer:
+        names |= evident
+    else:
+        is_typed_by_hand = any(mark in word for word in odd - names - evident for mark in "+<>=^")
+        if is_typed_by_hand:
+            return names
+
+    # Where nothing shows that the file has odd names, only a word that stands in Bounds too can be one.
+    suspects = odd if has_spacing_writer or names or evident else odd & in_bounds
     draft.line = None
     for word in sorted((suspects & in_sums) - names):
         if word[0] in "+-" or any(mark in word for mark in "<>=^"):
             continue
-        if everywhere.isdisjoint(piece for piece in _pieces(word) if isinstance(piece, str) and piece not in OPERATORS):
+        names_within = (piece for piece in _pieces(word) if isinstance(piece, str) and piece not in OPERATORS)
+        if all_words.isdisjoint(names_within):
             names.add(word)
             draft.note("word", word, "taken whole for a variable's name; put blanks around any number or sign in it")
         else:

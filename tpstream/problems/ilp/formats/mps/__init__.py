@@ -11,12 +11,17 @@ from .cards import ROW_SECTIONS, Cards, NotANumber, fixed_fields
 from .matrix import Matrix
 from .sections import split_sections, without_remarks
 
-_SENSES = {stem + ending: stem == "MAX" for stem in ("MIN", "MAX") for ending in ("", "IMIZE", "IMISE", "IMUM")}
+#: Whether each word after OBJSENSE asks to maximise.
+_SENSES = {
+    **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE", "MINIMUM"), False),
+    **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE", "MAXIMUM"), True),
+}
 _SENSE_COMMENT = re.compile(r"^[ \t]*\*SENSE:MAX", re.IGNORECASE | re.MULTILINE)  # PuLP's way
 _GLPK = re.compile(r"^\* Format:     (?:Free|Fixed) MPS$", re.MULTILINE)
 #: The sizes in the opening comments of GLPK, SCIP, OR-Tools and MIPLIB.
 _ANNOUNCED = re.compile(
-    r"^\* *(?:(?P<rows>rows|constraints)|(?P<columns>columns|variables)|(?P<entries>non-?zeros?)) *: *(?=(\d{1,18}))",
+    r"^\* *(?:(?P<rows>rows|constraints)|(?P<columns>columns|variables)|(?P<entries>non-?zeros?))"
+    r" *: *(?=(?P<count>\d{1,18}))",
     re.IGNORECASE | re.MULTILINE | re.ASCII,
 )
 #: How far into the file such comments are looked for.
@@ -24,15 +29,17 @@ _OPENING = 2000
 
 
 def read_mps(source: Source) -> Draft:
-    """Free, unless the file makes no sense so and keeps to the fixed columns."""
+    """Read free MPS, unless the file makes no sense so and keeps to the fixed columns."""
     before = source.account.state()
     cards = _cards(source, fixed=False)
     try:
-        if not _read(cards).has_unknown_rows or not _is_fixed(cards):
-            return cards.draft
+        has_unknown_rows = _read(cards).has_unknown_rows
     except InputError:
         if not _is_fixed(cards):
             raise
+    else:
+        if not has_unknown_rows or not _is_fixed(cards):
+            return cards.draft
     source.account.restore(before)
     source.note("fields by their fixed columns")
     return _read(_cards(source, fixed=True)).draft
@@ -47,18 +54,21 @@ def _is_fixed(cards: Cards) -> bool:
     """Whether every card keeps to the fixed columns, and some field is blank or holds a blank."""
     differs = False
     for kind, text, words in cards.lines(*ROW_SECTIONS, "COLUMNS", "RHS", "RANGES", "BOUNDS"):
-        if (fields := fixed_fields(kind, text)) is None:
+        fields = fixed_fields(kind, text)
+        if fields is None:
             return False
-        differs |= len(fields) != len(words)
+        if len(fields) != len(words):
+            differs = True
     return differs
 
 
 def _read(cards: Cards) -> Matrix:
-    draft, sections, matrix = cards.draft, cards.sections, Matrix(cards)
+    draft, sections = cards.draft, cards.sections
+    matrix = Matrix(cards)
     for section in sections["NAME"]:
         _check_name(draft, section)
     _read_sense(draft, sections["OBJSENSE"])
-    objective = next((without_remarks(section.text) for section in sections["OBJNAME"]), None)
+    objective = without_remarks(sections["OBJNAME"][0].text) if sections["OBJNAME"] else None
     try:
         matrix.read(objective)
         read_bounds(cards)
@@ -79,30 +89,37 @@ def _read(cards: Cards) -> Matrix:
 
 
 def _check_name(draft: Draft, section: Section) -> None:
+    """Warn of stray text under the NAME line, and refuse a sense there. A lone word may be the name itself."""
     name, _, rest = section.text.partition("\n")
     stray = without_remarks(rest)
+    last_word = stray.rpartition(" ")[2]
     draft.line = section.line + 1
-    if stray.rpartition(" ")[2].upper() in _SENSES:
-        raise draft.error(f"expected OBJSENSE before {stray.rpartition(' ')[2]}")
+    if last_word.upper() in _SENSES:
+        raise draft.error(f"expected OBJSENSE before {last_word}")
     if stray and (name.strip() or " " in stray):
         draft.warn(f"{stray[:40]!r} after the NAME line is ignored")
 
 
 def _read_sense(draft: Draft, sections: list[Section]) -> None:
     for section in sections:
-        word, draft.line = without_remarks(section.text), section.first_line
+        draft.line = section.first_line
+        word = without_remarks(section.text)
         if word.upper() not in _SENSES:
             raise draft.error(f"expected MIN or MAX after OBJSENSE, found {word[:40]!r}")
         draft.maximise = _SENSES[word.upper()]
-    if not sections and (comment := _SENSE_COMMENT.search(draft.source.text, 0, _OPENING)):
-        draft.maximise, draft.line = True, draft.source.text.count("\n", 0, comment.end()) + 1
+    if sections:
+        return
+    if comment := _SENSE_COMMENT.search(draft.source.text, 0, _OPENING):
+        draft.maximise = True
+        draft.point_at(comment)
         draft.warn("there is no OBJSENSE, but this comment says to maximise")
 
 
 def _compare_counts(draft: Draft, found: dict[str, int]) -> None:
     """Writers differ on whether the objective counts, so only a shortfall is a sign of lost lines."""
-    for claim in _ANNOUNCED.finditer(draft.source.text, 0, _OPENING):
-        what = next(name for name in found if claim[name])
-        if found[what] < int(claim[4]):
-            draft.line = draft.source.text.count("\n", 0, claim.end()) + 1
-            draft.warn(f"this comment announces {claim[4]} {what}, but the file has {found[what]}; were lines lost?")
+    for comment in _ANNOUNCED.finditer(draft.source.text, 0, _OPENING):
+        what = next(name for name in found if comment[name])
+        announced = comment["count"]
+        if found[what] < int(announced):
+            draft.point_at(comment)
+            draft.warn(f"this comment announces {announced} {what}, but the file has {found[what]}; were lines lost?")

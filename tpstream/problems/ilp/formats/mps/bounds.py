@@ -2,11 +2,15 @@
 
 from math import inf
 
+from ..draft import Draft
 from .cards import Cards, number, starts_like_number
 
 #: The lower and upper bound that each type without a value sets.
 _IMPLIED = {"FR": (-inf, inf), "MI": (-inf, None), "PL": (None, inf), "BV": (0.0, 1.0)}
-_FROM_BELOW, _FROM_ABOVE, _INTEGER = ("LO", "LI", "FX"), ("UP", "UI", "FX"), ("BV", "LI", "UI")
+#: The types that set the lower bound to their value, those that set the upper, and those that make an integer.
+_FROM_BELOW = ("LO", "LI", "FX")
+_FROM_ABOVE = ("UP", "UI", "FX")
+_INTEGER = ("BV", "LI", "UI")
 
 
 def read_bounds(cards: Cards) -> None:
@@ -16,23 +20,32 @@ def read_bounds(cards: Cards) -> None:
         if kind in _IMPLIED:
             lower, upper = _IMPLIED[kind]
             if _ends_in_needless_value(names, draft.columns):
-                number(names.pop())
+                number(names.pop())  # it is not used, but must be a number
         elif kind in _FROM_BELOW or kind in _FROM_ABOVE:
             value = number(names.pop() if names else "")
-            lower, upper = value if kind in _FROM_BELOW else None, value if kind in _FROM_ABOVE else None
+            lower = value if kind in _FROM_BELOW else None
+            upper = value if kind in _FROM_ABOVE else None
         elif kind in ("SC", "SI"):
             raise draft.error("semi-continuous variables are not supported; model each with a 0-1 variable")
         else:
             raise draft.error(f"expected a type of bound such as UP, LO or BV, found {code[:40]!r}")
         # The set's name is optional, so a card that lacks another field could pass for one without it.
-        if len(names) != 2 and (len(names) != 1 or names[0] not in draft.columns):
+        if len(names) == 2:
+            set_name, variable = names
+        elif len(names) == 1 and names[0] in draft.columns:
+            set_name, variable = "", names[0]
+        else:
             raise draft.error(f"expected a set and a variable after {kind}, found {' '.join(names)[:80]!r}")
-        if cards.in_first_set("BOUNDS", names[0] if len(names) == 2 else ""):
-            draft.bound(names[-1], lower, upper)
+        if cards.in_first_set("BOUNDS", set_name):
+            draft.bound(variable, lower, upper)
             if kind in _INTEGER:
-                draft.integer.add(draft.columns[names[-1]])
+                draft.integer.add(draft.columns[variable])
+    _add_default_bounds(draft)
+
+
+def _add_default_bounds(draft: Draft) -> None:
+    """Settle two cases on which writers differ. We follow CPLEX, and say so."""
     draft.line = None
-    # Writers differ on these two cases. We follow CPLEX, and say so.
     binary = sorted(draft.integer - draft.lower.keys() - draft.upper.keys())
     negative = [column for column, upper in draft.upper.items() if upper < 0 and column not in draft.lower]
     draft.note_columns(binary, "marked as integer with no bounds: taken as 0-1; give a PL bound for no upper limit")

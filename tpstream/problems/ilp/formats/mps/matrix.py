@@ -10,17 +10,23 @@ _MARKERS = {"INTORG": True, "INTEND": False}
 
 
 class Matrix:
+    """Reads the rows and their entries into the draft."""
+
     def __init__(self, cards: Cards) -> None:
-        self.cards, self.draft, self.rows = cards, cards.draft, cards.rows
+        self.cards = cards
+        self.draft = cards.draft
+        self.rows = cards.rows
         self.has_unknown_rows = False
         #: All that COLUMNS lists, whether it is kept or not.
         self.entries = 0
+        #: The name, and the letter L, G or E, of each row of the program.
         self._relations: list[tuple[str, str]] = []
 
     def read(self, objective: str | None) -> None:
         self._read_rows(objective)
         self._read_columns()
-        sides, ranges = self._read_values("RHS"), self._read_values("RANGES")
+        sides = self._read_values("RHS")
+        ranges = self._read_values("RANGES")
         if OBJECTIVE in sides:
             self.draft.offset = -sides[OBJECTIVE]
         for row, (name, relation) in enumerate(self._relations):
@@ -35,31 +41,37 @@ class Matrix:
                 raise draft.error("expected one objective, found the priorities of several; blend them into one")
             if len(fields) != 2 or relation not in ("N", *_RELATIONS):
                 raise draft.error(f"expected N, L, G or E and a row's name, found {' '.join(fields)[:40]!r}")
-            if (name := fields[1]) in self.rows:
+            name = fields[1]
+            if name in self.rows:
                 raise draft.error(f"two rows have the same name, {name[:40]}")
-            self.rows[name] = _LEFT_OUT
-            if relation == "N" and (objective := objective or name) == name:
+            if relation == "N" and (not objective or objective == name):
+                objective = name
                 self.rows[name] = OBJECTIVE
             elif relation == "N":
+                self.rows[name] = _LEFT_OUT
                 draft.note("further N row", name, f"ignored: the objective is {objective}; OBJNAME chooses another")
             elif kind == "USERCUTS":
+                self.rows[name] = _LEFT_OUT
                 draft.note("user cut", name, "left out: a cut must follow from the other rows")
             else:
                 self.rows[name] = len(self._relations)
                 self._relations.append((name, relation))
 
     def _read_columns(self) -> None:
+        # This loop runs for each entry, so it does without `Draft.add_entry` and its look-up of the name.
         draft, rows = self.draft, self.rows
         add_row, add_column, add_value = draft.entry_rows.append, draft.entry_columns.append, draft.entry_values.append
-        name, column, integer, entries = None, 0, False, 0
+        name = None
+        column = entries = 0
+        integer = False
         for _, fields in self.cards.fields("COLUMNS"):
             if len(fields) == 3 and fields[1] not in rows and fields[1].strip("'\"").upper() == "MARKER":
-                name, integer = None, self._marks_integers(fields[2])
+                integer = self._marks_integers(fields[2])
+                name = None
                 continue
-            if not len(fields) & 1 or len(fields) == 1:
-                raise draft.error(
-                    f"expected a variable, then a row and a number once or twice, found {' '.join(fields)[:80]!r}"
-                )
+            if len(fields) % 2 == 0 or len(fields) == 1:
+                found = " ".join(fields)[:80]
+                raise draft.error(f"expected a variable, then a row and a number once or twice, found {found!r}")
             if fields[0] != name and (fields[0] or name is None):  # a blank field repeats the name
                 name = fields[0]
                 column = self._start_column(name, integer)
@@ -75,7 +87,8 @@ class Matrix:
         self.entries = entries
 
     def _marks_integers(self, marker: str) -> bool:
-        if (word := marker.strip("'\"").upper()) not in _MARKERS:
+        word = marker.strip("'\"").upper()
+        if word not in _MARKERS:
             raise self.draft.error(f"expected the marker 'INTORG' or 'INTEND', found {marker[:40]}")
         return _MARKERS[word]
 
@@ -83,7 +96,8 @@ class Matrix:
         draft = self.draft
         if not name:
             raise draft.error("expected a variable's name in columns 5 to 12")
-        if (column := draft.columns.get(name)) is None:
+        column = draft.columns.get(name)
+        if column is None:
             column = draft.column(name)
         elif integer != (column in draft.integer):
             raise draft.error(f"{name[:40]} is both inside and outside the integer markers; are they two variables?")
@@ -94,17 +108,20 @@ class Matrix:
         return column
 
     def _read_values(self, kind: str) -> dict[int, float]:
+        """Return the values that RHS or RANGES gives, by row."""
         draft = self.draft
         values: dict[int, float] = {}
         for _, fields in self.cards.fields(kind):
-            named = len(fields) & 1  # the set's name is optional
-            if len(fields) < 2 or (not named and fields[0] not in self.rows and fields[1] in self.rows):
+            has_set_name = len(fields) % 2 == 1
+            set_name, pairs = (fields[0], fields[1:]) if has_set_name else ("", fields)
+            if not pairs or (not has_set_name and pairs[0] not in self.rows and pairs[1] in self.rows):
                 raise draft.error(f"expected a number after each row's name, found {' '.join(fields)[:80]!r}")
-            if not self.cards.in_first_set(kind, fields[0] if named else ""):
+            if not self.cards.in_first_set(kind, set_name):
                 continue
-            for place in range(named, len(fields), 2):
-                name, value = fields[place], number(fields[place + 1])
-                if (row := self.rows.get(name)) is None:
+            for place in range(0, len(pairs), 2):
+                name, value = pairs[place], number(pairs[place + 1])
+                row = self.rows.get(name)
+                if row is None:
                     self._note_unknown(name)
                 elif row == OBJECTIVE and kind == "RANGES":
                     draft.note("range", name, "of the objective: ignored")
@@ -123,4 +140,6 @@ def _ranged(relation: str, side: float, width: float | None) -> tuple[float, flo
         return interval(_RELATIONS[relation], side)
     if relation == "L" or (relation == "E" and width < 0):
         return side - abs(width), side
-    return side, side + abs(width) if relation == "G" or width else side
+    if relation == "E" and width == 0:  # adding 0 would turn a side of -0.0 into 0.0
+        return side, side
+    return side, side + abs(width)

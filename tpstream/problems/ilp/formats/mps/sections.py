@@ -3,7 +3,7 @@
 import re
 
 from ..draft import Draft
-from ..text import Section, padded, suggestion
+from ..text import LineCounter, Section, padded, suggestion
 from .cards import COMMENT_MARKS, starts_like_number
 
 _PREAMBLE = ("NAME", "OBJSENSE", "OBJNAME")
@@ -15,63 +15,85 @@ _UNSUPPORTED = (
 )
 _KEYWORDS = (*_LINEAR, *_SYNONYMS, *_UNSUPPORTED)
 #: The lines that may be headers: a single word, or a keyword and more. Python sees no others, for speed.
-_CANDIDATE = re.compile(rf"\n([ \t]*+)(\S++(?=[ \t]*+\n)|(?i:{'|'.join(_KEYWORDS)})(?=[ \t]))(.*)")
+_CANDIDATE = re.compile(
+    rf"\n(?P<indent>[ \t]*+)(?P<word>\S++(?=[ \t]*+\n)|(?i:{'|'.join(_KEYWORDS)})(?=[ \t]))(?P<rest>.*)"
+)
 #: Comments at the margin, and a spreadsheet's empty rows.
 _NO_DATA = re.compile(r'\n(?:\*.*|[ \t]*+[,;"][,;" \t]*+(?=\n))')
 _REMARK = re.compile(r"(?<!\S)(?:[*#]|//|\$\s).*")
 
 
 def split_sections(draft: Draft) -> dict[str, list[Section]]:
-    """Those of each kind, in the file's order."""
+    """Return the sections of each kind, in the file's order. What comes before the first is of the kind ''."""
     text = _NO_DATA.sub("\n", padded(draft.source.text))
     sections: dict[str, list[Section]] = {kind: [] for kind in ("", *_KEYWORDS)}
-    current, first_line, start, margin = "", 0, 0, 0
-    line = counted = 0
+    counter = LineCounter(text)
+    # Of the section that is open: its kind, its header's line and indent, and where its text starts.
+    current = ""
+    header_line = margin = start = 0
     for match in _CANDIDATE.finditer(text):
-        line, counted = line + text.count("\n", counted, match.end()), match.end()
-        draft.line = line
-        if kind := _header(draft, match, current, margin):
-            if (current == "ENDATA" or kind in _PREAMBLE) and sections[kind]:
-                raise draft.error(f"expected one model, found a further {kind}")
-            sections[current].append(Section(current, first_line, text[start : match.start()]))
-            current, first_line, margin = kind, line, len(match[1])
-            start = match.end(2) if kind in (*_PREAMBLE, "ENDATA") else match.end()
-            if kind not in (*_PREAMBLE, "ENDATA", "LAZYCONS") and (argument := without_remarks(match[3])):
+        line = draft.line = counter.line_at(match.end())
+        kind = _header_kind(draft, match, current, margin)
+        if not kind:
+            continue
+        if (current == "ENDATA" or kind in _PREAMBLE) and sections[kind]:
+            raise draft.error(f"expected one model, found a further {kind}")
+        sections[current].append(Section(current, header_line, text[start : match.start()]))
+        current = kind
+        header_line = line
+        margin = len(match["indent"])
+        if kind in (*_PREAMBLE, "ENDATA"):  # the rest of the header's line belongs to these sections
+            start = match.end("word")
+        else:
+            start = match.end()
+            argument = without_remarks(match["rest"])
+            if argument and kind != "LAZYCONS":
                 draft.note("text", argument, "after a section's name: ignored")
-    sections[current].append(Section(current, first_line, text[start:]))
+    sections[current].append(Section(current, header_line, text[start:]))
     _require_whole(draft, sections, current)
     return sections
 
 
 def without_remarks(text: str) -> str:
-    """The words of a section that holds no data cards."""
+    """Return the words of a section that holds no data cards, without its comments."""
     return " ".join(_REMARK.sub("", text).split())
 
 
-def _header(draft: Draft, match: re.Match[str], current: str, margin: int) -> str | None:
-    word, arguments = match[2].upper(), match[3].split()
+def _header_kind(draft: Draft, match: re.Match[str], current: str, margin: int) -> str | None:
+    """Return the kind of section that a line opens, or None if it belongs to the `current` one."""
+    word = match["word"].upper()
+    is_indented = len(match["indent"]) > margin
     if word not in _KEYWORDS:
         if word[0] in COMMENT_MARKS or current in ("ENDATA", *_UNSUPPORTED):
             return None
         hint = suggestion(word, _KEYWORDS)
-        if current in _PREAMBLE and (len(match[1]) > margin or not hint):
+        if current in _PREAMBLE and (is_indented or not hint):
             return None
-        raise draft.error(f"expected a section's name or a line of {current or 'MPS'}, found {match[2][:40]!r}{hint}")
-    if arguments and arguments[0] not in ("*", "#", "$") and current not in ("", *_PREAMBLE):
-        is_card = any(map(starts_like_number, arguments[:2])) or "'MARKER'" in arguments
-        is_card &= word != "CSECTION" and (word != "LAZYCONS" or len(arguments) > 1)  # these two take a number
-        if is_card or len(match[1]) > margin:
-            return None
+        found = f"{match['word'][:40]!r}{hint}"
+        raise draft.error(f"expected a section's name or a line of {current or 'MPS'}, found {found}")
+    arguments = match["rest"].split()
+    has_arguments = bool(arguments) and arguments[0] not in ("*", "#", "$")
+    is_among_cards = current not in ("", *_PREAMBLE)
+    if has_arguments and is_among_cards and (is_indented or _is_card(word, arguments)):
+        return None
     return _SYNONYMS.get(word, word)
 
 
+def _is_card(keyword: str, arguments: list[str]) -> bool:
+    """Whether a line that starts with a keyword has the shape of a card, so that the keyword is a name."""
+    if keyword == "CSECTION" or (keyword == "LAZYCONS" and len(arguments) == 1):  # these headers take a number
+        return False
+    return any(map(starts_like_number, arguments[:2])) or "'MARKER'" in arguments
+
+
 def _require_whole(draft: Draft, sections: dict[str, list[Section]], last: str) -> None:
+    """Refuse a file that is not one complete linear model. `last` is the kind of its last section."""
     for kind in _UNSUPPORTED:
         for section in sections[kind]:
             draft.line = section.line
             if without_remarks(section.text):
                 raise draft.error(f"the section {kind} is not supported; expected only linear rows and bounds")
-    draft.line = draft.source.text.rstrip().count("\n") + 1
+    draft.point_at_end()
     for required in "ENDATA", "ROWS", "COLUMNS":
         if not sections[required]:
             raise draft.error(f"expected {required} before the end; is the file cut short?")
