@@ -13,7 +13,7 @@ from .interrupts import Interrupts
 from .reading_flags import Reading
 from .terminal import answer, say
 
-_METHODS = "Families and their methods, the default first:\n\n" + "\n\n".join(
+_METHODS = "Families and their methods. The default method may depend on the instance:\n\n" + "\n\n".join(
     f"{family}: {', '.join(family_named(family).methods)}" for family in FAMILIES
 )
 
@@ -184,10 +184,11 @@ def compile_(
     from tpstream import search
     from tpstream.reading.source import Source
 
-    for name, family in [(name, family_named(name)) for name in families or FAMILIES]:
+    chosen = [family_named(name) for name in families or FAMILIES]  # a misspelt one is refused before any compiles
+    for family in chosen:
         began = time.monotonic()
         for sample in family.samples:
             example = family(family.read(Source("sample", sample)))
             for method in example.suitable_methods():
                 search.solve(example.problem(method))
-        say(f"{name}: ready after {time.monotonic() - began:.1f} s")
+        say(f"{family.family}: ready after {time.monotonic() - began:.1f} s")

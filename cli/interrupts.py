@@ -31,7 +31,8 @@ class Interrupts:
         self.search: Search | None = None
         self.received: int | None = None
         self.remaining: float | None = None
-        self._running, self.started = running, False
+        self.started = False
+        self._running = running
         self._limit = None if running.time is None else seconds(running.time)
         signal.signal(signal.SIGINT, self._stop)
         signal.signal(signal.SIGTERM, self._stop)
@@ -40,7 +41,8 @@ class Interrupts:
         signal.signal(signal.SIGUSR1, lambda *_: self.search.save() if self.search else None)
 
     def __call__(self, event: Event) -> None:
-        self.started, self.remaining = True, event.remaining
+        self.started = True
+        self.remaining = event.remaining
 
     def time_left(self) -> float | None:
         if self._limit is None:

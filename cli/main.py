@@ -24,7 +24,8 @@ def main() -> None:
     try:
         app(prog_name="tpstream")
     except SystemExit as leaving:
-        status = leaving.code if isinstance(leaving.code, int) else int(leaving.code is not None)
+        if leaving.code is not None:
+            status = leaving.code if isinstance(leaving.code, int) else 1
     except Exception as error:
         if os.environ.get("TPSTREAM_DEBUG"):
             traceback.print_exc()

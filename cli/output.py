@@ -21,12 +21,16 @@ from tpstream.values.wording import printable
 from .subject import Subject
 from .terminal import say
 
+_LIKE_A_FORMULA = re.compile(r"(?!-\d+(:\d\d)+\Z)(\s*[-=+@]|[\t\r])")
+
 
 class Output:
     """Made before the search, so that a bad path costs no work."""
 
     def __init__(self, path: str, subject: Subject, taken: list[str]) -> None:
-        self._path, self._subject, self._suffix = Path(path), subject, Path(path).suffix.lower()
+        self._path = Path(path)
+        self._suffix = self._path.suffix.lower()
+        self._subject = subject
         if not subject.family and self._suffix != ".json":
             raise InputError(f"cannot write {path}: your own problem's result is written as .json")
         if self._suffix == ".xlsx" and not find_spec("openpyxl"):
@@ -72,8 +76,9 @@ def _table(family: Family[Any], result: Result) -> Iterator[list[Any]]:
     for place, solution in enumerate(result.solutions or [result.solution], 1):
         header, rows = family.sheet(solution)
         if place == 1:
-            yield ["solution"] * bool(result.solutions) + [*header]
-        yield from ([place] * bool(result.solutions) + [*row] for row in rows)
+            yield ["solution", *header] if result.solutions else [*header]
+        for row in rows:
+            yield [place, *row] if result.solutions else [*row]
 
 
 def _as_csv(table: Iterable[list[Any]]) -> bytes:
@@ -95,7 +100,8 @@ def _as_workbook(table: Iterable[list[Any]]) -> bytes:
             cell = book.worksheets[0].cell(row_number, column, printable(value) if is_text else value)
             if is_text:
                 cell.data_type = "s"  # else a name that begins with = would be a formula
-    book.save(content := io.BytesIO())
+    content = io.BytesIO()
+    book.save(content)
     return content.getvalue()
 
 
@@ -114,4 +120,4 @@ def write_plot(checkpoint: str, path: str) -> None:
 
 def _inert(cell: Any) -> Any:
     """A spreadsheet must not run a name as a formula. A time such as -1:30 stays as it is, for programs to read."""
-    return f"'{cell}" if isinstance(cell, str) and re.match(r"(?!-\d+(:\d\d)+\Z)(\s*[-=+@]|[\t\r])", cell) else cell
+    return f"'{cell}" if isinstance(cell, str) and _LIKE_A_FORMULA.match(cell) else cell

@@ -29,7 +29,8 @@ def _read(path: str) -> dict[str, Any]:
         raise InputError(f"{name} holds no solution")
     for key in "objective", "bound":
         value = result.get(key)
-        if not (value is None or type(value) is int or (type(value) is float and isfinite(value))):
+        is_number = type(value) is int or (type(value) is float and isfinite(value))
+        if value is not None and not is_number:
             raise InputError(f"{name}: its {key} is not a number")
     return result
 
@@ -37,13 +38,16 @@ def _read(path: str) -> dict[str, Any]:
 def _same(claimed: Value, value: Value, scale: int) -> bool:
     if isinstance(value, float):
         return isclose(claimed, value, rel_tol=1e-6, abs_tol=1e-6)
-    return claimed in (exact := Fraction(value) / scale, float(exact))
+    exact = Fraction(value) / scale
+    return claimed in (exact, float(exact))
 
 
 def verdict(subject: Subject, path: str) -> tuple[bool, str]:
     family, result = subject.family, _read(path)
     assert family
-    scale, claimed, others = family.value_scale, result.get("objective"), result.get("solutions") or []
+    scale = family.value_scale
+    claimed = result.get("objective")
+    others = result.get("solutions") or []
     if not isinstance(others, list):
         raise InputError(f"{path}: its solutions are not a list")
     for place, solution in enumerate([result["solution"], *others]):

@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from contextlib import ExitStack, redirect_stdout, suppress
+from contextlib import nullcontext, redirect_stdout, suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, cast
@@ -52,11 +52,12 @@ class Solving:
             raise InputError("--no-checkpoint contradicts --checkpoint and --checkpoint-every")
         cutoff, keywords = _value("--cutoff", question.cutoff), _keywords(running)
         room = Room(keywords["budget"], None if saving.fresh else saving.checkpoint)
-        with redirect_stdout(sys.stderr), self.interrupts.within_time() if ".py:" not in what else ExitStack():
+        time_limit = nullcontext() if ".py:" in what else self.interrupts.within_time()  # a user's code is not cut off
+        with redirect_stdout(sys.stderr), time_limit:
             subject = room.read(what, question.method, reading, lambda: named_subject(what, words, reading, self._warn))
         if subject.account and not running.quiet:
             for line in subject.account.lines():
-                logger(json=True).info(line) if running.log_json else say(printable(line))
+                self._inform(line)
         room.require_for(subject, question.method)
         problem = subject.problem(question.method)
         keywords |= {"all_optima": question.all_optima, "cutoff": cutoff, "fresh": saving.fresh}
@@ -68,7 +69,16 @@ class Solving:
         return self._run(subject, problem, inputs, keywords)
 
     def _warn(self, text: str) -> None:
-        logger(json=True).warning(text) if self.running.log_json else warn(text)
+        if self.running.log_json:
+            logger(json=True).warning(text)
+        else:
+            warn(text)
+
+    def _inform(self, text: str) -> None:
+        if self.running.log_json:
+            logger(json=True).info(text)
+        else:
+            say(printable(text))
 
     def _default_checkpoint(self, subject: Subject, problem: BaseProblem, options: Options) -> Keywords:
         """The keywords that name it, and perhaps a solution to start from."""
@@ -124,45 +134,60 @@ class Solving:
         if running.start:
             # Without its value, which the search finds anew for the instance that it goes on with.
             keywords["incumbent"] = Result(solution=starting_solution(problem, running.start).x)
-        consumers: list[Consumer] = [interrupts]
+        consumers = self._consumers(taken)
+        if not running.quiet:
+            COMPILING.announce = lambda: say("Compiling, once for this machine. This does not count against --time.")
+        failure: Exception | None = None
+        with progress(running, interrupts.time_left) as display, redirect_stdout(sys.stderr):
+            keywords["budget"] = replace(keywords["budget"] or Budget(), time=interrupts.time_left())
+            search = interrupts.search = Search(problem, consumers=[*consumers, *display], **keywords)
+            _kept.append(search)
+            try:
+                drain(search)
+            except Exception as error:
+                failure = error
+        if failure and not interrupts.started:
+            raise failure
+        result = search.result
+        output_failure = self._deliver(result, output, subject, keywords.get("cutoff"))
+        work_is_lost = result.active and keywords.get("checkpoint") and not result.checkpoint
+        if work_is_lost:
+            if running.json or running.stream:  # the summary has said it otherwise
+                say(printable(result.notes[-1]))
+            say("error: the search is unfinished, and its latest work is not saved")
+        if failure := failure or output_failure:
+            raise failure
+        if work_is_lost:
+            return 1
+        return 128 + interrupts.received if interrupts.received else 0
+
+    def _consumers(self, taken: list[str]) -> list[Consumer]:
+        """`taken` is the files that the command uses for other things."""
+        running = self.running
+        consumers: list[Consumer] = [self.interrupts]
         if running.events:
             Output.require_apart(running.events, [*taken, running.output or ""])
             consumers.append(JsonLines(running.events))
         if running.stream:
             consumers.append(JsonLines(sys.stdout, steps=running.stream == "steps"))
-        if not running.quiet:
-            COMPILING.announce = lambda: say("Compiling, once for this machine. This does not count against --time.")
-        with progress(running, interrupts.time_left) as display, redirect_stdout(sys.stderr):
-            keywords["budget"] = replace(keywords["budget"] or Budget(), time=interrupts.time_left())
-            search = interrupts.search = Search(problem, consumers=[*consumers, *display], **keywords)
-            _kept.append(search)
-            failure: Exception | None = None
-            try:
-                drain(search)
-            except Exception as error:
-                failure = error
-        result = search.result
-        if failure is None or interrupts.started:
-            # The file comes first, since standard output may be full or stuck. Neither failure may cost the other.
-            try:
-                if output:
-                    output.write(result)
-            except InputError as error:
+        return consumers
+
+    def _deliver(
+        self, result: Result, output: Output | None, subject: Subject, cutoff: Value | None
+    ) -> Exception | None:
+        """Write and print the result, and return the first failure. Neither failure may cost the other."""
+        failure: Exception | None = None
+        try:
+            if output:  # it comes first, since standard output may be full or stuck
+                output.write(result)
+        except InputError as error:
+            failure = error
+        try:
+            self._print_result(result, subject, cutoff)
+        except OutputError as error:
+            if not self.interrupts.received:  # after SIGHUP there is no terminal
                 failure = failure or error
-            try:
-                self._print_result(result, subject, keywords.get("cutoff"))
-            except OutputError as error:
-                if not interrupts.received:  # after SIGHUP there is no terminal
-                    failure = failure or error
-            if result.active and keywords.get("checkpoint") and not result.checkpoint:
-                if running.json or running.stream:
-                    say(printable(result.notes[-1]))
-                say("error: the search is unfinished, and its latest work is not saved")
-                if failure is None:
-                    return 1
-        if failure:
-            raise failure
-        return 128 + interrupts.received if interrupts.received else 0
+        return failure
 
     def _print_result(self, result: Result, subject: Subject, cutoff: Value | None) -> None:
         running, interrupts = self.running, self.interrupts

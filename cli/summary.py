@@ -11,14 +11,16 @@ from tpstream.values.wording import counted, duration, figure, forecast, printab
 
 from .subject import Subject
 
-_MOST_ROWS, _MOST_SOLUTIONS = 120, 10
+_MOST_ROWS, _MOST_SOLUTIONS, _MOST_LETTERS = 120, 10, 4000
 
 
 def summary(result: Result, subject: Subject, cutoff: Value | None, remaining: float | None) -> str:
     solutions = result.solutions or ([] if result.solution is None else [result.solution])
     lines = []
     for place, solution in enumerate(solutions[:_MOST_SOLUTIONS], 1):
-        lines += [f"Solution {place} of {len(solutions)}:"] * (len(solutions) > 1) + [*_solution(solution, subject), ""]
+        if len(solutions) > 1:
+            lines.append(f"Solution {place} of {len(solutions)}:")
+        lines += [*_solution(solution, subject), ""]
     if len(solutions) > _MOST_SOLUTIONS:
         lines += [f"... and {len(solutions) - _MOST_SOLUTIONS} more; --json or --output gives them all.", ""]
     # The verdict comes last, where the eye is when the command ends.
@@ -44,19 +46,24 @@ def _solution(solution: Any, subject: Subject) -> list[str]:
     if subject.family:
         return aligned(subject.family.sheet(solution))
     text = dumps(solution)
-    return [text if len(text) < 4000 else f"{text[:4000]} ... (--json gives it whole)"]
+    return [text if len(text) < _MOST_LETTERS else f"{text[:_MOST_LETTERS]} ... (--json gives it whole)"]
 
 
 def aligned(sheet: Sheet) -> list[str]:
+    """The first rows as columns of text. A column is aligned to the left if it begins with text, else to the right."""
     shown = sheet.rows[:_MOST_ROWS]
-    rows = [
-        [figure(cell) if isinstance(cell, float) else printable(cell) for cell in row] for row in (sheet.header, *shown)
-    ]
+    rows = [list(map(_as_text, row)) for row in (sheet.header, *shown)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    pads = [str.ljust if isinstance(cell, str) else str.rjust for cell in (shown[0] if shown else sheet.header)]
-    lines = [
-        "  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)).rstrip() for row in rows
-    ]
+    first_row = shown[0] if shown else sheet.header
+    pads = [str.ljust if isinstance(cell, str) else str.rjust for cell in first_row]
+    lines = []
+    for row in rows:
+        cells = [pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True)]
+        lines.append("  ".join(cells).rstrip())
     if more := len(sheet.rows) - len(shown):
         lines.append(f"... and {counted(more, 'more row')}; --output FILE.csv gives them all.")
     return lines if shown else [*lines, "(none)"]
+
+
+def _as_text(cell: Any) -> str:
+    return figure(cell) if isinstance(cell, float) else printable(cell)

@@ -24,6 +24,7 @@ from .run.report import PROGRESS_INTERVAL
 from .system.clock import Clock, current_clock
 from .values.tracebacks import drop_library_frames
 
+#: The limits are asked at each poll. A slice lasts so many polls, and one wait for the engine's thread so many.
 _POLL_SECONDS, _POLLS_PER_SLICE, _POLLS_PER_WAIT = 0.04, 3, 5
 
 
@@ -46,7 +47,7 @@ class Search:
         if limits := [field.name for field in fields(Budget) if field.name in keywords]:
             raise TypeError(f"{limits[0]} is a part of the budget: write budget=tpstream.Budget({limits[0]}=...)")
         options = Options(**keywords)
-        options.rules(problem, {})
+        options.rules(problem, saved={})  # to refuse a bad option now
         self._clock = Clock(current_clock())
         with self._clock.as_current():
             self._run = Run(problem, options)
@@ -170,7 +171,8 @@ class Search:
         """Wait a while for the engine's thread, ending its slice on time even if the event loop is busy."""
         for poll in range(1, _POLLS_PER_WAIT + 1):
             left = self._run.limits.time_left()
-            if wait([job], min(left, _POLL_SECONDS) if left > 0 else _POLL_SECONDS).done:
+            seconds = left if 0 < left < _POLL_SECONDS else _POLL_SECONDS
+            if wait([job], seconds).done:
                 return True
             if poll >= _POLLS_PER_SLICE or self._run.should_pause():
                 self._run.pause()
@@ -225,7 +227,10 @@ class Search:
 
 
 def _reason(error: BaseException | None) -> Stop:
-    return "signal" if isinstance(error, KeyboardInterrupt) else "error" if isinstance(error, Exception) else "consumer"
+    """Why a block was left. A cancellation is no Exception, and counts as the consumer's wish."""
+    if isinstance(error, KeyboardInterrupt):
+        return "signal"
+    return "error" if isinstance(error, Exception) else "consumer"
 
 
 _last_result: Result | None = None

@@ -2,11 +2,19 @@
 
 import weakref
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..problem import Solution, Value
 from .selection import SelectionRule
 from .tree import Tree
+
+
+class Improvement(NamedTuple):
+    """A new incumbent, with the steps and the active nodes at the time."""
+
+    solution: Solution
+    steps: int
+    active: int
 
 
 class Engine:
@@ -22,8 +30,8 @@ class Engine:
         self.heuristic = context.heuristic
         self.watch = context.watch
         self.signal = context.signal
-        #: Incumbents that nobody has taken yet, each with the steps and active nodes at the time.
-        self.improvements: list[tuple[Solution, int, int]] = []
+        #: Those that nobody has taken yet.
+        self.improvements: list[Improvement] = []
         engine = weakref.proxy(self)  # a cycle would keep the nodes until the collector comes
         self.incumbents.on_change = lambda improved: engine._incumbents_changed(improved)
 
@@ -106,4 +114,4 @@ class Engine:
         self.tree.sweep()
         self.selection.sweep()
         if improved and self.best is not None:
-            self.improvements.append((self.best, self.tally.steps, self.active))
+            self.improvements.append(Improvement(self.best, self.tally.steps, self.active))

@@ -10,7 +10,7 @@ from ..system.clock import now
 from .census import Census, summarised, thinned
 from .estimates import SearchKind, seconds_left
 
-_RUN_TO_CENSUS_RATIO = 120
+_RUN_TO_CENSUS_RATIO, _TIME_LEFT_TO_CENSUS_RATIO = 120, 4
 #: Censuses are this part of the run apart, within these seconds.
 _INTERVAL, _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 0.03, 0.02, 5.0
 #: So young a search tells more of its start than of its tree.
@@ -34,12 +34,16 @@ class Forecast:
     def observe(self, engine: Engine, time_left: float) -> None:
         """Between slices. It takes a census if one is due, and there is time for it."""
         moment = now()
-        self._seconds += 0 if self._seen_at is None else self.workers * (moment - self._seen_at)
+        if self._seen_at is not None:
+            self._seconds += self.workers * (moment - self._seen_at)
         self._seen_at = moment
         if engine.outcome():
             self.remaining = 0.0
+            return
         # A lone node says nothing: the root of a tour or an integer program takes many steps of another kind.
-        elif engine.active > 1 and self._seconds and moment >= self._next_census and time_left > 4 * self._cost:
+        has_begun = engine.active > 1 and self._seconds > 0
+        has_time = time_left > _TIME_LEFT_TO_CENSUS_RATIO * self._cost
+        if has_begun and has_time and moment >= self._next_census:
             began = thread_time()
             self._take_census(engine)
             self._cost = thread_time() - began
@@ -54,7 +58,8 @@ class Forecast:
             kind = SearchKind(engine.rules.select == "depth", engine.tree.uses_dominance)
             left = seconds_left(self._censuses, kind) if self._seconds >= _LEAST_SECONDS else None
             if left is not None:
-                self.remaining, self._valid_until = left / self.workers, self._seconds * _SHELF_LIFE
+                self.remaining = left / self.workers
+                self._valid_until = self._seconds * _SHELF_LIFE
             elif self._seconds > self._valid_until:
                 self.remaining = None
 
@@ -71,5 +76,8 @@ class Forecast:
 
 def _goal(engine: Engine) -> float:
     """The least bound of a node that need not be searched."""
-    (limit, ties), gap_bound = engine.incumbents.threshold(), engine.incumbents.gap_bound()
-    return gap_bound if gap_bound > -inf else float_below(limit + 1 if ties and isinstance(limit, int) else limit)
+    gap_bound = engine.incumbents.gap_bound()
+    if gap_bound > -inf:
+        return gap_bound
+    limit, ties = engine.incumbents.threshold()
+    return float_below(limit + 1 if ties and isinstance(limit, int) else limit)

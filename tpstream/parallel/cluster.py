@@ -43,15 +43,21 @@ class Cluster(Pool):
     def __init__(self, engine: Engine, cluster: Any, time_left: Callable[[], float]) -> None:
         if not isinstance(cluster, str | Client) or getattr(cluster, "asynchronous", False):
             raise InputError(f"cluster must be a scheduler's address or a blocking Dask client, not {cluster!r:.80}")
-        pickled(engine)
-        self._engine, self._given, self._key = engine, cluster, f"tpstream-{uuid.uuid4().hex}"
+        pickled(engine)  # fail now, not at the first loan
+        self._engine = engine
+        self._given = cluster
+        #: Under which the setup waits on the scheduler.
+        self._key = f"tpstream-{uuid.uuid4().hex}"
         self._name = cluster if isinstance(cluster, str) else cluster.scheduler and cluster.scheduler.address
         self._client: Any = None
         self._loop: asyncio.AbstractEventLoop | None = None
         self._loans: set[asyncio.Task[None]] = set()
         self._failure: Exception | None = None
-        self._threads, self._setup, self._sent = 0, b"", False
-        self._answered, self._closing = threading.Event(), threading.Event()
+        self._threads = 0
+        self._setup = b""
+        self._sent = False
+        self._answered = threading.Event()
+        self._closing = threading.Event()
         self._watcher = threading.Thread(target=self._watch, name="tpstream-cluster", daemon=True)
         self._watcher.start()
         while not self._answered.wait(_POLL_SECONDS):
@@ -82,7 +88,9 @@ class Cluster(Pool):
 
     async def _attend(self, client: Any) -> None:
         """Count the workers and send the setup, until the run closes. Then leave no work of ours on the cluster."""
-        self._client, self._loop, recount = client, asyncio.get_running_loop(), 0.0
+        self._client = client
+        self._loop = asyncio.get_running_loop()
+        recount = 0.0
         try:
             while not self._closing.is_set():
                 if client.status != "running":
@@ -130,7 +138,8 @@ class Cluster(Pool):
 
     def _begin(self, loan: bytes, receipt: Future[bytes]) -> None:
         if self._client:
-            self._loans.add(lending := asyncio.create_task(self._lend(self._client, loan, receipt)))
+            lending = asyncio.create_task(self._lend(self._client, loan, receipt))
+            self._loans.add(lending)
             lending.add_done_callback(self._loans.discard)
 
     async def _lend(self, client: Any, loan: bytes, receipt: Future[bytes]) -> None:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from contextlib import suppress
+from functools import partial
 from itertools import count
 from math import inf
 from operator import attrgetter
@@ -12,6 +13,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from ..engine.control import Engine
 from ..engine.store import Batch
+from ..engine.tally import NEVER
 from ..engine.tree import MOST_RECORDS
 from ..events import Step
 from ..system.log import logger
@@ -23,6 +25,7 @@ _LEAST_NODES, _MOST_NODES, _MOST_BYTES = 8, 4096, 2 << 20
 _WAIT_SECONDS, _RECALL_SECONDS = 0.01, 0.05
 _LOANS_PER_WORKER = 2  # the second waits its turn, so that no worker waits for the coordinator
 _RAMP_UP_DIVISOR = 10  # loans are so much shorter while there are too few nodes for all workers
+_AMPLE_NODES_PER_LOAN = 4
 _MOST_LOSSES = 5
 _NEW_NODES_PER_SLICE = 1000
 #: The rules that finish one range of the objective before they begin the next.
@@ -39,14 +42,19 @@ class Ranged(Protocol):
 
 class Coordinator:
     def __init__(self, engine: Engine, pool: Pool, time_left: Callable[[], float]) -> None:
-        self._engine, self._pool, self._time_left = engine, pool, time_left
+        self._engine = engine
+        self._pool = pool
+        self._time_left = time_left
         self._decoder = Decoder(type(engine.problem).__module__)
         self._returned: SimpleQueue[tuple[int, Future[bytes]]] = SimpleQueue()
         self._numbers = count()
         #: The steps that each loan may take.
         self._allowed: dict[int, int] = {}
         self._records: list[Step] = []
-        self._loan_size, self._losses, self._waiting = _LEAST_NODES, 0, False
+        self._loan_size = _LEAST_NODES
+        #: The loans that were lost since the last receipt.
+        self._losses = 0
+        self._is_waiting_for_workers = False
         problem = engine.problem
         self._ranged = problem if isinstance(problem, Ranged) and engine.rules.select in _KEEP_RANGES else None
         #: As many as the pool had at the last loan.
@@ -56,8 +64,8 @@ class Coordinator:
         """Like `Engine.advance`, until a pause. It returns sooner to deliver steps, or to have memory checked."""
         engine, tally = self._engine, self._engine.tally
         most_active = engine.active + _NEW_NODES_PER_SLICE
-        while tally.steps < step_limit and not (any(engine.signal) or engine.outcome() or self._records):
-            if engine.active > most_active:
+        while tally.steps < step_limit and not any(engine.signal) and not engine.outcome():
+            if self._records or engine.active > most_active:
                 break
             if not engine.store.lent and tally.active < 2:  # nothing to share
                 try:
@@ -84,28 +92,40 @@ class Coordinator:
         return records
 
     def _lend(self, step_limit: float, record: bool) -> None:
-        engine, tally, workers = self._engine, self._engine.tally, self._pool.size()
-        if not workers and not self._waiting:
-            logger().warning("the cluster has no workers: waiting for one to join")
-        self.workers, self._waiting = workers, not workers
-        spare = step_limit - tally.steps - sum(self._allowed.values()) if step_limit < inf else 2**62
-        wanted = int(min(_LOANS_PER_WORKER * workers - len(engine.store.lent), spare))
-        if wanted <= 0 or not tally.active or not self._pool.ready():
+        """Bring the loans that are out up to the workers' number, within the steps that the budget has left."""
+        engine, tally = self._engine, self._engine.tally
+        self._count_workers()
+        spare_steps = step_limit - tally.steps - sum(self._allowed.values()) if step_limit < inf else NEVER
+        loans = int(min(_LOANS_PER_WORKER * self.workers - len(engine.store.lent), spare_steps))
+        if loans <= 0 or not tally.active or not self._pool.ready():
             return
-        seconds = min(
-            self._pool.seconds / (_RAMP_UP_DIVISOR if tally.active < wanted * 4 else 1), self._time_left() / 2
-        )
-        steps = int(min(spare // wanted, MOST_RECORDS if record else inf))
+        seconds = self._seconds_for(loans)
+        steps = int(min(spare_steps // loans, MOST_RECORDS if record else inf))
         size = min(self._loan_size, steps, engine.store.nodes_in(_MOST_BYTES))
         deal = self._from_lowest_range if self._ranged else engine.store.take
-        numbered = {next(self._numbers): batch for batch in deal(min(tally.active, wanted * size), wanted)}
-        engine.store.lent |= numbered
-        for number, batch in numbered.items():
+        batches = {next(self._numbers): batch for batch in deal(min(tally.active, loans * size), loans)}
+        engine.store.lent |= batches
+        for number, batch in batches.items():
             self._allowed[number] = steps
             guarantee, diving = engine.incumbents.guarantee, bool(tally.diving)
             loan = Loan(batch.items, tally.deepest, engine.best, guarantee, steps, seconds, record, diving)
-            future = self._pool.submit(encode(loan))
-            future.add_done_callback(lambda done, number=number: self._returned.put((number, done)))  # type: ignore[misc]
+            self._pool.submit(encode(loan)).add_done_callback(partial(self._on_return, number))
+
+    def _on_return(self, number: int, future: Future[bytes]) -> None:
+        """On one of the pool's threads."""
+        self._returned.put((number, future))
+
+    def _count_workers(self) -> None:
+        self.workers = self._pool.size()
+        if not self.workers and not self._is_waiting_for_workers:
+            logger().warning("the cluster has no workers: waiting for one to join")
+        self._is_waiting_for_workers = not self.workers
+
+    def _seconds_for(self, loans: int) -> float:
+        seconds = self._pool.seconds
+        if self._engine.tally.active < _AMPLE_NODES_PER_LOAN * loans:
+            seconds /= _RAMP_UP_DIVISOR
+        return min(seconds, self._time_left() / 2)
 
     def _from_lowest_range(self, count: int, batches: int) -> list[Batch]:
         """As `NodeStore.take`. A higher range would repeat the lower ones' work, and its progress raises no bound."""
@@ -148,7 +168,8 @@ class Coordinator:
         candidates = list(filter(None, map(incumbents.vet, receipt.found)))
         incumbents.add_notes(receipt.notes)
         engine.watch.written.update(receipt.written)
-        first_step, shift = tally.steps, tally.generated - receipt.first_new
+        first_step = tally.steps
+        shift = tally.generated - receipt.first_new
         tally.generated += receipt.generated
         tally.deepest = max(tally.deepest, receipt.deepest)
         engine.store.admit(receipt.nodes, receipt.first_new, shift)
@@ -158,11 +179,20 @@ class Coordinator:
             self._ranged.count_lent_steps(engine.workspace, receipt.steps)
         engine.incumbents.update(candidates, receipt.guarantee)
         # About as many nodes as a worker gets through, so that the order of selection roughly holds.
-        self._loan_size = min(max(receipt.steps if receipt.nodes else 2 * size, _LEAST_NODES), _MOST_NODES)
-        active, objective = engine.active, incumbents.shown(incumbents.cost)
+        got_through = receipt.steps if receipt.nodes else 2 * size
+        self._loan_size = min(max(got_through, _LEAST_NODES), _MOST_NODES)
+        self._record(receipt, first_step, shift)
+
+    def _record(self, receipt: Receipt, first_step: int, shift: int) -> None:
+        """A worker's steps, with the numbers that they and their nodes have here."""
+        incumbents = self._engine.incumbents
+        active, objective = self._engine.active, incumbents.shown(incumbents.cost)
+
+        def renumbered(node: int | None) -> int | None:
+            return node + shift if node is not None and node >= receipt.first_new else node
+
         for index, (_, node, parent, *rest, _, _) in enumerate(receipt.records, first_step):
-            node, parent = (old + shift if old and old >= receipt.first_new else old for old in (node, parent))
-            self._records.append(Step._make([index, node, parent, *rest, active, objective]))
+            self._records.append(Step._make([index, renumbered(node), renumbered(parent), *rest, active, objective]))
 
     def close(self) -> None:
         """Take what comes back at once. The other loans are in the snapshot, and are searched again."""

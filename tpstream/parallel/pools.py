@@ -58,7 +58,8 @@ class Pool(ABC):
 
 class Threads(Pool):
     def __init__(self, engine: Engine, count: int, memory: Memory) -> None:
-        self._engine, (self._count, mappable) = engine, address_space.for_threads(count)
+        self._engine = engine
+        self._count, mappable = address_space.for_threads(count)
         self._mappable = min(mappable, memory.mappable)
         if self._count < count:
             logger().warning(f"the address space is limited, and has room for {self._count} of the {count} workers")
@@ -74,7 +75,8 @@ class Threads(Pool):
         return self._executor.submit(self._serve, self._setup, loan)
 
     def _serve(self, setup: Setup, loan: bytes) -> bytes:
-        if (thread := threading.get_ident()) not in self._workers:
+        thread = threading.get_ident()
+        if thread not in self._workers:
             self._workers[thread] = Worker(setup, keeps_table=True, mappable=self._mappable)
         return self._workers[thread].serve(loan, lambda: self._engine.incumbents.cost)
 
@@ -92,7 +94,9 @@ class Processes(Pool):
     losses = (BrokenExecutor,)
 
     def __init__(self, engine: Engine, count: int, memory: Memory) -> None:
-        self._engine, self._count, self._memory = engine, count, memory
+        self._engine = engine
+        self._count = count
+        self._memory = memory
         self._running: ProcessSet | None = None
         pickled(engine)  # fail now, not at the first loan
 
@@ -120,7 +124,8 @@ class Processes(Pool):
     def close(self) -> None:
         if self._running:
             self._running.close()
-        self._running, self._memory.workers = None, frozenset()
+        self._running = None
+        self._memory.workers = frozenset()
 
 
 def pickled(engine: Engine) -> bytes:

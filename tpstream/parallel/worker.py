@@ -25,12 +25,15 @@ class Worker:
 
     def __init__(self, setup: Setup, keeps_table: bool, mappable: float = inf) -> None:
         self.engine = make_engine(setup.problem, setup.rules, int(min(mappable, _ADDRESS_SPACE)))
-        self._decoder, self._keeps_table = Decoder(type(setup.problem).__module__), keeps_table
+        self._setup = setup
+        self._keeps_table = keeps_table
+        self._mappable = mappable
+        self._decoder = Decoder(type(setup.problem).__module__)
         restore_workspace(self.engine.context, *self._decoder.values(setup.workspace))
         self.engine.become_worker()
         self.engine.tally.generated = _FIRST_NUMBER
-        self._slice_steps, self._next_look = 1, 0.0
-        self._setup, self._mappable = setup, mappable
+        self._slice_steps = 1
+        self._next_look = 0.0
         watches_workspace = not (keeps_table or isinstance(setup.problem, Family))
         self._first_workspace = self.engine.watch.content_of(self.engine.workspace) if watches_workspace else None
 
@@ -46,7 +49,8 @@ class Worker:
 
     def serve(self, message: bytes, least_cost: Callable[[], Value] = lambda: inf) -> bytes:
         """`least_cost` is that of the coordinator's incumbent, where it can be seen from here."""
-        (loan,), engine, tally = self._decoder.values(message), self.engine, self.engine.tally
+        (loan,) = self._decoder.values(message)
+        engine, tally = self.engine, self.engine.tally
         first_new, first_step = tally.generated, tally.steps
         try:
             self._borrow(loan)
@@ -54,7 +58,7 @@ class Worker:
         except BaseException:
             engine.store.clear()
             raise
-        found = [*engine.incumbents.optima.values()] or [solution for solution, *_ in engine.improvements[-1:]]
+        found = [*engine.incumbents.optima.values()] or [last.solution for last in engine.improvements[-1:]]
         receipt = Receipt(
             nodes=engine.store.take(tally.active, 1)[0].items if tally.active else [],
             first_new=first_new,
@@ -85,28 +89,34 @@ class Worker:
         engine.incumbents.update([], loan.guarantee)
         engine.improvements.clear()
         incumbents.optima.clear()
+        tally.deepest = max(tally.deepest, loan.deepest)
+        tally.diving = loan.diving
         # Lent nodes skip the dominance test: the coordinator may have dropped, in their favour, one that we know.
-        tally.deepest, tally.diving, tally.borrowing = max(tally.deepest, loan.deepest), loan.diving, True
+        tally.borrowing = True
         engine.store.admit(loan.nodes)
         tally.borrowing = False
 
     def _search(self, loan: Loan, least_cost: Callable[[], Value]) -> None:
         """Ends early with many new nodes, or to pass on or fetch a better solution."""
         engine, tally = self.engine, self.engine.tally
-        last, until = tally.steps + loan.steps, time.monotonic() + loan.seconds
-        most = tally.active + engine.store.nodes_in(_GROWTH_BYTES)
-        while tally.steps < last and 0 < tally.active <= most and not (engine.improvements or any(engine.signal)):
+        last = tally.steps + loan.steps
+        until = time.monotonic() + loan.seconds
+        most_active = tally.active + engine.store.nodes_in(_GROWTH_BYTES)
+        while tally.steps < last and 0 < tally.active <= most_active:
+            if engine.improvements or any(engine.signal):
+                break
             began, first = time.monotonic(), tally.steps
             fits = engine.advance(min(self._slice_steps, last - first), loan.record, _GROWTH_BYTES)
-            if not fits and tally.steps == first and not engine.advance(1, loan.record, _ADDRESS_SPACE):
+            is_stuck = not fits and tally.steps == first
+            if is_stuck and not engine.advance(1, loan.record, _ADDRESS_SPACE):
                 if tally.steps == last - loan.steps and not self._keeps_table:  # it would never get further
                     raise MemoryError("a worker has no room for one step: use fewer workers, or allow more memory")
                 self._keeps_table = False
                 break
             ended = time.monotonic()
-            quick = ended - began < loan.seconds / _SLICES_PER_LOAN
-            self._slice_steps = (
-                max(self._slice_steps, 2 * (tally.steps - first)) if quick else (self._slice_steps + 1) // 2
-            )
+            if ended - began < loan.seconds / _SLICES_PER_LOAN:
+                self._slice_steps = max(self._slice_steps, 2 * (tally.steps - first))
+            else:
+                self._slice_steps = (self._slice_steps + 1) // 2
             if ended >= until or not fits or least_cost() < engine.incumbents.cost:
                 break

@@ -21,12 +21,21 @@ class Backlog:
     def __iter__(self) -> Iterator[Step]:
         return islice(self._steps, self.delivered, None)
 
+    @property
+    def next_index(self) -> int:
+        """That of the next step to deliver. There must be one."""
+        return next(iter(self)).index
+
     def before(self, index: float) -> Iterator[Step]:
-        return islice(self, int(max(min(index - next(iter(self)).index, len(self)), 0)) if self else 0)
+        """The steps to deliver whose index is below this."""
+        count = min(index - self.next_index, len(self)) if self else 0
+        return islice(self, int(max(count, 0)))
 
     def extend(self, steps: Steps) -> None:
         if steps:
-            self._steps, self.delivered = [*self, *steps] if self else steps, 0
+            self._steps = [*self, *steps] if self else steps
+            self.delivered = 0
 
     def clear(self) -> None:
-        self._steps, self.delivered = (), 0
+        self._steps = ()
+        self.delivered = 0

@@ -33,7 +33,8 @@ class Disclosure:
     """Each sentence is logged once, as soon as it applies. A result that claims a proof has them as notes too."""
 
     def __init__(self, resumed: bool, has_workers: bool) -> None:
-        self._resumed, self._has_workers = resumed, has_workers
+        self._resumed = resumed
+        self._has_workers = has_workers
         self._next_look = 0
         self._said: dict[str, str] = {}
 
@@ -50,10 +51,11 @@ class Disclosure:
             _WORKERS: watch.written and self._has_workers,
             _ALL_OPTIMA: watch.written and all_optima,
         }
-        for template in (template for template, applies in doubts.items() if applies):
-            text = self._say_once(template, watch.written)
-            if claims_proof:
-                engine.context.note(text)
+        for template, applies in doubts.items():
+            if applies:
+                text = self._say_once(template, watch.written)
+                if claims_proof:
+                    engine.context.note(text)
         if engine.selection.has_stood_down and watch.suspects:
             self._say_once(_STOOD_DOWN, watch.written or watch.unseen)
 

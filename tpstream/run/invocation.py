@@ -39,11 +39,14 @@ from .solutions import trusted, verified
 if TYPE_CHECKING:
     from ..parallel.coordinator import Coordinator
 
+_SLICE_GROWTH = 4
+
 
 class Run:
     def __init__(self, problem: BaseProblem, options: Options) -> None:
         self.problem = problem.for_all_optima() if options.all_optima else problem
-        self.options, self.limits = options, Limits(options.budget or Budget(), options.workers > 1)
+        self.options = options
+        self.limits = Limits(options.budget or Budget(), has_workers=options.workers > 1)
         self.report = Report(self.limits.memory, problem)
         self.report.forecast.workers = options.workers
         self.pending = Backlog()
@@ -89,7 +92,8 @@ class Run:
         """End the current slice after this step, or sooner if the run must stop."""
         if engine := self._engine:
             self.limits.halt_if_exceeded()
-            engine.signal[:] = True, self.limits.halted is not None
+            must_abort = self.limits.halted is not None
+            engine.signal[:] = True, must_abort  # PAUSE and ABORT, at one stroke
 
     def open(self) -> None:
         """If there is a solution to show and kernels to compile, they are left to the first turn."""
@@ -100,7 +104,10 @@ class Run:
             self._saver = Saver(Store(options.checkpoint), self.schedule, limits, report, self.pending)
             self.problem = self._saver.problem_to_resume(self.problem, options.fresh)
         limits.require_room(self.problem, options)
-        self._rules = self._saver.open(self.problem, options) if self._saver else options.rules(self.problem, {})
+        if self._saver:
+            self._rules = self._saver.open(self.problem, options)
+        else:
+            self._rules = options.rules(self.problem, saved={})
         with suppress(Abandoned):
             self._opening = self._make_opening()
             self._start(may_compile=self._opening is None)
@@ -112,6 +119,7 @@ class Run:
             report.catch_up(engine)
 
     def _make_opening(self) -> Opening | None:
+        """None if there is nothing to show before the kernels are compiled, or the snapshot is past that stage."""
         problem, saver, resumed = self.problem, self._saver, self.report.resumed
         if saver and resumed and not saver.holds_opening:
             return None
@@ -119,7 +127,10 @@ class Run:
         if first is None and not resumed:
             return None
         opening = Opening(problem, self._rules)
-        saver.load(opening) if saver and resumed else opening.start()
+        if saver and resumed:
+            saver.load(opening)
+        else:
+            opening.start()
         self._offer_incumbent(opening, self.options.incumbent)
         if first is not None:
             opening.incumbents.offer(first)
@@ -132,16 +143,22 @@ class Run:
         limits.memory.start(options.checkpoint)
         limits.allow_least_search()
         self.schedule.start(limits.memory.resident())
-        self._saver.load(engine) if self._saver and self.report.resumed and not self._opening else engine.start()
-        self._opening.hand_over(engine) if self._opening else self._offer_incumbent(engine, options.incumbent)
+        is_loaded = self.report.resumed and not self._opening
+        if self._saver and is_loaded:
+            self._saver.load(engine)
+        else:
+            engine.start()
+        if self._opening:
+            self._opening.hand_over(engine)
+        else:
+            self._offer_incumbent(engine, options.incumbent)
         if isinstance(self.problem, Family):
             engine.incumbents.add_notes(self.problem.left_out())
         if self._saver:
             self._saver.probe(engine)
-        has_workers = options.workers > 1 or options.cluster is not None
         engine.watch.look_for_inherited()
-        goes_on = self.report.resumed and not self._opening and engine.active > 0
-        self._disclosure = Disclosure(goes_on, has_workers)
+        has_workers = options.workers > 1 or options.cluster is not None
+        self._disclosure = Disclosure(resumed=is_loaded and engine.active > 0, has_workers=has_workers)
         self._disclosure.update(engine)
         if has_workers:
             from ..parallel import coordinate
@@ -177,7 +194,7 @@ class Run:
         if self._engine is None:
             return self.limits.halted
         if self.pending:
-            return self.limits.reached(next(iter(self.pending)).index)
+            return self.limits.reached(self.pending.next_index)
         return cast(Stop | None, self._engine.outcome()) or self.limits.reached(self._engine.tally.steps)
 
     def turn(self, record: bool) -> None:
@@ -204,29 +221,36 @@ class Run:
         forecast.observe(engine, self.limits.time_to_wait())
 
     def _slice(self, engine: Engine, record: bool) -> None:
-        memory, step_limit = self.limits.memory, self.limits.step_limit
-        first, headroom = engine.tally.steps, memory.headroom(engine.tally.diving)
-        steps = int(min(self._slice_steps, step_limit - first, MOST_RECORDS if record else inf))
+        memory, tally = self.limits.memory, engine.tally
+        first = tally.steps
+        headroom = memory.headroom(tally.diving)
+        fits = self._advance(engine, record, headroom)
+        if self._saver and (first <= PROBED_STEPS or engine.improvements):
+            self._saver.probe(engine)
+        taken = tally.steps - first
+        left = memory.headroom(tally.diving)
+        # Lengthen slices by degrees, and so that the next cannot take more than half of the memory that is left.
+        used = max(headroom - left, 1)
+        steps_in_half = taken * left // (2 * used)
+        self._slice_steps = max(1, min(_SLICE_GROWTH * taken, steps_in_half))
+        if left <= 0 or (not fits and not taken):
+            self._at_memory_limit(engine)
+
+    def _advance(self, engine: Engine, record: bool, headroom: int) -> bool:
+        """False if `headroom` bytes did not hold the next step."""
+        step_limit = self.limits.step_limit
         engine.signal[PAUSE] = False
         engine.signal[ABORT] |= self.limits.halted is not None
-        fits = True
         try:
             if self._coordinator:
-                fits = self._coordinator.advance(step_limit, record, headroom)
-            else:
-                fits = engine.advance(steps, record, headroom)
+                return self._coordinator.advance(step_limit, record, headroom)
+            steps = min(self._slice_steps, step_limit - engine.tally.steps, MOST_RECORDS if record else inf)
+            return engine.advance(int(steps), record, headroom)
         except Abandoned:
-            pass
+            return True
         except MemoryError:
             self.halt("memory")
             raise
-        if self._saver and (first <= PROBED_STEPS or engine.improvements):
-            self._saver.probe(engine)
-        taken, left = engine.tally.steps - first, memory.headroom(engine.tally.diving)
-        # Lengthen slices by degrees, and so that the next cannot take more than half of the memory that is left.
-        self._slice_steps = max(1, min(4 * taken, taken * left // (2 * max(headroom - left, 1))))
-        if left <= 0 or (not fits and not taken):
-            self._at_memory_limit(engine)
 
     def _at_memory_limit(self, engine: Engine) -> None:
         may_dive = self.options.on_memory == "dive" or engine.selection.dives_at_memory_limit
@@ -250,19 +274,23 @@ class Run:
                 self._coordinator.close()
                 self.pending.extend(self._coordinator.take_steps())
             if engine:
-                self._take_offers(engine)
-                engine.selection.settle()
-                engine.watch.close()
-                if self._engine:
-                    self._disclosure.update(engine)
-                self._update_forecast(engine)
-                report.catch_up(engine)
-                if saver and saver.wants_last_save(stop):
-                    saver.save(engine)
-                else:
-                    report.refresh(engine, exact=True)
+                self._conclude(engine, stop)
         finally:
             self._engine = self._coordinator = None
             if saver:
                 saver.close(engine)
             self._collector.close(engine.store.shed() if engine else None)
+
+    def _conclude(self, engine: Engine, stop: Stop) -> None:
+        """Bring the result up to date, and save."""
+        self._take_offers(engine)
+        engine.selection.settle()
+        engine.watch.close()
+        if self._engine:  # an opening has run none of the problem's rules
+            self._disclosure.update(engine)
+        self._update_forecast(engine)
+        self.report.catch_up(engine)
+        if self._saver and self._saver.wants_last_save(stop):
+            self._saver.save(engine)
+        else:
+            self.report.refresh(engine, exact=True)

@@ -43,7 +43,8 @@ class Limits:
         return 0 if self.halted else self.time_left()
 
     def allow_least_search(self) -> None:
-        self._deadline = max(self._deadline, self._now() + min(_LEAST_SEARCH_SECONDS, float(self.budget.time or 0)))
+        least_seconds = min(_LEAST_SEARCH_SECONDS, float(self.budget.time or 0))
+        self._deadline = max(self._deadline, self._now() + least_seconds)
 
     def set_aside(self, seconds: float) -> None:
         """Keep time for the final bound and the last save, and for the system to take back the process's memory."""
@@ -62,15 +63,20 @@ class Limits:
     def reached(self, next_step: int) -> Stop | None:
         if next_step >= self.step_limit:
             return "steps"
-        return self.halted or ("time" if self.time_left() <= 0 else None)
+        if self.halted:
+            return self.halted
+        return "time" if self.time_left() <= 0 else None
 
 
 class Loading:
     """Keeps to the memory limit while a snapshot is loaded, frame by frame."""
 
     def __init__(self, memory: Memory, checkpoint: str) -> None:
-        self._memory, self._checkpoint = memory, checkpoint
-        self._resident_before, self._length = memory.resident(), 0
+        self._memory = memory
+        self._checkpoint = checkpoint
+        self._resident_before = memory.resident()
+        #: The bytes of the frames so far.
+        self._length = 0
 
     def admit(self, length: int) -> None:
         """Raises MemoryError if the next frame, of this length, does not fit."""
@@ -80,6 +86,7 @@ class Loading:
 
     def refusal(self) -> InputError:
         """Python's states can take many times their size in the file, so the rest is foreseen from those so far."""
-        growth, length = self._memory.resident() - self._resident_before, max(self._length, 1)
-        rest = max(growth, 0) * (os.path.getsize(self._checkpoint) - length) // length
+        growth = max(self._memory.resident() - self._resident_before, 0)
+        length = max(self._length, 1)
+        rest = growth * (os.path.getsize(self._checkpoint) - length) // length
         return self._memory.refusal(f"{self._checkpoint} does not fit in it", rest, self._checkpoint)

@@ -30,5 +30,5 @@ class Opening(Engine):
         for solution in filter(None, [self.best, *self.incumbents.optima.values()]):
             engine.incumbents.offer(solution)
         engine.incumbents.add_notes(self.incumbents.notes)
-        better = [found for found in engine.improvements if sign * found[0].value < held]
+        better = [found for found in engine.improvements if sign * found.solution.value < held]
         engine.improvements[:] = [*self.improvements, *better]

@@ -2,11 +2,10 @@
 
 import os
 import time
-from collections import deque
 from dataclasses import replace
 from itertools import islice
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import upgrade
 from ..engine.control import Engine
@@ -32,15 +31,26 @@ from .report import Report
 
 #: States and the workspace are tried for saving during so many first steps.
 PROBED_STEPS = 1000
+_PROBED_NODES = 16
 _ITEM_BYTES = 1000
+
+
+class _Saved(NamedTuple):
+    """The result in the file, and the engine's `_progress` at the time."""
+
+    result: Result
+    progress: object
 
 
 class Saver:
     def __init__(self, store: Store, schedule: SaveSchedule, limits: Limits, report: Report, pending: Backlog) -> None:
-        self._store, self._schedule = store, schedule
-        self._limits, self._report, self._pending = limits, report, pending
-        #: The result in the file, if that is this run's, and the engine's `_progress` at the time.
-        self._saved: tuple[Result, object] | None = None
+        self._store = store
+        self._schedule = schedule
+        self._limits = limits
+        self._report = report
+        self._pending = pending
+        #: None unless the file holds this run.
+        self._saved: _Saved | None = None
         self._failure = "the run ended in an error"
         self._code_changed = False
         self._workspace: WorkspaceCheck | None = None
@@ -97,7 +107,7 @@ class Saver:
             raise loading.refusal() from None
         if self._code_changed:
             engine.context.note(identity.CHANGED_CODE)
-        self._saved = self._report.result, _progress(engine)
+        self._saved = _Saved(self._report.result, _progress(engine))
         self._report.history = extras.history
         with contents.reading(self._store.name):
             self._report.forecast.restore(extras.forecast)
@@ -106,14 +116,15 @@ class Saver:
 
     def probe(self, engine: Engine) -> None:
         """Find out now, not at the first save, if states, solutions or the workspace cannot be saved."""
-        if (steps := engine.tally.steps) >= self._next_trial:  # at doubling intervals, for it may be a large table
+        steps = engine.tally.steps
+        if steps >= self._next_trial:  # at doubling intervals, for it may be a large table
             self._next_trial = 2 * steps + 1 if steps <= PROBED_STEPS else inf
             self._workspace_check(engine).require_saveable(engine.workspace)
         kind = type(engine.problem)
         is_ours = isinstance(engine.problem, Family)  # whose states are fit, and may be large
-        nodes = list(islice(engine.store.items(), 0 if is_ours or engine.tally.steps > PROBED_STEPS else 16))
+        nodes = [] if is_ours or steps > PROBED_STEPS else list(islice(engine.store.items(), _PROBED_NODES))
         try:
-            deque(Decoder(kind.__module__).values(encode_strictly(nodes) + encode(engine.best)), 0)
+            list(Decoder(kind.__module__).values(encode_strictly(nodes) + encode(engine.best)))
         except InputError as error:
             raise InputError(f"a state or solution of {kind.__name__} is unfit for a snapshot: {error}") from None
 
@@ -137,35 +148,39 @@ class Saver:
         return stop != "complete" or not self._by_default or self._store.path.exists()
 
     def save(self, engine: Engine) -> None:
-        began, store, report, self._schedule.requested = now(), self._store, self._report, False
+        began, store, report = now(), self._store, self._report
+        self._schedule.requested = False
         report.refresh(engine, exact=True)
         report.record(report.result)
         extras = contents.Extras(self._instance, report.history, list(self._pending), report.forecast.items())
-        more = {"remaining": report.forecast.remaining} | ({"opening": True} if isinstance(engine, Opening) else {})
+        header = self._identity | {"remaining": report.forecast.remaining}
+        if isinstance(engine, Opening):
+            header["opening"] = True
         self._workspace_check(engine).require_same_form(engine.workspace)
         try:
             with store.replacing() as file:
-                contents.write(file, self._identity | more, report.result, engine, extras)
+                contents.write(file, header, report.result, engine, extras)
         except InputError:
             self._workspace_check(engine).require_saveable(engine.workspace)  # which names the attribute
             raise
         except OSError as error:
             self._failure = str(error.strerror or error)
             if not os.path.isfile(store.path):
-                self._saved, report.result = None, replace(report.result, checkpoint=None)
+                self._saved = None
+                report.result = replace(report.result, checkpoint=None)
             outcome = "the earlier snapshot is kept" if self._saved else "there is no snapshot yet"
             logger().warning(f"cannot save to {store.name}: {self._failure}; {outcome}")
         else:
             report.result = replace(report.result, checkpoint=store.name)
-            self._saved = report.result, _progress(engine)
+            self._saved = _Saved(report.result, _progress(engine))
             report.events.append(report.event("checkpoint", elapsed=report.result.elapsed))
         self._schedule.note(now() - began, _items(engine), self._limits.memory.resident())
 
     def close(self, engine: Engine | None) -> None:
         """A final result names the checkpoint only if that holds all of its work. If not, a note says what it holds."""
         report, result = self._report, self._report.result
-        saved = self._saved and engine and self._saved[1] == _progress(engine)
-        if engine and not saved and self.wants_last_save(result.stop):
+        all_is_saved = engine and self._saved and self._saved.progress == _progress(engine)
+        if engine and not all_is_saved and self.wants_last_save(result.stop):
             note = f"Not saved to {self._store.name}: {self._failure}. {self._on_disk()}"
             report.result = replace(result, checkpoint=None, notes=(*result.notes, note))
         self._store.close()
@@ -177,7 +192,7 @@ class Saver:
             return "There is no snapshot on the disk."
         if not self._saved:
             return f"The file holds another run, saved {age} ago."
-        result = self._saved[0]
+        result = self._saved.result
         steps = counted(result.steps, "step")
         return f"The file holds the save of {age} ago, with {steps} and best {figure(result.objective)}."
 
@@ -188,5 +203,6 @@ def _progress(engine: Engine) -> object:
 
 
 def _items(engine: Engine) -> int:
+    """A measure of how much a save has to write."""
     nodes = engine.active + engine.store.next_node_bytes() // _ITEM_BYTES  # one large state counts as many
     return nodes + engine.store.table.size + len(engine.incumbents.optima) + engine.selection.size

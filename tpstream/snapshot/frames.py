@@ -19,7 +19,8 @@ _PIECE_BYTES = 1 << 20
 
 class FrameWriter:
     def __init__(self, file: BinaryIO) -> None:
-        self._file, self._checksum = file, 0
+        self._file = file
+        self._checksum = 0
         file.write(SIGNATURE + bytes([VERSION]))
 
     def write(self, kind: str, *payload: bytes | memoryview) -> None:
@@ -38,7 +39,8 @@ def read_frames(
 
     `keeps` is asked before a payload is read. One that is not kept is checked piece by piece, and comes empty.
     """
-    size, start = os.fstat(file.fileno()).st_size, file.read(len(SIGNATURE) + 1)
+    size = os.fstat(file.fileno()).st_size
+    start = file.read(len(SIGNATURE) + 1)
     if start[:-1] != SIGNATURE:
         raise InputError("it is not a tpstream snapshot")
     if not 1 <= start[-1] <= VERSION:
