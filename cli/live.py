@@ -20,7 +20,8 @@ _BAR_WIDTH, _NARROW = 20, 64
 
 class LiveView:
     def __init__(self, limit: str | None, time_left: Callable[[], float | None]) -> None:
-        self._limit, self._time_left = None if limit is None else seconds(limit), time_left
+        self._limit = None if limit is None else seconds(limit)
+        self._time_left = time_left
         self._console = Console(file=sys.stderr)
         self._live = Live(console=self._console, auto_refresh=False, transient=True, redirect_stdout=False)
         self._recent: deque[Event] = deque(maxlen=8)
@@ -43,7 +44,8 @@ class LiveView:
         rate = (event.steps - self._recent[0].steps) / span if span > 0 else 0
         time, time_share = duration(event.elapsed), None
         if self._limit and (left := self._time_left()) is not None:
-            time, time_share = f"{duration(self._limit - left)} of {duration(self._limit)}", 1 - left / self._limit
+            time = f"{duration(self._limit - left)} of {duration(self._limit)}"
+            time_share = 1 - left / self._limit
         rows = [
             ("best", figure(event.objective), None),
             ("bound", figure(event.bound), None),

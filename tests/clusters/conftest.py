@@ -12,7 +12,7 @@ import pytest
 @pytest.fixture(autouse=True)
 def _opt_in(monkeypatch):
     if not os.environ.get("TPSTREAM_CLUSTERS"):
-        pytest.skip("set TPSTREAM_CLUSTERS=1: see docs/running/parallel.md")
+        pytest.skip("set TPSTREAM_CLUSTERS=1: see docs/methods/parallel.md")
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
 
 

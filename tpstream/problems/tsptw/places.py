@@ -170,5 +170,5 @@ def _instance(
     times = legs + stays[:, None]
     np.fill_diagonal(times, 0)
     has_service = stays.any() and len(stays) > 1
-    service = tuple(stays.tolist()) if has_service else ()
-    return Deliveries(times, limits, scale // divisor, service=service, names=names, is_clock=is_clock)
+    by_node = tuple(stays.tolist()) if has_service else ()
+    return Deliveries(times, limits, scale // divisor, service=by_node, names=names, is_clock=is_clock)
