@@ -20,16 +20,20 @@ class _NotebookFigure(Figure):
     """A notebook shows a plain `Figure` only once pyplot has been used."""
 
     def _repr_png_(self) -> bytes:
-        save(self, png := io.BytesIO())
+        png = io.BytesIO()
+        save(self, png)
         return png.getvalue()
 
 
 def draw(checkpoint: str) -> Figure:
     header, items = upgrade.browse(checkpoint, "inst", "hist")
-    result, picture, objective = Result(**header["result"]), None, "value"
+    result = Result(**header["result"])
+    picture = None
+    objective = "value"
     if family := saved_family(checkpoint, header, items["inst"]):
         objective = family.objective_name
-        picture = None if result.solution is None else family.picture(result.solution)
+        if result.solution is not None:
+            picture = family.picture(result.solution)
     with matplotlib.rc_context({"text.parse_math": False}):  # a name with $ in it is not mathematics
         figure = _NotebookFigure(figsize=(14 if picture else 8, 5.5), layout="constrained")
         figure.suptitle(verdict(result, objective, header["options"]["cutoff"]))
