@@ -9,12 +9,16 @@ from .instance import FlowShop
 
 
 def _ends(shop: FlowShop, order: list[int]) -> Iterator[list[int]]:
-    """When each job of the order leaves each machine."""
-    free = [0] * shop.times.shape[1]
+    """Yield for each job of the order when it leaves each machine."""
+    machine_free = [0] * shop.times.shape[1]
     for job in order:
-        ready, times = 0, shop.times[job].tolist()
-        free = [ready := max(ready, earlier) + time for earlier, time in zip(free, times, strict=True)]
-        yield free
+        ends = []
+        end = 0
+        for free, time in zip(machine_free, shop.times[job].tolist(), strict=True):
+            end = max(end, free) + time
+            ends.append(end)
+        yield ends
+        machine_free = ends
 
 
 def makespan(shop: FlowShop, answer: Any) -> int:
@@ -27,19 +31,22 @@ def makespan(shop: FlowShop, answer: Any) -> int:
 
 def gantt(shop: FlowShop, answer: Answer) -> Gantt:
     jobs, machines = shop.times.shape
-    bars = [
-        (machine, job, unscaled(end - int(shop.times[job, machine]), shop.scale), unscaled(end, shop.scale))
-        for job, ends in zip(answer["order"], _ends(shop, answer["order"]), strict=True)
-        for machine, end in enumerate(ends)
-    ]
-    return Gantt(shop.machine_names or [*map(str, range(machines))], shop.job_names or [*map(str, range(jobs))], bars)
+    order = answer["order"]
+    bars = []
+    for job, ends in zip(order, _ends(shop, order), strict=True):
+        for machine, end in enumerate(ends):
+            start = end - shop.times.item(job, machine)
+            bars.append((machine, job, unscaled(start, shop.scale), unscaled(end, shop.scale)))
+    machine_names = shop.machine_names or [str(machine) for machine in range(machines)]
+    job_names = shop.job_names or [str(job) for job in range(jobs)]
+    return Gantt(machine_names, job_names, bars)
 
 
 def sheet(shop: FlowShop, answer: Answer) -> Sheet:
     order = answer["order"] if shop.times.size else []
-    spans = ((ends[0] - shop.times.item(job, 0), ends[-1]) for job, ends in zip(order, _ends(shop, order), strict=True))
-    rows = [
-        (shop.job_names[job] if shop.job_names else str(job), unscaled(start, shop.scale), unscaled(end, shop.scale))
-        for job, (start, end) in zip(order, spans, strict=True)
-    ]
+    rows = []
+    for job, ends in zip(order, _ends(shop, order), strict=True):
+        name = shop.job_names[job] if shop.job_names else str(job)
+        start = ends[0] - shop.times.item(job, 0)
+        rows.append((name, unscaled(start, shop.scale), unscaled(ends[-1], shop.scale)))
     return Sheet(("job", "start", "end"), rows)

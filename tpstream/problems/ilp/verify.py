@@ -20,7 +20,7 @@ _MOST_TOLERANCES = 1000
 
 
 def objective(program: Program, answer: Any, exact_rows: Flags | None = None) -> Value:
-    """The rows marked in `exact_rows` get no tolerance."""
+    """Return a solution's value, or raise ValueError. The rows marked in `exact_rows` get no tolerance."""
     values = _values(program, answer)
     _require_rows(program, values, exact_rows)
     if whole := program.whole_objective:
@@ -30,23 +30,33 @@ def objective(program: Program, answer: Any, exact_rows: Flags | None = None) ->
 
 
 def _values(program: Program, answer: Any) -> dict[int, int | float]:
-    """The non-zeros by column, rounded if integer and moved onto a bound that they pass within the tolerance."""
+    """Return the non-zeros by column: rounded if integer, and moved onto a bound that they pass within tolerance."""
     given = answer.get("values") if isinstance(answer, dict) else None
     if not isinstance(given, dict):
         raise ValueError('the solution has no object "values"')
     values: dict[int, int | float] = {}
     for name, value in given.items():
-        if (column := program.places.get(name)) is None:
+        column = program.places.get(name)
+        if column is None:
             raise ValueError(f"{name!r:.40} is not one of the instance's variables")
         if type(value) not in (int, float) or not abs(value) < 1e200:
             raise ValueError(f"the value of {name} is not a finite number")
-        if program.integer[column] and abs(value - round(value)) > TOLERANCE:
-            raise ValueError(f"{name} is {value}, but must be a whole number")
-        if value := round(value) if program.integer[column] else value:
+        if program.integer[column]:
+            if abs(value - round(value)) > TOLERANCE:
+                raise ValueError(f"{name} is {value}, but must be a whole number")
+            value = round(value)
+        if value:
             values[column] = value
+    return _within_bounds(program, values)
+
+
+def _within_bounds(program: Program, values: dict[int, int | float]) -> dict[int, int | float]:
+    """Refuse a value that passes a bound by more than the tolerance, and move one that passes it by less onto it."""
     x = _dense(program, values)
     allowance = np.where(program.integer, 0, TOLERANCE + _RELATIVE_TOLERANCE * abs(x))
-    for column in np.flatnonzero((x < program.lower - allowance) | (x > program.upper + allowance)).tolist():
+    is_outside = (x < program.lower - allowance) | (x > program.upper + allowance)
+    if is_outside.any():
+        column = int(is_outside.argmax())
         bounds = f"{program.lower[column]:.15g} to {program.upper[column]:.15g}"
         raise ValueError(f"{program.names[column]} is {values.get(column, 0)}, outside its bounds of {bounds}")
     # A large coefficient would turn that tolerance into room in a row.
@@ -62,25 +72,44 @@ def _dense(program: Program, values: dict[int, int | float]) -> Floats:
 
 
 def _require_rows(program: Program, values: dict[int, int | float], exact_rows: Flags | None) -> None:
-    """Floats settle the rows that hold by more than their rounding error. The rest are added up exactly."""
+    """Refuse a violated row. Floats settle those that hold by more than their rounding error; the rest are exact."""
+
+    def sum_by_row(entries: Any) -> Any:
+        return np.bincount(program.rows, entries, len(program.row_names))
+
     x = _dense(program, values)[program.columns]
-    terms, whole = program.coefficients * x, (program.coefficients == program.coefficients.round()) & (x == x.round())
-    activity, magnitude, continuous, fractions = (
-        np.bincount(program.rows, part, len(program.row_names))
-        for part in (terms, abs(terms), abs(terms) * ~program.integer[program.columns], ~whole & (x != 0))
-    )
-    unit = TOLERANCE * np.minimum(program.row_sizes, 1)
-    allowance = unit + np.minimum(_RELATIVE_TOLERANCE * continuous, _MOST_TOLERANCES * unit) + 2 * EPSILON * continuous
+    terms = program.coefficients * x
+    activity = sum_by_row(terms)
+    magnitude = sum_by_row(abs(terms))
+    continuous_magnitude = sum_by_row(np.where(program.integer[program.columns], 0, abs(terms)))
+
+    row_tolerance = TOLERANCE * np.minimum(program.row_sizes, 1)
+    relative_tolerance = np.minimum(_RELATIVE_TOLERANCE * continuous_magnitude, _MOST_TOLERANCES * row_tolerance)
+    allowance = row_tolerance + relative_tolerance + 2 * EPSILON * continuous_magnitude
     if exact_rows is not None:
         allowance[exact_rows] = 0
-    error = EPSILON * (np.diff(program.starts) + 2) * magnitude * ((fractions > 0) | (magnitude >= EXACT_LIMIT))
+
+    # A sum of whole numbers has no rounding error, unless it is huge.
+    is_whole = (program.coefficients == program.coefficients.round()) & (x == x.round())
+    has_fractions = sum_by_row(~is_whole & (x != 0)) > 0
+    may_be_rounded = has_fractions | (magnitude >= EXACT_LIMIT)
+    rounding_error = np.where(may_be_rounded, EPSILON * (np.diff(program.starts) + 2) * magnitude, 0)
+
     violation = np.maximum(program.row_lower - activity, activity - program.row_upper)
-    for row in np.flatnonzero(violation + error > allowance).tolist():
-        total = _exact_activity(program, row, values)
-        for sign, side, word in (1, program.row_lower[row], "least"), (-1, program.row_upper[row], "most"):
-            if abs(side) < inf and sign * (decimal(side) - total) > float(allowance[row]):
-                name = program.row_names[row]
-                raise ValueError(f"the row {name} is {float(total):.16g}, but must be at {word} {side:.16g}")
+    for row in np.flatnonzero(violation + rounding_error > allowance).tolist():
+        _require_row_exactly(program, row, values, float(allowance[row]))
+
+
+def _require_row_exactly(program: Program, row: int, values: dict[int, int | float], allowance: float) -> None:
+    total = _exact_activity(program, row, values)
+    lower, upper = program.row_lower[row], program.row_upper[row]
+    if abs(lower) < inf and decimal(lower) - total > allowance:
+        limit = f"at least {lower:.16g}"
+    elif abs(upper) < inf and total - decimal(upper) > allowance:
+        limit = f"at most {upper:.16g}"
+    else:
+        return
+    raise ValueError(f"the row {program.row_names[row]} is {float(total):.16g}, but must be {limit}")
 
 
 def _exact_activity(program: Program, row: int, values: dict[int, int | float]) -> Exact:
@@ -98,7 +127,9 @@ def sheet(program: Program, answer: Answer) -> Sheet:
 
 
 def solution_file(program: Program, answer: Answer) -> str:
-    """MIPLIB's layout: the objective, and then a line for each non-zero."""
+    """Return the solution in MIPLIB's layout: the objective, and then a line for each non-zero."""
     value = objective(program, answer)
-    lines = [("=obj=", unscaled(value, program.scale) if isinstance(value, int) else value), *answer["values"].items()]
+    if isinstance(value, int):
+        value = unscaled(value, program.scale)
+    lines = [("=obj=", value), *answer["values"].items()]
     return "".join(f"{name} {number}\n" for name, number in lines)

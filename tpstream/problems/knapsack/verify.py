@@ -9,8 +9,10 @@ from .instance import Knapsack
 
 def profit(sack: Knapsack, answer: Any) -> int:
     items = whole_numbers(answer, "items", range(len(sack.profits)), "item")
-    if (weight := int(sack.weights[items].sum())) > sack.capacity:
-        load, capacity = (unscaled(amount, sack.weight_scale) for amount in (weight, sack.capacity))
+    weight = int(sack.weights[items].sum())
+    if weight > sack.capacity:
+        load = unscaled(weight, sack.weight_scale)
+        capacity = unscaled(sack.capacity, sack.weight_scale)
         raise ValueError(f"the items weigh {load}, and the capacity is {capacity}")
     return int(sack.profits[items].sum())
 
@@ -25,4 +27,4 @@ def sheet(sack: Knapsack, answer: Answer) -> Sheet:
 
 def solution_file(sack: Knapsack, answer: Answer) -> str:
     taken = set(answer["items"])
-    return " ".join("01"[item in taken] for item in range(len(sack.profits))) + "\n"
+    return " ".join("1" if item in taken else "0" for item in range(len(sack.profits))) + "\n"

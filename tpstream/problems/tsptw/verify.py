@@ -2,20 +2,30 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...reading.numbers import unscaled
 from ..family import Answer, Sheet, label, whole_numbers
 from .instance import Deliveries
 
 
-def _legs(deliveries: Deliveries, tour: list[int]) -> Iterator[tuple[int, int, int, int]]:
-    """The node reached, the travel time, the arrival, and the start of service. The last leg is to the depot."""
-    clock = int(deliveries.windows[0, 0])
+class _Visit(NamedTuple):
+    node: int
+    #: The time on the road to it.
+    travel: int
+    arrival: int
+    service_start: int
+
+
+def _visits(deliveries: Deliveries, tour: list[int]) -> Iterator[_Visit]:
+    """Yield the visit to each node after the depot, and then the return to the depot."""
+    service_start = int(deliveries.windows[0, 0])
     for origin, node in pairwise([*tour, 0]):
-        leg = int(deliveries.times[origin, node])
-        arrival, clock = clock + leg, max(clock + leg, int(deliveries.windows[node, 0]))
-        yield node, leg - (deliveries.service[origin] if deliveries.service else 0), arrival, clock
+        leg = int(deliveries.times[origin, node])  # it includes the service at the origin
+        service = deliveries.service[origin] if deliveries.service else 0
+        arrival = service_start + leg
+        service_start = max(arrival, int(deliveries.windows[node, 0]))
+        yield _Visit(node, leg - service, arrival, service_start)
 
 
 def travel(deliveries: Deliveries, answer: Any) -> int:
@@ -23,18 +33,28 @@ def travel(deliveries: Deliveries, answer: Any) -> int:
     tour = whole_numbers(answer, "tour", nodes, "node")
     if missing := set(nodes) - set(tour):
         raise ValueError(f"node {min(missing)} is missing")
-    if tour[0]:
+    if tour[0] != 0:
         raise ValueError("the tour does not start at the depot, node 0")
-    for node, _, arrival, _ in _legs(deliveries, tour):
-        if arrival > (latest := int(deliveries.windows[node, 1])):
-            late, limit = deliveries.shown(arrival), deliveries.shown(latest)
-            raise ValueError(f"node {node} is reached at {late}, after its window closes at {limit}")
-    return sum(leg for _, leg, _, _ in _legs(deliveries, tour))
+    total = 0
+    for visit in _visits(deliveries, tour):
+        latest = int(deliveries.windows[visit.node, 1])
+        if visit.arrival > latest:
+            arrival, limit = deliveries.shown(visit.arrival), deliveries.shown(latest)
+            raise ValueError(f"node {visit.node} is reached at {arrival}, after its window closes at {limit}")
+        total += visit.travel
+    return total
 
 
 def sheet(deliveries: Deliveries, answer: Answer) -> Sheet:
-    leaving = int(deliveries.windows[0, 0])
-    legs = [(0, 0, leaving, leaving), *_legs(deliveries, answer["tour"])]
-    names, scale, shown = deliveries.names, deliveries.scale, deliveries.shown
-    rows = [(label(names, node), unscaled(leg, scale), *map(shown, times)) for node, leg, *times in legs]
+    departure = int(deliveries.windows[0, 0])
+    visits = [_Visit(0, 0, departure, departure), *_visits(deliveries, answer["tour"])]
+    rows = [
+        (
+            label(deliveries.names, visit.node),
+            unscaled(visit.travel, deliveries.scale),
+            deliveries.shown(visit.arrival),
+            deliveries.shown(visit.service_start),
+        )
+        for visit in visits
+    ]
     return Sheet(("node", "travel", "arrival", "service"), rows)

@@ -1,76 +1,95 @@
 """Why a shop has no schedule, where one operation or one job is the cause."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import cache, partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from ..instance import ANY_MACHINE, FIRST, NEVER, JobShop
+from ..instance import FIRST, NEVER, JobShop
 from .downtime import Downtime
-from .schedule import changeovers_of
+from .schedule import changeover_time, changeovers_of
 from .show import moment_of
 
 _MOST_CAUSES = 5
+#: How many of a job's earlier operations bound the start of the next. More could make it quadratic.
+_LOOK_BACK = 50
 
 
 def causes(shop: JobShop) -> list[str]:
-    """Each of these is enough, whatever the other jobs do."""
-    return list(islice(_Alone(shop).causes(), _MOST_CAUSES))
+    """Return a few sentences, each with a reason that rules out any schedule whatever the other jobs do."""
+    relaxation = _SingleJob(shop)
+    jobs = enumerate(shop.by_job(range(len(shop.choices))))
+    found = (relaxation.cause(job, operations) for job, operations in jobs)
+    return list(islice(filter(None, found), _MOST_CAUSES))
 
 
-class _Alone:
+class _SingleJob:
     """A job that never waits for another, and yet has each detour through the others' families that saves time."""
 
     def __init__(self, shop: JobShop) -> None:
-        self._shop, self._downtime = shop, cache(partial(Downtime, shop))
-        self._machines, self._times, self._setups, self._families = (
-            array.tolist() for array in (shop.machines, shop.times, shop.setups, shop.families)
-        )
+        self._shop = shop
+        self._machines: list[int] = shop.machines.tolist()
+        self._times: list[int] = shop.times.tolist()
+        self._setups: list[int] = shop.setups.tolist()
+        self._families: list[int] = shop.families.tolist()
+        self._downtime = cache(partial(Downtime, shop))
         self._changeover = cache(self._least_changeover)
 
-    def causes(self) -> Iterator[str]:
+    def cause(self, job: int, operations: Sequence[int]) -> str | None:
+        """Return why this job cannot be done even by itself, or None if it can."""
         shop = self._shop
-        for job, operations in enumerate(shop.by_job(range(len(shop.choices)))):
-            deadline, ends = int(shop.deadlines[job]), [{FIRST: max(int(shop.releases[job]), 0)}]
-            for operation in operations if deadline != NEVER or len(shop.downtime) else ():
-                alternatives = range(*shop.first_alternatives[operation : operation + 2])
-                ends.append({one: end for one in alternatives if (end := self._end(ends, one)) is not None})
-                if not ends[-1]:
-                    advice = "" if shop.pause else " If it may stop for downtime and go on after it, add --pause."
-                    name = shop.operation_name(operation)
-                    yield f"{name[0].upper()}{name[1:]} fits in no shift of its machine.{advice}"
-                    break
-            else:
-                if (end := min(ends[-1].values())) > deadline:
-                    dates = f"of {moment_of(shop, deadline)}: it cannot end before {moment_of(shop, end)}"
-                    yield f"Job {shop.job_name(job)} cannot meet its deadline {dates}, even with the shop to itself."
+        deadline = int(shop.deadlines[job])
+        if deadline == NEVER and not len(shop.downtime):
+            return None
+        ends = [{FIRST: max(int(shop.releases[job]), 0)}]
+        for operation in operations:
+            by_alternative = {}
+            for alternative in range(*shop.first_alternatives[operation : operation + 2]):
+                end = self._earliest_end(ends, alternative)
+                if end is not None:
+                    by_alternative[alternative] = end
+            if not by_alternative:
+                advice = "" if shop.pause else " If it may stop for downtime and go on after it, add --pause."
+                name = shop.operation_name(operation)
+                return f"{name[0].upper()}{name[1:]} fits in no shift of its machine.{advice}"
+            ends.append(by_alternative)
+        completion = min(ends[-1].values())
+        if completion <= deadline:
+            return None
+        dates = f"of {moment_of(shop, deadline)}: it cannot end before {moment_of(shop, completion)}"
+        return f"Job {shop.job_name(job)} cannot meet its deadline {dates}, even with the shop to itself."
 
-    def _end(self, ends: list[dict[int, int]], alternative: int) -> Any:
-        """`ends` holds the job's release, and then the earliest ends of its operations so far, by alternative."""
-        machine, family, setup = self._machines[alternative], self._families[alternative], self._setups[alternative]
+    def _earliest_end(self, ends: list[dict[int, int]], alternative: int) -> Any:
+        """Return when the job's next operation can end on this alternative, or None if it fits in no shift.
 
-        def after(earlier: int, end: int) -> int:
+        `ends` holds the job's release, and then the earliest ends of its operations so far, by alternative.
+        """
+        machine = self._machines[alternative]
+        family = self._families[alternative]
+        setup = self._setups[alternative]
+
+        def ready_after(earlier: int, end: int) -> int:
             if earlier == FIRST or self._machines[earlier] != machine:
                 return end
-            return int(end + setup + self._changeover(machine, self._families[earlier], family))
+            return end + setup + self._changeover(machine, self._families[earlier], family)
 
-        start = max(min(after(*pair) for pair in options.items()) for options in ends[-50:])
-        start = max(start, setup + self._changeover(machine, FIRST, family))
+        start = setup + self._changeover(machine, FIRST, family)
+        for by_alternative in ends[-_LOOK_BACK:]:
+            start = max(start, min(ready_after(earlier, end) for earlier, end in by_alternative.items()))
         return self._downtime(machine).earliest_end(start, self._times[alternative], self._shop.pause)
 
     def _least_changeover(self, machine: int, old: int, new: int) -> int:
-        """Directly, or by way of some other operation and whatever follows that."""
-        shop, table = self._shop, changeovers_of(self._shop)
-
-        def direct(family: int) -> int:
-            return table.get((machine, old, family), table.get((ANY_MACHINE, old, family), 0))
-
-        def into(family: int) -> int:
-            return table.get((machine, family, new), table.get((ANY_MACHINE, family, new), 0))
-
-        others = np.flatnonzero((shop.machines == machine) & (shop.families != new)).tolist() if direct(new) else []
-        detours = (direct(self._families[one]) + self._setups[one] + self._times[one] for one in others)
-        last_leg = min((into(self._families[one]) for one in others), default=0)
-        return int(min(direct(new), min(detours, default=NEVER) + last_leg))
+        """Return a lower bound on the time between two families: directly, or by way of other operations."""
+        shop, families = self._shop, self._families
+        changeover = partial(changeover_time, changeovers_of(shop), machine)
+        direct = changeover(old, new)
+        if direct == 0:
+            return 0
+        others = np.flatnonzero((shop.machines == machine) & (shop.families != new)).tolist()
+        if not others:
+            return direct
+        first_leg = min(changeover(old, families[other]) + self._setups[other] + self._times[other] for other in others)
+        last_leg = min(changeover(families[other], new) for other in others)
+        return min(direct, first_leg + last_leg)

@@ -14,17 +14,25 @@ from ...family import Answer
 from ..instance import ANY_MACHINE, FIRST, NEVER, JobShop
 from .downtime import Downtime
 
-_CHANGEOVERS: WeakKeyDictionary[JobShop, dict[tuple[int, int, int], int]] = WeakKeyDictionary()
+#: The time of each changeover, by machine, old family and new family.
+Changeovers = dict[tuple[int, int, int], int]
+_CHANGEOVERS: WeakKeyDictionary[JobShop, Changeovers] = WeakKeyDictionary()
 
 
-def changeovers_of(shop: JobShop) -> dict[tuple[int, int, int], int]:
-    """Kept, since a search has many schedules checked."""
+def changeovers_of(shop: JobShop) -> Changeovers:
+    """Return the shop's changeovers. They are cached, since a search has many schedules checked."""
     if shop not in _CHANGEOVERS:
         _CHANGEOVERS[shop] = {(machine, old, new): time for machine, old, new, time in shop.changeovers.tolist()}
     return _CHANGEOVERS[shop]
 
 
+def changeover_time(changeovers: Changeovers, machine: int, old: int, new: int) -> int:
+    """Return the machine's own time between two families, or else that of all machines, or else 0."""
+    return changeovers.get((machine, old, new), changeovers.get((ANY_MACHINE, old, new), 0))
+
+
 def _scaled(start: Any, scale: int) -> Exact:
+    """Return a claimed start time in scaled units, exactly."""
     if type(start) not in (int, float) or not 0 <= start < EXACT_LIMIT:
         raise ValueError(f"{start!r:.40} is not a start time")
     if isinstance(start, int):
@@ -32,11 +40,12 @@ def _scaled(start: Any, scale: int) -> Exact:
     # A float stands for the decimal next to it, also after a few roundings in another program.
     numerator, denominator = start.as_integer_ratio()
     nearest = (2 * numerator * scale + denominator) // (2 * denominator)
-    close = abs(numerator * scale - nearest * denominator) * 10**14 <= nearest * denominator
-    return nearest if close else Fraction(numerator * scale, denominator)
+    is_close = abs(numerator * scale - nearest * denominator) * 10**14 <= nearest * denominator
+    return nearest if is_close else Fraction(numerator * scale, denominator)
 
 
 def _by_operation(shop: JobShop, answer: Any, key: str, what: str) -> list[Any]:
+    """Return the answer's rows under `key`, one for each job, as one list by operation."""
     rows = answer.get(key) if isinstance(answer, dict) else None
     if not isinstance(rows, list) or len(rows) != len(shop.lengths):
         raise ValueError(f'the solution has no list "{key}" with a row for each of the {len(shop.lengths)} jobs')
@@ -47,7 +56,7 @@ def _by_operation(shop: JobShop, answer: Any, key: str, what: str) -> list[Any]:
 
 
 def _alternatives(shop: JobShop, answer: Answer) -> list[int]:
-    """A shop that leaves no choice of machine needs no `assigned`."""
+    """Return the alternative that each operation takes. A shop that leaves no choice of machine needs no `assigned`."""
     if "assigned" not in answer and len(shop.choices) == len(shop.times):
         return list(range(len(shop.times)))
     names = [shop.machine_names[machine] for machine in shop.machines.tolist()]
@@ -65,21 +74,25 @@ class Schedule:
     """A feasible schedule in scaled time, with lists by operation. Raises ValueError if the answer is not one."""
 
     def __init__(self, shop: JobShop, answer: Any) -> None:
-        self.shop, self.jobs, self._changeovers = shop, shop.job_of.tolist(), changeovers_of(shop)
+        self.shop = shop
+        self.jobs = shop.job_of.tolist()
         starts = _by_operation(shop, answer, "starts", "start times")
         self.starts: list[Any] = [_scaled(start, shop.time_scale) for start in starts]
         self.alternatives = _alternatives(shop, answer)
-        self.machines, self.times, self._families, self._fixed_setups = (
-            array[self.alternatives].tolist() for array in (shop.machines, shop.times, shop.families, shop.setups)
-        )
+        self.machines = shop.machines[self.alternatives].tolist()
+        self.times = shop.times[self.alternatives].tolist()
+        self._families = shop.families[self.alternatives].tolist()
+        self._fixed_setups = shop.setups[self.alternatives].tolist()
+        self._changeovers = changeovers_of(shop)
         self.ends: list[Any] = list(map(add, self.starts, self.times))
-        self._check_downtime()
+        self._apply_downtime()
         #: By job.
         self.completions = [
             ends[-1] if ends else release
             for ends, release in zip(shop.by_job(self.ends), shop.releases.tolist(), strict=True)
         ]
         self._check_jobs()
+        #: The setup before each operation, which checking its machine fills in.
         self.setups = [0] * len(starts)
         queues: list[list[int]] = [[] for _ in shop.machine_names]
         for operation in self.in_order():
@@ -88,20 +101,25 @@ class Schedule:
             self._check_machine(queue)
 
     def in_order(self) -> list[int]:
-        """The operations by start, and then by end."""
-        return sorted(sorted(range(len(self.starts)), key=self.ends.__getitem__), key=self.starts.__getitem__)
+        """Return the operations by start, and then by end."""
+        by_end = sorted(range(len(self.starts)), key=self.ends.__getitem__)
+        return sorted(by_end, key=self.starts.__getitem__)
 
-    def _check_downtime(self) -> None:
+    def _apply_downtime(self) -> None:
+        """Delay the end of each operation that pauses for downtime, and refuse one that runs in it."""
         shop = self.shop
-        downtime = {machine: Downtime(shop, machine) for machine in set(shop.downtime[:, 0].tolist())}
-        for operation in self.in_order() if downtime else ():
-            if (machine := self.machines[operation]) in downtime:
-                self.ends[operation] = downtime[machine].end_of(
-                    self.starts[operation], self.times[operation], shop.pause
-                )
-                if self.ends[operation] is None:
-                    name = shop.machine_names[machine]
-                    raise ValueError(f"{shop.operation_name(operation)} runs in the downtime of machine {name}")
+        downtimes = {machine: Downtime(shop, machine) for machine in set(shop.downtime[:, 0].tolist())}
+        if not downtimes:
+            return
+        for operation in self.in_order():
+            machine = self.machines[operation]
+            if machine not in downtimes:
+                continue
+            end = downtimes[machine].end_of(self.starts[operation], self.times[operation], shop.pause)
+            if end is None:
+                name = shop.machine_names[machine]
+                raise ValueError(f"{shop.operation_name(operation)} runs in the downtime of machine {name}")
+            self.ends[operation] = end
 
     def _check_jobs(self) -> None:
         shop, starts, jobs = self.shop, self.starts, self.jobs
@@ -109,63 +127,87 @@ class Schedule:
             if starts[operation] < self.ends[earlier] and jobs[operation] == jobs[earlier]:
                 raise ValueError(f"{shop.operation_name(operation)} starts before the one before it ends")
         dates = zip(shop.by_job(starts), shop.releases.tolist(), shop.deadlines.tolist(), strict=True)
-        for job, (own, release, deadline) in enumerate(dates):
-            if own and own[0] < release:
+        for job, (job_starts, release, deadline) in enumerate(dates):
+            if job_starts and job_starts[0] < release:
                 raise ValueError(f"job {shop.job_name(job)} starts before its release")
-            if self.completions[job] > deadline != NEVER:
+            if deadline != NEVER and self.completions[job] > deadline:
                 raise ValueError(f"job {shop.job_name(job)} misses its deadline")
 
     def _setup(self, before: int | None, operation: int) -> int:
+        """Return the setup that an operation needs after another on its machine, or after None as the first."""
         setup: int = self._fixed_setups[operation]
-        if table := self._changeovers:
-            old, new = FIRST if before is None else self._families[before], self._families[operation]
-            setup += table.get((self.machines[operation], old, new), table.get((ANY_MACHINE, old, new), 0))
+        if self._changeovers:
+            old = FIRST if before is None else self._families[before]
+            setup += changeover_time(self._changeovers, self.machines[operation], old, self._families[operation])
         return setup
 
     def _gap(self, before: int | None, operation: int) -> Any:
         return self.starts[operation] - (0 if before is None else self.ends[before])
 
-    def _check_machine(self, queue: list[int], reordered: bool = False) -> None:
+    def _check_machine(self, queue: list[int]) -> None:
+        """Refuse a machine's operations, given in order, unless each leaves room for its setup."""
+        conflict = self._record_setups(queue)
+        if conflict and (reordered := self._order_of_ties(queue)):
+            conflict = self._record_setups(reordered)
+        if not conflict:
+            return
+        before, operation = conflict
         shop = self.shop
-        for before, operation in zip([None, *queue], queue, strict=False):
-            self.setups[operation] = setup = self._setup(before, operation)
-            if self._gap(before, operation) >= setup:
-                continue
-            if not reordered and (other := self._order_of_ties(queue)):
-                return self._check_machine(other, reordered=True)
-            name, place = shop.operation_name(operation), f"on machine {shop.machine_names[self.machines[operation]]}"
-            if before is not None and self._gap(before, operation) < 0:
-                raise ValueError(f"{shop.operation_name(before)} and {name} overlap {place}")
-            after = "" if before is None else f" after {shop.operation_name(before)}"
-            raise ValueError(f"{name} leaves too little time for its setup {place}{after}")
+        name = shop.operation_name(operation)
+        place = f"on machine {shop.machine_names[self.machines[operation]]}"
+        if before is not None and self._gap(before, operation) < 0:
+            raise ValueError(f"{shop.operation_name(before)} and {name} overlap {place}")
+        after = "" if before is None else f" after {shop.operation_name(before)}"
+        raise ValueError(f"{name} leaves too little time for its setup {place}{after}")
+
+    def _record_setups(self, queue: list[int]) -> tuple[int | None, int] | None:
+        """Fill in the setups of a machine's operations. Return the first pair with too short a gap, if there is one."""
+        before = None
+        for operation in queue:
+            setup = self._setup(before, operation)
+            self.setups[operation] = setup
+            if self._gap(before, operation) < setup:
+                return before, operation
+            before = operation
+        return None
 
     def _order_of_ties(self, queue: list[int]) -> list[int]:
-        """Operations of length 0 at one instant may come in any order: search for one in which the setups fit."""
-        ties = [tuple(tie) for _, tie in groupby(queue, lambda one: (self.starts[one], self.ends[one]))]
-        waiting: list[tuple[list[int], int, tuple[int, ...]]] = [([], 0, ())] if len(ties) < len(queue) else []
+        """Search depth first for an order in which the setups fit, and return it or else an empty list.
+
+        Only operations of length 0 at one instant may change places.
+        """
+        groups = groupby(queue, lambda operation: (self.starts[operation], self.ends[operation]))
+        ties = [tuple(group) for _, group in groups]
+        if len(ties) == len(queue):
+            return []
+        # Each entry holds an order so far, the place of the next group of ties, and the rest of the present group.
+        stack: list[tuple[list[int], int, tuple[int, ...]]] = [([], 0, ())]
         seen = set()
-        while waiting:
-            order, taken, left = waiting.pop()
+        while stack:
+            order, next_group, unplaced = stack.pop()
             if len(order) == len(queue):
                 return order
-            if not left:
-                taken, left = taken + 1, ties[taken]
+            if not unplaced:
+                unplaced = ties[next_group]
+                next_group += 1
             last = order[-1] if order else None
-            for operation in self._distinct(left):
-                rest = tuple(other for other in left if other != operation)
+            for operation in self._next_candidates(unplaced):
+                rest = tuple(other for other in unplaced if other != operation)
                 if self._gap(last, operation) >= self._setup(last, operation) and (operation, rest) not in seen:
                     seen.add((operation, rest))
-                    waiting.append(([*order, operation], taken, rest))
+                    stack.append(([*order, operation], next_group, rest))
         return []
 
-    def _distinct(self, tied: tuple[int, ...]) -> list[int]:
-        """The next operation of each job, but only one of those that are interchangeable."""
-        counts, nexts = Counter(self.jobs[one] for one in tied), {self.jobs[one]: one for one in reversed(tied)}
-        kinds = {
-            job if counts[job] > 1 else (self._families[one], self._fixed_setups[one]): one
-            for job, one in nexts.items()
-        }
-        return list(kinds.values())
+    def _next_candidates(self, tied: tuple[int, ...]) -> list[int]:
+        """Return the first tied operation of each job, but only one of those that are interchangeable."""
+        counts = Counter(self.jobs[operation] for operation in tied)
+        first_of_job = {self.jobs[operation]: operation for operation in reversed(tied)}
+        by_kind = {}
+        for job, operation in first_of_job.items():
+            # An operation that holds up others of its job is like no other.
+            kind = job if counts[job] > 1 else (self._families[operation], self._fixed_setups[operation])
+            by_kind[kind] = operation
+        return list(by_kind.values())
 
 
 def evaluate(shop: JobShop, answer: Any) -> Exact:
@@ -183,19 +225,28 @@ def evaluate(shop: JobShop, answer: Any) -> Exact:
 
 
 def left_shifted(shop: JobShop, answer: Answer) -> Answer:
-    """A schedule that starts nothing later, at whole scaled times. In a classic shop it is active."""
+    """Return a schedule that starts nothing later, at whole scaled times. In a classic shop it is active."""
     schedule = Schedule(shop, answer)
     if not shop.is_classic:
         return shop.answer(list(map(floor, schedule.starts)), schedule.alternatives)
-    busy: list[list[tuple[int, int]]] = [[] for _ in shop.machine_names]
-    ready, starts = [0] * len(shop.lengths), [0] * len(shop.times)
-    for operation in schedule.in_order():  # each takes the first gap that holds it
-        job, spans, time = schedule.jobs[operation], busy[schedule.machines[operation]], schedule.times[operation]
-        start = ready[job]
-        for taken, freed in spans[bisect_right(spans, start, key=itemgetter(1)) :]:
-            if start + time <= taken:
-                break
-            start = freed
-        insort(spans, (start, start + time))
-        starts[operation], ready[job] = start, start + time
+    busy_by_machine: list[list[tuple[int, int]]] = [[] for _ in shop.machine_names]
+    job_ready = [0] * len(shop.lengths)
+    starts = [0] * len(shop.times)
+    for operation in schedule.in_order():
+        job, time = schedule.jobs[operation], schedule.times[operation]
+        busy = busy_by_machine[schedule.machines[operation]]
+        start = _first_gap(busy, job_ready[job], time)
+        insort(busy, (start, start + time))
+        starts[operation] = start
+        job_ready[job] = start + time
     return shop.answer(starts)
+
+
+def _first_gap(busy: list[tuple[int, int]], ready: int, time: int) -> int:
+    """Return the earliest start from `ready` on at which so much time fits between a machine's sorted busy spans."""
+    start = ready
+    for busy_from, busy_until in busy[bisect_right(busy, ready, key=itemgetter(1)) :]:
+        if start + time <= busy_from:
+            break
+        start = busy_until
+    return start

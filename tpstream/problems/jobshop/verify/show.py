@@ -1,8 +1,9 @@
 """A schedule as a table, a chart and a solution file, with times in the form that the plan uses."""
 
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from ....reading.numbers import unscaled
@@ -17,15 +18,17 @@ _MOST_DOWNTIMES = 2000
 
 
 def span_of(shop: JobShop, time: Any) -> int | float | str:
-    """A scaled length of time, as a number or like 1:30."""
+    """Return a scaled length of time as a number, or like 1:30 if the plan writes it so."""
     if not shop.clock:
         return unscaled(time, shop.time_scale)
     minutes, seconds = divmod(round(Fraction(abs(time) * shop.unit, shop.time_scale)), 60)
-    return f"{'-' * (time < 0)}{minutes // 60}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
+    sign = "-" if time < 0 else ""
+    text = f"{sign}{minutes // 60}:{minutes % 60:02}"
+    return f"{text}:{seconds:02}" if seconds else text
 
 
 def moment_of(shop: JobShop, time: Any) -> int | float | str:
-    """A scaled time, as a date if the plan has dates."""
+    """Return a scaled time as a date if the plan has dates, or else as a length of time."""
     if not shop.origin:
         return span_of(shop, time)
     try:
@@ -36,16 +39,22 @@ def moment_of(shop: JobShop, time: Any) -> int | float | str:
 
 
 def outline(shop: JobShop) -> Outline:
-    sizes = {"jobs": len(shop.lengths), "machines": len(shop.machine_names), "operations": len(shop.choices)}
-    jobs, machines, operations = (counted(size, noun[:-1]) for noun, size in sizes.items())
-    size = f"{jobs} on {machines}, {operations}"
-    if len(shop.times) > len(shop.choices):
-        size, sizes["alternatives"] = f"{size} with {len(shop.times):,} alternatives", len(shop.times)
-    own = shop.operation_of[:FIRST_ROWS]
-    owners = shop.job_of[own]
+    jobs, machines, operations = len(shop.lengths), len(shop.machine_names), len(shop.choices)
+    sizes = {"jobs": jobs, "machines": machines, "operations": operations}
+    size = f"{counted(jobs, 'job')} on {counted(machines, 'machine')}, {counted(operations, 'operation')}"
+    alternatives = len(shop.times)
+    if alternatives > operations:
+        sizes["alternatives"] = alternatives
+        size += f" with {alternatives:,} alternatives"
+    return Outline(size, sizes, _first_alternatives(shop))
+
+
+def _first_alternatives(shop: JobShop) -> Sheet:
+    operations = shop.operation_of[:FIRST_ROWS]
+    jobs = shop.job_of[operations]
     columns: dict[str, list[Any]] = {
-        "job": [label(shop.job_names, job) for job in owners.tolist()],
-        "step": (own - shop.firsts[owners] + 1).tolist(),
+        "job": [label(shop.job_names, job) for job in jobs.tolist()],
+        "step": (operations - shop.firsts[jobs] + 1).tolist(),
         "machine": [shop.machine_names[machine] for machine in shop.machines[:FIRST_ROWS]],
         "duration": [span_of(shop, time) for time in shop.times[:FIRST_ROWS].tolist()],
     }
@@ -57,47 +66,57 @@ def outline(shop: JobShop) -> Outline:
         ("deadline", shop.deadlines, NEVER),
     ):
         if (dates != absent).any():
-            columns[name] = ["" if date == NEVER else moment_of(shop, date) for date in dates[owners].tolist()]
-    return Outline(size, sizes, Sheet(tuple(columns), list(zip(*columns.values(), strict=True))))
+            columns[name] = ["" if date == NEVER else moment_of(shop, date) for date in dates[jobs].tolist()]
+    return _sheet_of(columns)
 
 
-def sheet(shop: JobShop, answer: Answer) -> Sheet:
-    schedule, dues = Schedule(shop, answer), shop.dues.tolist()
-    jobs = [shop.job_name(job) for job in schedule.jobs]
-    columns: dict[str, Any] = {"job": jobs}
-    if detailed := not shop.is_classic or (shop.dues != NEVER).any():
-        steps = shop.step_names or [str(step + 1) for length in shop.lengths.tolist() for step in range(length)]
-        columns["step"] = steps
-    columns["machine"] = [shop.machine_names[machine] for machine in schedule.machines]
-    if detailed:
-        columns["setup"] = [span_of(shop, setup) for setup in schedule.setups]
-    for name, times in ("start", schedule.starts), ("end", schedule.ends):
-        columns[name] = [moment_of(shop, time) for time in times]
-    if (shop.dues != NEVER).any():
-        dated = [
-            ("", "") if due == NEVER else (moment_of(shop, due), span_of(shop, end - due))
-            for due, end in zip(dues, schedule.completions, strict=True)
-        ]
-        for part, name in enumerate(("due", "lateness")):
-            columns[name] = [dated[job][part] for job in schedule.jobs]
+def _sheet_of(columns: Mapping[str, Sequence[Any]]) -> Sheet:
     return Sheet(tuple(columns), list(zip(*columns.values(), strict=True)))
 
 
+def sheet(shop: JobShop, answer: Answer) -> Sheet:
+    schedule = Schedule(shop, answer)
+    has_dues = (shop.dues != NEVER).any()
+    is_detailed = has_dues or not shop.is_classic
+    columns: dict[str, Sequence[Any]] = {"job": [shop.job_name(job) for job in schedule.jobs]}
+    if is_detailed:
+        steps = shop.step_names or [str(step + 1) for length in shop.lengths.tolist() for step in range(length)]
+        columns["step"] = steps
+    columns["machine"] = [shop.machine_names[machine] for machine in schedule.machines]
+    if is_detailed:
+        columns["setup"] = [span_of(shop, setup) for setup in schedule.setups]
+    columns["start"] = [moment_of(shop, time) for time in schedule.starts]
+    columns["end"] = [moment_of(shop, time) for time in schedule.ends]
+    if has_dues:
+        dues = {job: due for job, due in enumerate(shop.dues.tolist()) if due != NEVER}
+        shown_dues = {job: moment_of(shop, due) for job, due in dues.items()}
+        lateness = {job: span_of(shop, schedule.completions[job] - due) for job, due in dues.items()}
+        columns["due"] = [shown_dues.get(job, "") for job in schedule.jobs]
+        columns["lateness"] = [lateness.get(job, "") for job in schedule.jobs]
+    return _sheet_of(columns)
+
+
 def gantt(shop: JobShop, answer: Answer) -> Gantt:
-    """A setup is drawn just before its operation."""
-    schedule, scale = Schedule(shop, answer), shop.time_scale
-    columns = schedule.machines, schedule.jobs, schedule.starts, schedule.ends, schedule.setups
-    operations = list(zip(*columns, strict=True))
-    setups = [(machine, (start - setup) / scale, start / scale) for machine, _, start, _, setup in operations if setup]
+    """Return the schedule's chart, in which a setup is drawn just before its operation."""
+    schedule = Schedule(shop, answer)
+    scale = shop.time_scale
+    bars = []
+    setups = []
+    for operation, machine in enumerate(schedule.machines):
+        start, end = schedule.starts[operation], schedule.ends[operation]
+        bars.append((machine, schedule.jobs[operation], unscaled(start, scale), unscaled(end, scale)))
+        if setup := schedule.setups[operation]:
+            setups.append((machine, (start - setup) / scale, start / scale))
+    horizon = 2 * max(schedule.ends, default=0)  # the chart may reach past the last end, to show a due date
     downtime = [
         (machine, start / scale, end / scale)
         for machine in sorted(set(shop.downtime[:, 0].tolist()))
-        for start, end in islice(Downtime(shop, machine).until(2 * max(schedule.ends, default=0)), _MOST_DOWNTIMES)
+        for start, end in islice(Downtime(shop, machine).until(horizon), _MOST_DOWNTIMES)
     ]
     return Gantt(
         shop.machine_names,
         [shop.job_name(job) for job in range(len(shop.lengths))],
-        [(machine, job, unscaled(start, scale), unscaled(end, scale)) for machine, job, start, end, _ in operations],
+        bars,
         setups=setups,
         downtime=downtime,
         dues=[(job, due / scale) for job, due in enumerate(shop.dues.tolist()) if due != NEVER],
@@ -108,11 +127,9 @@ def gantt(shop: JobShop, answer: Answer) -> Gantt:
 
 
 def solution_file(shop: JobShop, answer: Answer) -> str:
-    """A line of start times for each job. Where there is a choice, each follows its machine."""
+    """Return a line of start times for each job. Where there is a choice, each follows its machine."""
     rows = answer["starts"]
     if len(shop.choices) < len(shop.times):
-        rows = [
-            [word for pair in zip(*job, strict=True) for word in pair]
-            for job in zip(answer["assigned"], rows, strict=True)
-        ]
+        jobs = zip(answer["assigned"], answer["starts"], strict=True)
+        rows = [chain.from_iterable(zip(machines, starts, strict=True)) for machines, starts in jobs]
     return "".join(" ".join(map(str, row)) + "\n" for row in rows)
