@@ -1,5 +1,6 @@
 import os
 import re
+import signal
 
 import pytest
 import structlog
@@ -21,6 +22,18 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if len(item.name) > LONGEST_ID or re.search(r"\\x[01]| at 0x", item.name):
             raise pytest.UsageError(f"{item.nodeid[:LONGEST_ID]}: give this case a short id that never changes")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _with_no_signal_ignored():
+    """`nohup` and a shell's background jobs pass on signals as ignored, and tests that send one would wait for ever.
+
+    A child inherits an ignored signal, but not a handler. So with one that does nothing, children get the default
+    action, and this process still outlives its terminal.
+    """
+    for number in signal.SIGINT, signal.SIGHUP, signal.SIGQUIT:
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler if number == signal.SIGINT else lambda *_: None)
 
 
 @pytest.fixture(autouse=True)

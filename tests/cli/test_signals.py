@@ -4,11 +4,12 @@ import json
 import os
 import random
 import signal
+import subprocess
 import time
 
 import pytest
 from processes import running, toy, until
-from support import answer, assert_refused, command
+from support import COMMAND, answer, assert_refused, command
 
 import tpstream
 
@@ -26,6 +27,16 @@ def test_a_signal_saves_and_says_how_to_go_on(name, number):
     assert "Stopped by a signal. Best so far" in said and "tpstream resume run.tps --problem" in said
     saved = tpstream.inspect("run.tps")
     assert saved.stop == "signal" and f"{saved.steps:,} steps" in said
+
+
+def test_under_nohup_a_hangup_stops_nothing():
+    words = "solve", toy("Binary"), *SAVING, "--stream", "events"
+    with running(*words, program=["nohup", *COMMAND], stdin=subprocess.DEVNULL) as process:
+        until(process, "incumbent")
+        process.send_signal(signal.SIGHUP)
+        process.terminate()
+        process.communicate()
+    assert process.returncode == 128 + signal.SIGTERM  # the status names the first signal that was heeded
 
 
 def test_usr1_saves_and_goes_on_and_a_second_process_is_refused():
