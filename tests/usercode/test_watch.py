@@ -145,7 +145,11 @@ def test_reading_is_no_write(watched, value, body, is_plain_to_see):
         ("functools.lru_cache(8)(lambda key: [key])", "X(state)", "what <lambda>() has cached"),
     ],
 )
-def test_what_cannot_be_watched_is_named(watched, value, body, name):
+def test_what_cannot_be_watched_is_named(watched, value, body, name, monkeypatch):
+    # A library that another test imports may leave an object here that hides its content, which counts as a write.
+    for key, module in list(sys.modules.items()):
+        if not isinstance(module, types.ModuleType):
+            monkeypatch.delitem(sys.modules, key)
     watch, _ = watched(value, body)
     assert not watch.written and name in watch.unseen
 
