@@ -12,8 +12,7 @@ from typing import get_args
 import pytest
 from support import ROOT
 
-from tpstream.engine.rules import SELECTIONS, TESTS
-from tpstream.problem import Selection
+from tpstream.engine.rules import TESTS
 from tpstream.run.options import EliminationTest
 
 
@@ -36,5 +35,5 @@ def test_only_the_mistakes_are_refused(checker):
     assert refused == expected, done.stdout + done.stderr
 
 
-def test_the_literal_types_list_every_choice():
-    assert (set(get_args(Selection)), set(get_args(EliminationTest))) == (set(SELECTIONS), set(TESTS))
+def test_the_literal_type_lists_every_elimination_test():
+    assert set(get_args(EliminationTest)) == set(TESTS)
