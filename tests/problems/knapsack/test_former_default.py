@@ -16,7 +16,7 @@ FROZEN = ROOT / "checkpoints/v1"
 def unpacked(name):
     """The snapshot as run.tps, and its instance as sack.txt."""
     shutil.copy(FROZEN / name, "run.tps")
-    sack = saved_subject("run.tps")[0].instance
+    sack = saved_subject("run.tps")[0].family.instance
     rows = [(len(sack.profits), sack.capacity), *zip(sack.profits, sack.weights, strict=True)]
     Path("sack.txt").write_text("".join(f"{one} {other}\n" for one, other in rows))
 
