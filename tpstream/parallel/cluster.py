@@ -20,7 +20,8 @@ from ..system import address_space
 from ..system.log import logger
 from .dask_import import leaving_logging_alone
 from .loans import Setup
-from .pools import Pool, pickled
+from .pools import Pool
+from .sending import pickled
 from .worker import Worker
 
 with leaving_logging_alone():

@@ -3,28 +3,27 @@
 import os
 import pickle
 import signal
-import sys
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
+
+import cloudpickle
 
 from ..engine.context import PAUSE
 from ..engine.control import Engine
-from ..errors import InputError, ProblemError
+from ..errors import ProblemError
 from ..system import address_space
 from ..system.log import logger
 from ..system.memory import Memory
 from .loans import Setup
+from .sending import pickled
 from .worker import Worker
 
 if TYPE_CHECKING:
     from .processes import ProcessSet
-
-_REGISTRY_LOCK = threading.Lock()
 
 
 class Pool(ABC):
@@ -128,30 +127,6 @@ class Processes(Pool):
         self._memory.workers = frozenset()
 
 
-def pickled(engine: Engine) -> bytes:
-    """The setup, with the code of the problem's own module, which a worker may be unable to import."""
-    import cloudpickle
-
-    try:
-        with _pickling_by_value(type(engine.problem).__module__):
-            return bytes(cloudpickle.dumps(Setup.of(engine)))
-    except (pickle.PicklingError, TypeError, AttributeError) as error:
-        raise InputError(f"{type(engine.problem).__name__} cannot be sent to workers: {error}") from None
-
-
-@contextmanager
-def _pickling_by_value(name: str) -> Iterator[None]:
-    """cloudpickle has one registry for the process, which the host and other searches use too."""
-    import cloudpickle
-
-    with _REGISTRY_LOCK, ExitStack() as stack:
-        is_users = name in sys.modules and not name.startswith("tpstream.")
-        if is_users and name not in cloudpickle.list_registry_pickle_by_value():
-            cloudpickle.register_pickle_by_value(sys.modules[name])
-            stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
-        yield
-
-
 _process: dict[str, Any] = {}
 
 
@@ -183,8 +158,6 @@ def _serve(loan: bytes) -> bytes:
 
 def _survives_pickling(error: Exception) -> bool:
     """loky takes an error that it cannot unpickle, such as one with arguments of its own, for a worker's death."""
-    import cloudpickle
-
     with suppress(Exception):
         pickle.loads(cloudpickle.dumps(error))
         return True
