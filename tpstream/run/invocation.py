@@ -34,7 +34,7 @@ from .opening import Opening
 from .options import Options
 from .report import Report
 from .saver import PROBED_STEPS, Saver
-from .solutions import trusted, verified
+from .solutions import require_evaluated, trusted, verified
 
 if TYPE_CHECKING:
     from ..parallel.coordinator import Coordinator
@@ -178,6 +178,8 @@ class Run:
         try:
             if isinstance(given, Result):  # its data may have changed since
                 given = None if given.solution is None else self._checked(given)
+            elif given is not None:
+                require_evaluated(self.problem, given)
             if given is not None:
                 engine.incumbents.offer(given)
         except (InputError, ProblemError) as error:

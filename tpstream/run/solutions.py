@@ -1,21 +1,24 @@
 """Solutions that come from outside the search."""
 
 import json
+from contextlib import suppress
 from copy import deepcopy
 from fractions import Fraction
+from math import inf
 from typing import Any
 
-from ..engine.incumbents import number
+from ..engine.incumbents import number, value_of
 from ..engine.rounding import same_but_for_rounding
 from ..errors import InputError, ProblemError
 from ..events import Result, identity_of
 from ..family import Family
-from ..problem import BaseProblem, Solution, Value
+from ..problem import BaseProblem, Solution, Value, defines
 from ..snapshot.identity import changed_code, require_same_instance
 from ..values.jsonable import dumps
 
 #: Below this, no two integers give the same float when they are divided by the scale.
 _MOST_RECOVERED = 2**51
+_NO_VALUE = "evaluate(x) returned None for it; it must return the value, or raise ValueError if x is infeasible"
 
 
 def verified(problem: BaseProblem, given: Any) -> Solution:
@@ -31,7 +34,7 @@ def verified(problem: BaseProblem, given: Any) -> Solution:
         raise InputError(f"the solution does not fit this instance: {error}") from None
     if value is None:
         # A value taken on trust could be "proved" optimal for an instance that it does not belong to.
-        raise InputError(_needs_evaluate(problem))
+        raise InputError(_NO_VALUE if defines(problem, "evaluate") else _needs_evaluate(problem))
     value = number(value, "what evaluate returns")
     if isinstance(given, Solution) and given.value != value and not same_but_for_rounding(_claimed(given), value):
         raise InputError(f"the solution claims the value {given.value}, but evaluates to {value}")
@@ -39,6 +42,17 @@ def verified(problem: BaseProblem, given: Any) -> Solution:
         x = problem.normalise(x)  # which may improve it
         value = problem.evaluate(x)
     return Solution(value, x)
+
+
+def require_evaluated(problem: BaseProblem, given: Any) -> None:
+    """A problem that has `evaluate` must not let a solution from outside pass for want of a `return`.
+
+    Whatever else is wrong with the solution is found when the engine takes it.
+    """
+    if isinstance(given, Solution) and defines(problem, "evaluate") and abs(value_of(given)) != inf:
+        with suppress(ValueError):
+            if problem.evaluate(given.x) is None:
+                raise ProblemError(_NO_VALUE)
 
 
 def _x_of(given: Any) -> Any:
