@@ -57,7 +57,8 @@ def before_the_search(saved: Identity, ours: Identity, problem: BaseProblem) -> 
         return ours
     watch = Watch(problem)
     watch.look_for_inherited()
-    filled = written & watch.inherited
+    watch.inherited &= written
+    filled = watch.inherited_tables()
     restored = dict(ours)
     for part in "code", "attributes":
         if ours[part] and saved[part]:

@@ -22,6 +22,10 @@ _LOST_NODES = (
     "This search was begun by tpstream 0.1.0, whose rule auto lost nodes where a problem's rules keep state, "
     "as these do."
 )
+_MAY_HAVE_LOST_NODES = (
+    "This search was begun by tpstream 0.1.0, whose rule auto lost nodes where a problem's rules skip states that "
+    "they have seen. These rules keep state in {names}. Unless that is a mere cache, start afresh with --fresh."
+)
 #: A quarter of what the search had generated before its side searches began.
 _TRIED_CHILDREN = 5000
 
@@ -60,6 +64,7 @@ def _redoes_side_searches(engine: Engine, header: Header) -> bool:
     assert isinstance(problem, Problem)
     visits = Visits(problem)
     if not answers_differ(visits.recording(), RunContext(problem, Rules()), _TRIED_CHILDREN):
+        _disclose_state(engine)
         return False
     _start_again(engine, _saved_incumbent(engine, header), _LOST_NODES)
     engine.watch.check()
@@ -68,6 +73,15 @@ def _redoes_side_searches(engine: Engine, header: Header) -> bool:
     elif engine.watch.written:
         engine.incumbents.add_notes({f"{_LOST_NODES} For a proof, start afresh with --fresh.": engine.tree.root_bound})
     return True
+
+
+def _disclose_state(engine: Engine) -> None:
+    """The trial sees only the top of the tree. Rules that have written in it may begin to skip states later."""
+    engine.watch.check()
+    if engine.watch.written:
+        text = _MAY_HAVE_LOST_NODES.format(names=", ".join(sorted(engine.watch.written)))
+        logger().warning(text)
+        engine.context.note(text)
 
 
 def _had_side_searches(header: Header) -> bool:

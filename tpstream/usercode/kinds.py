@@ -56,4 +56,5 @@ def some_results(function: Any) -> list[Any]:
         results: Any = tables[0].values() if tables else ()
     else:  # each result comes just before the type of the entry that holds it
         results = [part for part, after in pairwise(held) if type(after) is type and after.__name__ == _ENTRY]
+        results = [part for part in results if type(part) is not object]  # so does the cache's own marker
     return [*islice(results, _SAMPLED_RESULTS), *islice(reversed(results), _SAMPLED_RESULTS)]

@@ -158,10 +158,13 @@ class Survey:
     def _is_reached(self, holder: Any, name: str, value: Any) -> bool:
         if not name.startswith("__"):
             return self._is_read(name) and name != "_abc_impl"
-        is_special_method = isinstance(holder, type) and isinstance(value, FunctionType | staticmethod | classmethod)
-        if not is_special_method or name.startswith("__annotate"):
+        if not isinstance(value, FunctionType | staticmethod | classmethod):
+            return name in self._names and isinstance(value, _TABLES)  # as in `self.__seen__`
+        if name.startswith("__annotate"):
             return False
-        return not (name in _APART_FROM_THE_SEARCH and isinstance(self._problem, holder))
+        # Python calls a special method, or a module's `__getattr__`, though no code mentions it.
+        is_the_problems = isinstance(holder, type) and isinstance(self._problem, holder)
+        return not (is_the_problems and name in _APART_FROM_THE_SEARCH)
 
     def _add_variable(self, holder: Any, name: str, value: Any) -> None:
         key = id(holder), name
@@ -212,8 +215,11 @@ class Survey:
             if not self._is_own(base.__module__):
                 self._add_library(base.__module__)
                 self._add_library_object(base)
-            elif self._add_namespace(base) and issubclass(base, Enum):
-                self._waiting.append((base, base.__name__, tuple(base.__members__.values())))
+            elif self._add_namespace(base):
+                if issubclass(base, Enum):
+                    self._waiting.append((base, base.__name__, tuple(base.__members__.values())))
+                if self._is_own(type(base).__module__):  # a metaclass may hold the one instance, as of a singleton
+                    self._add_class(type(base))
 
     def _add_module(self, module: ModuleType) -> None:
         if self._is_own_module(module.__name__, module):
@@ -263,6 +269,8 @@ class Survey:
     def _note_escapes(self, read: frozenset[str]) -> None:
         if "cache_info" in read:  # its hits tell which states have been seen
             self.blind_spots.add("cache_info()")
+        if "__subclasses__" in read:
+            self.blind_spots.add("__subclasses__()")
         if "sys" in read:
             self.blind_spots |= {f"sys.{name}" for name in read & _ESCAPES_THROUGH_SYS}
 
@@ -301,6 +309,14 @@ class Survey:
             self._waiting.append((value, name, attributes.pop(name)))
         return [type(value), attributes, base_content(value)]
 
+    def _look_at_results(self, cached_function: Any) -> None:
+        """They cannot be watched, since the cache grows harmlessly. A list or an array is likely to be data."""
+        mutable = [result for result in some_results(cached_function) if not is_immutable(result)]
+        if not all(isinstance(result, list | np.ndarray) for result in mutable):
+            raise TypeError("a cached function may hand out a table")
+        if mutable:
+            self.blind_spots.add(f"what {cached_function.__wrapped__.__name__}() has cached")
+
     def _describe_library_object(self, value: Any) -> list[Any] | None:
         if isinstance(value, MethodType):
             return [value.__func__, value.__self__]
@@ -318,8 +334,8 @@ class Survey:
             raise TypeError("an iterator changes as it is read")
         if isinstance(value, operator.attrgetter | operator.methodcaller):
             self._names.add("getattr")
-        if isinstance(value, CACHED_FUNCTION) and not all(map(is_immutable, some_results(value))):
-            self.blind_spots.add(f"what {value.__wrapped__.__name__}() has cached")
+        if isinstance(value, CACHED_FUNCTION):
+            self._look_at_results(value)
         if isinstance(value, MethodDescriptorType | WrapperDescriptorType):  # such as dict.setdefault
             self._writes = Writes.ANYTHING
         is_routine = isroutine(value) and not isinstance(value, staticmethod | classmethod | CACHED_FUNCTION)

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..problem import BaseProblem
 from .content import Content, Seen, is_immutable
+from .objects import is_record, stored
 from .survey import Key, Survey, Variable
 
 _MOST_REMEMBERED = 1000
@@ -60,9 +61,11 @@ class Watch:
     def _take_stock(self, survey: Survey, thorough: bool) -> None:
         self.unseen |= survey.blind_spots
         for key, variable in survey.variables.items():
-            if variable.content.seen is Seen.NOT_AT_ALL:
-                self.written.add(variable.name)
-            elif self._has_changed(key, variable) or self._changed_before_it_was_seen(survey, key, thorough):
+            if (
+                variable.content.seen is Seen.NOT_AT_ALL
+                or self._has_changed(key, variable)
+                or self._changed_before_it_was_seen(survey, key, thorough)
+            ):
                 self.written.add(variable.name)
                 self._changed.add(key)
             elif variable.content.seen is Seen.IN_PART:
@@ -77,18 +80,15 @@ class Watch:
 
     def _changed_before_it_was_seen(self, survey: Survey, key: Key, thorough: bool) -> bool:
         """A cached property comes into being during the search, and may be written to at once."""
-        name, value, content, compute = survey.variables[key]
-        if compute is None or key in self._confirmed:
+        variable = survey.variables[key]
+        if variable.compute is None or key in self._confirmed:
             return False
-        if not is_immutable(value):
-            if name in survey.mutated_attributes:
+        if not is_immutable(variable.value):
+            if variable.name in survey.mutated_attributes:
                 return True
-            if not thorough or content.seen is not Seen.WHOLE:
+            if not thorough or variable.content.seen is not Seen.WHOLE:
                 return False
-            try:
-                if survey.content_of(compute()) != content:
-                    return True
-            except Exception:
+            if not _is_as_computed(survey, variable):
                 return True
         self._confirmed.add(key)
         return False
@@ -101,18 +101,31 @@ class Watch:
         if any(variable.name in names for variable in self._survey.variables.values()):
             survey = Survey(self._problem, self._survey.variables)
             for key, variable in survey.variables.items():
-                if variable.name in names and _signature(survey, variable) in _LEFT_BEHIND:
+                is_as_left = variable.name in names and _signature(survey, variable) in _LEFT_BEHIND
+                if is_as_left and not _is_as_computed(survey, variable):
                     self.inherited.add(variable.name)
                     self._changed.add(key)
         self.written |= self.inherited
+
+    def inherited_tables(self) -> set[str]:
+        """The names of the inherited variables, and of the dicts and sets that they hold as attributes."""
+        names = set(self.inherited)
+        for variable in self._survey.variables.values():
+            if variable.name in self.inherited and is_record(variable.value):
+                names |= {name for name, part in stored(variable.value).items() if isinstance(part, dict | set)}
+        return names
 
     def close(self) -> None:
         """Look for the last time, and remember what this search leaves behind, for the next one."""
         self._is_closed = True
         survey = Survey(self._problem, self._survey.variables)
         self._take_stock(survey, thorough=False)
-        for key in self._changed & survey.variables.keys():
-            _LEFT_BEHIND[_signature(survey, survey.variables[key])] = None
+        may_write = not survey.shows_no_write()
+        for key, variable in survey.variables.items():
+            # To compute a cached property again may take long, so that is left to a later search, if there is one.
+            is_in_doubt = variable.compute and key not in self._confirmed and variable.content.seen is Seen.WHOLE
+            if key in self._changed or (is_in_doubt and may_write):
+                _LEFT_BEHIND[_signature(survey, variable)] = None
         while len(_LEFT_BEHIND) > _MOST_REMEMBERED:
             _LEFT_BEHIND.popitem(last=False)
 
@@ -123,6 +136,14 @@ def vouch_for(problem: BaseProblem) -> None:
         survey = Survey(problem)
         for variable in survey.variables.values():
             _LEFT_BEHIND.pop(_signature(survey, variable), None)
+
+
+def _is_as_computed(survey: Survey, variable: Variable) -> bool:
+    """Whether it is a cached property that holds what it would be computed as now."""
+    try:
+        return variable.compute is not None and survey.content_of(variable.compute()) == variable.content
+    except Exception:
+        return False
 
 
 def _signature(survey: Survey, variable: Variable) -> tuple[str, int, int, bytes]:

@@ -34,6 +34,7 @@ def check(
         check_selection(walk)
         check_searches(walk)
     except Broken as broken:
+        walk.context.watch.close()  # a search that follows must know of a table that the walk has filled
         return Finding(broken.condition, broken.reason, broken.visit.path(), len(walk.visits), not walk.cut_short)
     remark = "" if same_as is None else f"{type(same_as).__name__} has the same nodes, bounds and values."
     return Finding(None, remark, (), len(walk.visits), not walk.cut_short)

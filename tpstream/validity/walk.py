@@ -50,8 +50,8 @@ class Walk:
             self._may_probe = numba_options is None or numba_options.get("boundscheck", False)
             problem = as_plain(problem)
         self.problem: Problem[Any] = problem
-        self._context = RunContext(problem, Rules(without=frozenset(["bound"])))
-        self._incumbents = self._context.incumbents
+        self.context = RunContext(problem, Rules(without=frozenset(["bound"])))
+        self._incumbents = self.context.incumbents
         self._decoder = Decoder(type(self.original).__module__)
         self.visits: list[Visit] = []
         self.cut_short = False
@@ -176,11 +176,11 @@ class Walk:
 
     def _expand(self, state: Any) -> tuple[list[Any], list[bytes]]:
         """The children, and each as it was when it was yielded."""
-        pairs = [(child, encode(child)) for child in self.problem.expand(state, self._context)]
+        pairs = [(child, encode(child)) for child in self.problem.expand(state, self.context)]
         return [child for child, _ in pairs], [encoded for _, encoded in pairs]
 
     def _children(self, visit: Visit, copy: Any) -> list[Any]:
-        context = self._context
+        context = self.context
         if visit.parent is None:
             try:
                 WorkspaceCheck(self.problem, context.workspace)
