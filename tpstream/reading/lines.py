@@ -8,6 +8,9 @@ from typing import NamedTuple, overload
 
 #: A shorter text is split once and for all, which is faster.
 _LONG_TEXT = 1 << 20
+_OTHER_SEPARATOR = re.compile(r"[\s;]")
+#: A comma that stands where no number has one.
+_LIST_COMMA = re.compile(r",\s|\s,|,,|,\d+,|,$")
 
 
 class Line(NamedTuple):
@@ -18,16 +21,12 @@ class Line(NamedTuple):
     def words(self) -> list[str]:
         """Split at blanks and semicolons, and at commas unless those separate nothing else and could be decimal."""
         text = self.text.partition("#")[0].replace('"', " ")
-        if "," in text and not _may_have_decimal_commas(text):
-            text = text.replace(",", " ")
+        if "," in text:
+            # Commas may be decimal only in a line like "1,5 2,5".
+            may_be_decimal = "." not in text and _OTHER_SEPARATOR.search(text.strip()) and not _LIST_COMMA.search(text)
+            if not may_be_decimal:
+                text = text.replace(",", " ")
         return text.replace(";", " ").split()
-
-
-def _may_have_decimal_commas(text: str) -> bool:
-    """Whether a line is like `1,5 2,5`: it has no point, another separator, and no comma that no number could hold."""
-    if "." in text or not re.search(r"[\s;]", text.strip()):
-        return False
-    return not re.search(r",\s|\s,|,,|,\d+,|,$", text)
 
 
 def lines_of(text: str) -> Sequence[Line]:

@@ -46,7 +46,8 @@ def number(
             raise source.error(line, f"{word!r} is ambiguous as {what}: write {spellings}")
         if not lone or group != (mark or "."):
             plain = word.replace(group, "")
-    if not _DECIMAL.fullmatch(plain := plain.replace(",", ".")):
+    plain = plain.replace(",", ".")
+    if not _DECIMAL.fullmatch(plain):
         raise source.error(line, f"expected {what}, found {repr(word[:40]) if word else 'nothing'}")
     value = Fraction(plain)
     if value < 0 and not signed:

@@ -48,7 +48,7 @@ def _from_grid(source: Source, grid: Grid | None, by_machine: bool) -> FlowShop:
     columns, row_names, column_names = read_matrix(grid, by_machine)
     if by_machine:
         return _instance(source, columns, len(columns[0]), jobs=column_names, machines=row_names)
-    rows = [list(row) for row in zip(*columns, strict=True)]
+    rows = list(map(list, zip(*columns, strict=True)))
     return _instance(source, rows, len(columns), jobs=row_names, machines=column_names)
 
 

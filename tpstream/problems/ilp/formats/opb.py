@@ -179,11 +179,16 @@ def _exact_float(source: Source, line: int, value: Exact) -> float:
     return float(value)
 
 
-def _fill(draft: Draft, costs: dict[str, float], rows: list[Row]) -> None:
+def _variables(costs: dict[str, float], rows: list[Row]) -> list[str]:
+    """Return the names of all variables, with x2 before x10."""
     names = set(costs)
     for row in rows:
         names.update(row.terms)
-    for name in sorted(names, key=lambda name: (len(name), name)):  # x2 before x10
+    return sorted(names, key=lambda name: (len(name), name))
+
+
+def _fill(draft: Draft, costs: dict[str, float], rows: list[Row]) -> None:
+    for name in _variables(costs, rows):
         draft.bound(name, 0.0, 1.0)
     draft.integer.update(draft.columns.values())
     for name, cost in costs.items():

@@ -97,11 +97,10 @@ def _words(sections: Iterable[Section]) -> set[str]:
     return words
 
 
-def _is_odd(word: str) -> bool:
-    """Whether the word would fall into several tokens, and yet could be a name."""
-    if word.isidentifier() or word[-1] == ":" or _PLAIN.fullmatch(word):
-        return False
-    return any(map(str.isalpha, word)) or "_" in word
+def _odd_words(words: set[str]) -> set[str]:
+    """Return the words that would fall into several tokens, and yet could be names."""
+    compound = (word for word in words if not (word.isidentifier() or word[-1] == ":" or _PLAIN.fullmatch(word)))
+    return {word for word in compound if any(map(str.isalpha, word)) or "_" in word}
 
 
 def _odd_names(draft: Draft, sections: list[Section]) -> set[str]:
@@ -110,7 +109,7 @@ def _odd_names(draft: Draft, sections: list[Section]) -> set[str]:
     in_bounds = _words(section for section in sections if section.kind == "bounds")
     in_sums = _words(section for section in sections if section.kind not in (*LISTS, "bounds"))
     all_words = in_lists | in_bounds | in_sums
-    odd = set(filter(_is_odd, all_words))
+    odd = _odd_words(all_words)
     if not odd:
         return odd
     evident = odd & {"".join(groups) for section in sections for groups in _EVIDENT.findall(section.text)}
