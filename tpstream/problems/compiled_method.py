@@ -24,10 +24,11 @@ class CompiledMethod(CompiledProblem):
     trivial = staticmethod(_always)
 
     def __init_subclass__(cls, kernels: ModuleType | None = None) -> None:
-        """Takes the kernels that the given module defines."""
+        """`class Method(CompiledMethod, kernels=module)` takes as its kernels those that the module defines."""
         super().__init_subclass__()
         for name in "branch", "bound", "value", "trivial", "dominance", "valid":
-            if kernel := getattr(kernels, name, None):
+            kernel = getattr(kernels, name, None)
+            if kernel is not None:
                 setattr(cls, name, staticmethod(kernel))
 
     def kernel_data(self, workspace: Any) -> Any:

@@ -4,7 +4,7 @@ from ...family import Footprint, kernels_bytes, table_bytes
 from ...reading.extent import Extent
 from .instance import FlowShop
 
-#: The root's bounds and the heuristic hold a few copies of the times.
+#: In bytes. The root's bounds and the heuristic hold a few copies of the times.
 _PER_OPERATION = 40
 
 

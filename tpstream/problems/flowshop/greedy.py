@@ -14,7 +14,11 @@ Array = NDArray[Any]
 TRIAL, CURRENT, BEST = range(3)
 #: `marks` holds the makespan of each order, then these.
 PLACED, NEXT_JOB, FAILURES = range(3, 6)
-_REMOVED, _TEMPERATURE = 4, 0.04
+#: The jobs that each iteration removes and inserts again.
+_REMOVED = 4
+#: The temperature at which a worse order is accepted, as a share of the mean time.
+_TEMPERATURE = 0.04
+#: In place of the makespan of an order that does not exist yet.
 UNKNOWN = 2**62
 
 
@@ -22,21 +26,30 @@ class Greedy(NamedTuple):
     times: Array
     orders: Array
     marks: Array
+    #: Scratch, by place and machine: when the jobs before the place end, and how long those after it take.
     heads: Array
     tails: Array
 
 
 def start(times: Array) -> Greedy:
+    """NEH inserts the jobs in order of falling total time, and none is placed yet."""
     jobs, machines = times.shape
     longest_first = np.argsort(-times.sum(axis=1), kind="stable")
-    marks = np.array([UNKNOWN, UNKNOWN, UNKNOWN, 0, 0, 0])
     heads, tails = np.zeros((2, jobs + 1, machines), np.int64)
-    return Greedy(np.ascontiguousarray(times), np.tile(longest_first, (3, 1)), marks, heads, tails)
+    return Greedy(
+        times=np.ascontiguousarray(times),
+        orders=np.tile(longest_first, (BEST + 1, 1)),
+        marks=np.array([UNKNOWN, UNKNOWN, UNKNOWN, 0, 0, 0]),
+        heads=heads,
+        tails=tails,
+    )
 
 
 def is_sound(greedy: Greedy) -> bool:
-    jobs, counts = len(greedy.times), greedy.marks[PLACED:]
-    return bool((np.sort(greedy.orders) == np.arange(jobs)).all() and ((counts >= 0) & (counts <= jobs)).all())
+    jobs = len(greedy.times)
+    are_permutations = (np.sort(greedy.orders) == np.arange(jobs)).all()
+    counters = greedy.marks[PLACED:]
+    return bool(are_permutations and (counters >= 0).all() and (counters <= jobs).all())
 
 
 @inline
@@ -104,4 +117,5 @@ def work(greedy: Greedy, random: Generator, effort: int, temperature: float) -> 
 
 def adopt(greedy: Greedy, order: list[int], span: int) -> None:
     """Go on from a better order that the tree found."""
-    greedy.orders[[CURRENT, BEST]], greedy.marks[[CURRENT, BEST]] = order, span
+    greedy.orders[[CURRENT, BEST]] = order
+    greedy.marks[[CURRENT, BEST]] = span

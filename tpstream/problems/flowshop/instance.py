@@ -1,3 +1,5 @@
+"""A permutation flow shop: jobs visit the machines in one order, and all machines take the jobs in one order."""
+
 from dataclasses import dataclass
 
 import numpy as np
