@@ -11,12 +11,17 @@ from ...problem import Context, Solution
 from ..compiled_method import CompiledMethod
 from ..family import Answer
 from . import TsptwFamily, branching, relocation
-from .branching import LENGTH, NODE_BITS, NODES_PER_WORD, OPEN, WORD
+from .branching import BOUND, CLOCK, LENGTH, NODE_BITS, NODES_PER_WORD, OPEN, WORD
 from .construction import first_tour
 from .network import Array, Network, network_of
 from .verify import travel
 
-_PORTION = 2000  # places tried: about 2 ms
+#: The places that one portion of the heuristic tries: about 2 ms.
+_PORTION = 2000
+#: The steps between two portions: at first, more for each fruitless portion, and at most.
+_FIRST_INTERVAL = 500
+_INTERVAL_GROWTH = 200
+_LONGEST_INTERVAL = 100_000
 
 
 class Workspace(NamedTuple):
@@ -36,10 +41,12 @@ class Paths(TsptwFamily, CompiledMethod, kernels=branching):
 
     @property
     def dominance_shape(self) -> tuple[int, int]:
+        """The key is the last node and the set still to visit. The resources are the bound and the clock."""
         return 1 + self._words, 2
 
     @property
     def _words(self) -> int:
+        """The length of a set of nodes."""
         return len(self.instance.times) // WORD + 1
 
     @cached_property
@@ -47,9 +54,17 @@ class Paths(TsptwFamily, CompiledMethod, kernels=branching):
         return network_of(self.instance)
 
     def workspace(self) -> Workspace:
-        _, times, shortest, earliest, latest, reduced, _ = self._network
-        quickest, waiting = times.min(axis=0), np.zeros(len(times), np.int64)
-        tree = branching.Data(times, shortest, earliest, latest, reduced, quickest, self._words, waiting)
+        network = self._network
+        tree = branching.Data(
+            times=network.times,
+            shortest=network.shortest,
+            earliest=network.earliest,
+            latest=network.latest,
+            reduced=network.reduced,
+            quickest=network.times.min(axis=0),
+            words=self._words,
+            waiting=np.zeros(len(network.times), np.int64),
+        )
         return Workspace(tree, relocation.start(self.instance))
 
     def valid_workspace(self, workspace: Workspace) -> bool:
@@ -57,32 +72,42 @@ class Paths(TsptwFamily, CompiledMethod, kernels=branching):
 
     def root(self) -> Array:
         nodes = len(self.instance.times)
-        customers = np.frombuffer(((1 << nodes) - 2).to_bytes(8 * self._words, "little"), "<i8")
-        path = [0] * (nodes // NODES_PER_WORD + 1)
-        return np.array([self._network.least, self._network.earliest[0], 0, 0, *customers, *path], np.int64)
+        customers = (1 << nodes) - 2  # a bit for every node but the depot
+        path_words = nodes // NODES_PER_WORD + 1
+        root = np.zeros(OPEN + self._words + path_words, np.int64)
+        root[BOUND] = self._network.least
+        root[CLOCK] = self._network.earliest[0]
+        root[OPEN : OPEN + self._words] = np.frombuffer(customers.to_bytes(8 * self._words, "little"), "<i8")
+        return root
 
     def decode(self, state: Array) -> Answer:
-        packed = state[OPEN + self._words :, None] >> NODE_BITS * np.arange(NODES_PER_WORD)
-        stops = self._network.names[packed.ravel()[: state[LENGTH]] % (1 << NODE_BITS)].tolist()
+        path_words = state[OPEN + self._words :]
+        shifts = NODE_BITS * np.arange(NODES_PER_WORD)
+        nodes = (path_words[:, None] >> shifts).ravel() % (1 << NODE_BITS)
+        stops = self._network.names[nodes[: state[LENGTH]]].tolist()
         return self.normalise({"tour": [0, *stops]})
 
     def solution_before_compiling(self) -> Solution | None:
         tour = first_tour(self.instance)
-        return Solution(travel(self.instance, {"tour": tour}), self.normalise({"tour": tour})) if tour else None
+        if not tour:
+            return None
+        answer = {"tour": tour}
+        return Solution(travel(self.instance, answer), self.normalise(answer))
 
     def kernels_to_compile(self, workspace: Workspace) -> Iterator[tuple[Any, ...]]:
         yield relocation.work, workspace.relocation, generator(0), 0
 
     def improve(self, context: Context) -> Solution | None:
-        state = context.workspace.relocation
-        relocation.work(state, generator(context.seed), _PORTION)
-        if (cost := state.marks[relocation.BEST]) == relocation.UNKNOWN:
+        heuristic = context.workspace.relocation
+        relocation.work(heuristic, generator(context.seed), _PORTION)
+        travel_and_service = heuristic.marks[relocation.BEST]
+        if travel_and_service == relocation.UNKNOWN:
             return None
-        answer = self.normalise({"tour": state.tours[relocation.BEST, :-1].tolist()})
-        return Solution(int(cost) - sum(self.instance.service), answer)
+        answer = self.normalise({"tour": heuristic.tours[relocation.BEST, :-1].tolist()})
+        return Solution(int(travel_and_service) - sum(self.instance.service), answer)
 
     def improve_interval(self, portions: int, fruitless: int) -> int:
-        return min(500 + 200 * fruitless, 100_000)
+        return min(_FIRST_INTERVAL + _INTERVAL_GROWTH * fruitless, _LONGEST_INTERVAL)
 
 
 problem = Paths

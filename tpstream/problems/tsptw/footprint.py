@@ -4,8 +4,9 @@ from ...family import Footprint, kernels_bytes, table_bytes
 from ...reading.extent import Extent
 from .instance import MOST_NODES, Deliveries
 
+#: The bytes that the search takes for each ordered pair of nodes.
 _PER_PAIR = 35
-#: A short table of places is read to a full matrix.
+#: The bytes that reading takes for each pair, since even a short table of places becomes a full matrix.
 _PER_PAIR_READ = 80
 
 
@@ -14,7 +15,8 @@ def _set_up(deliveries: Deliveries, method: str) -> int:
 
 
 def _at_most(extent: Extent, method: str | None) -> int:
-    return kernels_bytes() + max(table_bytes(extent), (_PER_PAIR_READ + _PER_PAIR) * MOST_NODES**2)
+    largest_matrix = (_PER_PAIR_READ + _PER_PAIR) * MOST_NODES**2
+    return kernels_bytes() + max(table_bytes(extent), largest_matrix)
 
 
 FOOTPRINT = Footprint(_set_up, _at_most)

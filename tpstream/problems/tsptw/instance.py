@@ -1,3 +1,5 @@
+"""A tour from a depot that serves each customer within a time window."""
+
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -26,15 +28,16 @@ class Deliveries:
 
     def __post_init__(self) -> None:
         nodes = len(self.times)
-        if (self.times.shape, self.windows.shape) != ((nodes, nodes), (nodes, 2)) or not 1 <= nodes <= MOST_NODES:
+        shapes_match = self.times.shape == (nodes, nodes) and self.windows.shape == (nodes, 2)
+        if not shapes_match or not 1 <= nodes <= MOST_NODES:
             raise ValueError("the sizes of a tour with time windows are out of range")
-        for numbers in self.times, self.windows:
-            if numbers.dtype != np.int64 or numbers.min() < 0 or numbers.max() >= EXACT_LIMIT or self.scale < 1:
-                raise ValueError("the times of a tour with time windows are out of range")
+        if not _are_times(self.times) or not _are_times(self.windows) or self.scale < 1:
+            raise ValueError("the times of a tour with time windows are out of range")
         if len(self.names) not in (0, nodes) or len(self.service) not in (0, nodes):
             raise ValueError("the names and service times do not match the nodes")
-        for node, stay in enumerate(self.service):
-            if not 0 <= stay <= np.delete(self.times[node], node).min(initial=EXACT_LIMIT):
+        for node, service in enumerate(self.service):
+            quickest_leg = np.delete(self.times[node], node).min(initial=EXACT_LIMIT)
+            if not 0 <= service <= quickest_leg:
                 raise ValueError("the service times are out of range")
 
     def shown(self, time: int) -> int | float | str:
@@ -42,4 +45,9 @@ class Deliveries:
         if not self.is_clock:
             return unscaled(time, self.scale)
         minutes, seconds = divmod(round(60 * time / self.scale), 60)
-        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+        hours, minutes = divmod(minutes, 60)
+        return f"{hours:02}:{minutes:02}:{seconds:02}"
+
+
+def _are_times(numbers: NDArray[np.int64]) -> bool:
+    return bool(numbers.dtype == np.int64 and numbers.min() >= 0 and numbers.max() < EXACT_LIMIT)

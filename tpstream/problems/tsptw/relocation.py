@@ -16,11 +16,17 @@ from .network import Array
 TRIAL, CURRENT, BEST = range(3)
 #: `marks` holds the travel time of each tour, or for CURRENT its price, and then these.
 FAILURES, PLACE = 3, 4
+#: In place of the travel time of a tour that does not exist yet.
 UNKNOWN = 2.0**90
-_LONGEST_RUN, _REACH, _LATENESS_PRICES = 3, 25, (1.0, 4.0, 100.0)
+#: A move swaps two adjacent segments: one of at most _LONGEST_RUN stops, and one of at most _REACH.
+_LONGEST_RUN = 3
+_REACH = 25
+#: What a unit of lateness costs, in units of travel. Each descent takes one of these at random.
+_LATENESS_PRICES = (1.0, 4.0, 100.0)
 
 #: Consecutive stops as one: travel, duration, lateness, and the earliest and latest start without more of either.
 Segment = tuple[float, float, float, float, float]
+_SEGMENT_FIELDS = 5
 
 
 class Relocation(NamedTuple):
@@ -34,16 +40,25 @@ class Relocation(NamedTuple):
 
 
 def start(deliveries: Deliveries) -> Relocation:
-    order = [0, *(1 + np.argsort(deliveries.windows[1:].sum(axis=1), kind="stable")), 0]
-    heads, tails = np.zeros((2, len(order), 5))
-    marks = np.array([UNKNOWN, UNKNOWN, UNKNOWN, 0, 0])
-    return Relocation(deliveries.times * 1.0, deliveries.windows * 1.0, np.tile(order, (3, 1)), marks, heads, tails)
+    """The first tour visits the customers in order of the middles of their windows."""
+    customers = 1 + np.argsort(deliveries.windows[1:].sum(axis=1), kind="stable")
+    tour = [0, *customers, 0]
+    heads, tails = np.zeros((2, len(tour), _SEGMENT_FIELDS))
+    return Relocation(
+        times=deliveries.times.astype(float),
+        windows=deliveries.windows.astype(float),
+        tours=np.tile(tour, (BEST + 1, 1)),
+        marks=np.array([UNKNOWN, UNKNOWN, UNKNOWN, 0, 0]),
+        heads=heads,
+        tails=tails,
+    )
 
 
 def is_sound(state: Relocation) -> bool:
-    tours, size = state.tours, len(state.times)
-    permutations = (np.sort(tours[:, :-1]) == np.arange(size)).all() and not tours[:, [0, -1]].any()
-    return bool(permutations and 0 <= state.marks[PLACE] <= size)
+    nodes = len(state.times)
+    are_permutations = (np.sort(state.tours[:, :-1]) == np.arange(nodes)).all()
+    ends_are_the_depot = not state.tours[:, [0, -1]].any()
+    return bool(are_permutations and ends_are_the_depot and 0 <= state.marks[PLACE] <= nodes)
 
 
 @inline
