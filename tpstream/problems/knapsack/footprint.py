@@ -5,30 +5,39 @@ from ...reading.extent import Extent
 from .instance import MOST_ITEMS, Knapsack
 from .relaxation import core_of
 
-#: Every item is sorted. One that is taken is in a few lists of Python's numbers, and one that is open is bounded.
-_PER_ITEM, _PER_TAKEN_ITEM = 50, 185
+# All sizes are in bytes.
+#: Every item is sorted.
+_PER_ITEM = 50
+#: An item that is taken is in a few lists of Python's numbers.
+_PER_TAKEN_ITEM = 185
 #: A solution that is loaded has its own copy of each name.
 _PER_TAKEN_NAME = 75
+#: By method: the tables that bound an item that the relaxation leaves open.
 _PER_OPEN_ITEM = {"pareto": 100, "dp": 60}
-_PER_LETTER_READ, _PER_WORD_READ, _PER_ITEM_READ = 6, 40, 500
+#: What reading takes.
+_PER_LETTER_READ = 6
+_PER_WORD_READ = 40
+_PER_ITEM_READ = 500
+
 _SAMPLED_ITEMS = 20_000
 
 
 def _set_up(sack: Knapsack, method: str) -> int:
-    taken, unfixed = _shares(sack)
-    per_taken = _PER_TAKEN_ITEM + _PER_TAKEN_NAME * bool(sack.names)
-    per_item = _PER_ITEM + per_taken * taken + _PER_OPEN_ITEM[method] * unfixed
+    taken_share, open_share = _shares(sack)
+    per_taken = _PER_TAKEN_ITEM + (_PER_TAKEN_NAME if sack.names else 0)
+    per_item = _PER_ITEM + per_taken * taken_share + _PER_OPEN_ITEM[method] * open_share
     return kernels_bytes() + int(per_item * len(sack.profits))
 
 
 def _shares(sack: Knapsack) -> tuple[float, float]:
-    """Of the items that a good solution takes, and that the relaxation leaves open, going by a sample of them."""
+    """The shares of the items that a good solution takes, and that the relaxation leaves open, going by a sample."""
     stride = len(sack.profits) // _SAMPLED_ITEMS
-    if stride < 2:
+    if stride < 2:  # too few to matter, so assume the worst
         return 1, 1
-    profits, weights = sack.profits[::stride], sack.weights[::stride]
-    core = core_of(Knapsack(profits, weights, sack.capacity // stride))
-    return (len(core.fixed) + core.split) / len(profits), len(core.items) / len(profits)
+    sample = Knapsack(sack.profits[::stride], sack.weights[::stride], sack.capacity // stride)
+    core = core_of(sample)
+    sampled = len(sample.profits)
+    return (len(core.fixed) + core.split) / sampled, len(core.items) / sampled
 
 
 def _at_most(extent: Extent, method: str | None) -> int:

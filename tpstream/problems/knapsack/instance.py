@@ -1,3 +1,5 @@
+"""A 0-1 knapsack: the items of greatest profit whose weight is within a capacity."""
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -17,15 +17,17 @@ class KnapsackSearch(KnapsackFamily):
         return core_of(self.instance)
 
     def answer(self, *parts: Array) -> Answer:
+        """The answer that takes the items of all these arrays."""
         return named("items", np.sort(np.concatenate(parts)).tolist(), self.instance.names)
 
     def greedy(self) -> Solution:
         """The items up to the first that does not fit."""
         core = self.core
-        gained = core.fixed_profit + int(core.profits[: core.split].sum())
-        return Solution(gained, self.answer(core.fixed, core.items[: core.split]))
+        profit = core.fixed_profit + int(core.profits[: core.split].sum())
+        return Solution(profit, self.answer(core.fixed, core.items[: core.split]))
 
     def exchanged(self, context: Context, half: int) -> Solution | None:
+        """One `exchange` on the incumbent, or else on the greedy solution. None unless the search wants the result."""
         core = self.core
         taken = np.arange(len(core.items)) < core.split
         if context.best:
@@ -34,5 +36,7 @@ class KnapsackSearch(KnapsackFamily):
             if core.weights[chosen[core.items]].sum() <= core.capacity:  # a given start may lack a fixed item
                 taken = chosen[core.items]
         found = exchange(core, taken, context.seed, half)
-        gained = core.fixed_profit + int(core.profits[found].sum())
-        return Solution(gained, self.answer(core.fixed, core.items[found])) if context.wants(gained) else None
+        profit = core.fixed_profit + int(core.profits[found].sum())
+        if not context.wants(profit):
+            return None
+        return Solution(profit, self.answer(core.fixed, core.items[found]))
