@@ -21,6 +21,16 @@ from .heuristic.crossover import crossed
 from .network import Network
 from .verify import answer_for, length
 
+#: The effort of one portion of the heuristic: for each pair of cities, and at most.
+_EFFORT_PER_PAIR = 30
+_MOST_EFFORT = 2_500_000
+#: The most where distances on a sphere are computed as they are needed, which is slow.
+_MOST_EFFORT_ON_SPHERE = 700_000
+#: While the heuristic still gains, so many portions run between two steps.
+_PORTIONS_IN_A_ROW = 4
+#: The most steps that fruitless portions add to the interval between two portions.
+_MOST_ADDED_STEPS = 500
+
 
 @dataclass(frozen=True, eq=False)
 class TourSearch(TspFamily):
@@ -37,15 +47,18 @@ class TourSearch(TspFamily):
     def state_layout(self) -> int:  # type: ignore[override]
         """Merging changes what the nodes are."""
         stops = len(self.instance.numbers)
-        return 2 if self.merges and len(np.unique(first_at_address(self.instance))) < stops else 1
+        has_merged = self.merges and len(np.unique(first_at_address(self.instance))) < stops
+        return 2 if has_merged else 1
 
     def left_out(self) -> dict[str, int]:
+        if not self.instance.huge:
+            return {}
         huge = f"{self.instance.huge / self.instance.scale:g}"
         reason = (
             f"Tours over the distances from {huge} up are not searched, since their lengths would not be exact. "
             "If those roads are missing, write inf. If they may be used, give them a smaller number."
         )
-        return {reason: self.instance.huge} if self.instance.huge else {}
+        return {reason: self.instance.huge}
 
     @cached_property
     def _network(self) -> Network:
@@ -76,15 +89,20 @@ class TourSearch(TspFamily):
     def is_tiny(self) -> bool:
         return self.costs.cities < 3
 
+    @property
+    def is_asymmetric(self) -> bool:
+        """Each city is then two nodes."""
+        return self.costs.nodes > self.costs.cities
+
     def only_solution(self) -> Solution | None:
-        """For a tiny instance."""
+        """The one tour of a tiny instance, or None if it lacks a road."""
         return self.tour_solution(self._network.nodes_of(list(range(self.costs.cities))))
 
     def answer(self, order: list[int]) -> Answer:
         return answer_for(self.instance, self._network.stops_of(order))
 
     def cycle(self, answer: Answer) -> list[int]:
-        """Where stops are merged, it may be of another length than an answer that no cycle gave."""
+        """The answer's nodes in order. Where stops are merged, its cost may differ from a given start's."""
         return self._network.cycle_of([self.instance.index[number] for number in answer["tour"]])
 
     def edge_costs(self, ones: Array | list[int], others: Array | list[int]) -> Array:
@@ -93,7 +111,10 @@ class TourSearch(TspFamily):
         return found
 
     def _legs(self, order: list[int]) -> Array:
-        return self.edge_costs(order, order[1:] + order[:1]) if len(order) > 1 else np.zeros(0, np.int64)
+        """The cost of each edge of a cycle."""
+        if len(order) <= 1:
+            return np.zeros(0, np.int64)
+        return self.edge_costs(order, order[1:] + order[:1])
 
     def tour_solution(self, order: list[int]) -> Solution | None:
         """None if the cycle crosses a missing edge."""
@@ -111,7 +132,7 @@ class TourSearch(TspFamily):
 
     @cached_property
     def assignment(self) -> Assignment:
-        """For an asymmetric instance."""
+        """The solution of the assignment relaxation, which only an asymmetric instance uses."""
         return assign(self._passable)
 
     @property
@@ -127,19 +148,24 @@ class TourSearch(TspFamily):
     @cached_property
     def _is_irregular(self) -> bool:
         """Whether a method's own candidates may lack what the heuristic needs."""
-        costs, repeats = self.costs, np.bincount(self._network.addresses)
-        is_crowded = repeats.max() > 2 or 20 * (repeats > 1).sum() > costs.cities
-        return bool(is_crowded or costs.dummy != NONE or NO_EDGE in costs.matrix)
+        costs = self.costs
+        cities_by_address = np.bincount(self._network.addresses)
+        shared_addresses = (cities_by_address > 1).sum()
+        is_crowded = cities_by_address.max() > 2 or 20 * shared_addresses > costs.cities
+        is_path = costs.dummy != NONE
+        return bool(is_crowded or is_path or NO_EDGE in costs.matrix)
 
     def heuristic_kernels(self, candidates: Array, search: lin_kernighan.Search) -> Iterator[tuple[Any, ...]]:
-        yield fill_costs, self.costs, *np.zeros((3, 0), np.int64)
-        yield sweep, self.costs, np.zeros(0, np.int64), 0, np.zeros(0), candidates, np.zeros(0, np.int64)
+        integers = np.zeros(0, np.int64)
+        yield fill_costs, self.costs, integers, integers, integers
+        yield sweep, self.costs, integers, 0, np.zeros(0), candidates, integers
         yield lin_kernighan.work, self.costs, candidates, search, generator(0), 0
 
     def heuristic_portion(self, context: Context, candidates: Array, search: lin_kernighan.Search) -> Solution | None:
         """A tour that beats the incumbent, if this portion finds one."""
         costs, best = self.costs, context.best
-        if costs.nodes - len(self.forced_edges) < 4:
+        free_edges = costs.nodes - len(self.forced_edges)
+        if free_edges < 4:
             return None
         if self._is_irregular:
             candidates = blended(self._network, candidates, self.nearest)
@@ -155,29 +181,42 @@ class TourSearch(TspFamily):
 
     def _cross(self, search: lin_kernighan.Search) -> None:
         """The walk may have gained in some places and lost in others. The best tour takes the gains."""
-        best, current = search.tours[lin_kernighan.BEST], search.tours[lin_kernighan.CURRENT]
+        best = search.tours[lin_kernighan.BEST]
+        current = search.tours[lin_kernighan.CURRENT]
         for parents in (best, current), (current, best):
             child = crossed(*parents, self.edge_costs)
-            if child and (total := int(self._legs(child).sum())) < search.marks[lin_kernighan.BEST]:
-                best[:], search.marks[lin_kernighan.BEST] = child, total
+            if not child:
+                continue
+            total = int(self._legs(child).sum())
+            if total < search.marks[lin_kernighan.BEST]:
+                best[:] = child
+                search.marks[lin_kernighan.BEST] = total
                 return
 
     def _construction(self, candidates: Array) -> list[int]:
-        if self.costs.nodes > self.costs.cities:
+        """The heuristic's first tour: the assignment's cycles patched together, or else the greedy tour."""
+        if self.is_asymmetric:
             return self._network.nodes_of(patched_tour(self._passable, self.assignment))
         return greedy_cycle(np.hstack([candidates, self.nearest]), self.forced_edges, self.edge_costs)
 
     def _adopt(self, search: lin_kernighan.Search, order: list[int]) -> None:
-        if (total := int(self._legs(order).sum())) < search.marks[lin_kernighan.BEST]:
+        """Let the heuristic go on from this tour, if it beats the heuristic's best."""
+        total = int(self._legs(order).sum())
+        if total < search.marks[lin_kernighan.BEST]:
             lin_kernighan.adopt(search, order, total)
 
     @property
     def _portion(self) -> int:
         costs = self.costs
-        on_sphere = costs.kind in (GEO, GLOBE) and not len(costs.matrix)  # such distances are slow to compute
-        return min(30 * costs.cities**2, 700_000 if on_sphere else 2_500_000)
+        computes_on_sphere = costs.kind in (GEO, GLOBE) and not len(costs.matrix)
+        most = _MOST_EFFORT_ON_SPHERE if computes_on_sphere else _MOST_EFFORT
+        return min(_EFFORT_PER_PAIR * costs.cities**2, most)
 
     def improve_interval(self, portions: int, fruitless: int) -> int:
-        if portions % 4 and fruitless < 2 + self.costs.cities // 20:
+        """The tree's share of the time grows while the heuristic finds nothing, and sooner with few cities."""
+        cities = self.costs.cities
+        still_gains = fruitless < 2 + cities // 20
+        if still_gains and portions % _PORTIONS_IN_A_ROW != 0:
             return 0
-        return 1 + min(fruitless**2 // (1 + self.costs.cities // 4), 500)
+        patience = 1 + cities // 4
+        return 1 + min(fruitless**2 // patience, _MOST_ADDED_STEPS)

@@ -23,7 +23,11 @@ from .step import Step
 
 State = Node | Solution
 #: For each node of the network: cuts in the pool, and edges in the first LP.
-_POOLED_CUTS, _FIRST_EDGES = 4, 5
+_POOLED_CUTS = 4
+_FIRST_EDGES = 5
+#: The heuristic waits one more step for every so many fruitless portions, up to so many more steps.
+_PATIENCE = 10
+_MOST_ADDED_STEPS = 50
 
 
 @dataclass
@@ -65,10 +69,12 @@ class BranchCut(TourSearch, Problem[State]):
     def expand(self, state: State, context: Context) -> list[State]:
         assert isinstance(state, Node)
         if self.is_tiny:
-            return list(filter(None, [self.only_solution()]))
+            only = self.only_solution()
+            return [only] if only else []
         workspace = context.workspace
         problem = unpacked(state, self.nodes) if state.edges else self._whole_problem()
-        if np.bincount(problem.ends.ravel(), minlength=self.nodes).min() < 2:
+        degrees = np.bincount(problem.ends.ravel(), minlength=self.nodes)
+        if degrees.min() < 2:
             return []
         if context.best and not state.branchings:  # with a tour among its columns, no cut makes the LP infeasible
             problem = problem.with_columns_for(self.cycle(context.best.x))
@@ -77,8 +83,10 @@ class BranchCut(TourSearch, Problem[State]):
         children = step.children(workspace.pool)
         if step.hints is not None:
             workspace.hints[:] = step.hints
-        workspace.pool = list(dict.fromkeys(step.binding + workspace.pool))[: _POOLED_CUTS * problem.nodes]
-        return [*children, *filter(None, map(self.tour_solution, step.tours))]
+        distinct_cuts = list(dict.fromkeys(step.binding + workspace.pool))
+        workspace.pool = distinct_cuts[: _POOLED_CUTS * problem.nodes]
+        solutions = [self.tour_solution(tour) for tour in step.tours]
+        return [*children, *(solution for solution in solutions if solution)]
 
     def _whole_problem(self) -> Subproblem:
         """The first LP has a few short edges at each node."""
@@ -90,19 +98,31 @@ class BranchCut(TourSearch, Problem[State]):
         places = np.where(forced, AT_LOWER, ABSENT).astype(np.uint8)
         near = cheapest_edges(graph_of(nodes, ends), costs, ~forced)[:, :_FIRST_EDGES]
         places[near[near != NONE]] = AT_LOWER
-        bounds = forced.astype(np.uint8), np.ones(len(ends), np.uint8)
-        return Subproblem(nodes, ends, *bounds, places, [], np.zeros(0, np.uint8), np.ones(nodes, bool))
+        return Subproblem(
+            nodes=nodes,
+            ends=ends,
+            lower=forced.astype(np.uint8),
+            upper=np.ones(len(ends), np.uint8),
+            places=places,
+            cuts=[],
+            demands=np.zeros(0, np.uint8),
+            basic_rows=np.ones(nodes, bool),
+        )
 
     def improve(self, context: Context) -> Solution | None:
         workspace = context.workspace
-        is_hinted = (workspace.hints != NONE).any()
-        return self.heuristic_portion(context, workspace.hints if is_hinted else self.nearest, workspace.search)
+        has_hints = (workspace.hints != NONE).any()
+        candidates = workspace.hints if has_hints else self.nearest
+        return self.heuristic_portion(context, candidates, workspace.search)
 
     def improve_interval(self, portions: int, fruitless: int) -> int:
-        return 1 + min(fruitless // 10, 50) if fruitless else 0
+        if not fruitless:
+            return 0
+        return 1 + min(fruitless // _PATIENCE, _MOST_ADDED_STEPS)
 
 
 def problem(tsp: Tsp) -> BranchCut:
-    if (cities := len(tsp.numbers)) > MOST_LP_CITIES:
+    cities = len(tsp.numbers)
+    if cities > MOST_LP_CITIES:
         raise InputError(f"branchcut takes at most {MOST_LP_CITIES:,} cities, and there are {cities:,}; use heldkarp")
     return BranchCut(tsp)

@@ -20,6 +20,8 @@ from .states import BOUND, INNER, MOST_PENALTY, NO_TREE, PATIENCE, PENALTIES, ST
 
 #: The steps of little gain that the root takes before it is split.
 _ROOT_PATIENCE = 4
+#: Penalties need be no finer than one part in so many of a unit of cost.
+_GREATEST_UNIT = 1 << 16
 
 
 class Workspace(NamedTuple):
@@ -36,37 +38,49 @@ def _price_root(tree: branching.Data, root: Array) -> int:
 
 class HeldKarp(TourSearch, CompiledMethod, kernels=states):
     method = "heldkarp"
-    saved_workspace = ("tree.pricing.hints", "tree.pricing.recalled", *(f"search.{n}" for n in lin_kernighan.SAVED))
+    saved_workspace = (
+        "tree.pricing.hints",
+        "tree.pricing.recalled",
+        *(f"search.{name}" for name in lin_kernighan.SAVED),
+    )
     branch = staticmethod(branching.branch)
     max_children = branching.MOST_CHILDREN
 
     @property
     def _unit(self) -> int:
         """Costs are multiplied by this, so that penalties can be fine and yet whole."""
-        return min(1 << 16, MOST_PENALTY // 2 // max(self.longest, 1))
+        return min(_GREATEST_UNIT, MOST_PENALTY // 2 // max(self.longest, 1))
 
     def workspace(self) -> Workspace:
         nodes = self.costs.nodes
-        graph, pricing = empty_graph(nodes, self._unit), pricing_for(nodes, self.space)
-        scratch = branching.scratch_for(states.unconstrained(self.costs, self.forced_edges))
-        tree = branching.Data(self.costs, graph, pricing, nodes * self.longest, *scratch)
+        scratch, candidates = branching.scratch_for(states.unconstrained(self.costs, self.forced_edges))
+        tree = branching.Data(
+            costs=self.costs,
+            graph=empty_graph(nodes, self._unit),
+            pricing=pricing_for(nodes, self.space),
+            ceiling=nodes * self.longest,
+            scratch=scratch,
+            candidates=candidates,
+        )
         return Workspace(tree, lin_kernighan.new_search(nodes))
 
     def watching(self, workspace: Workspace, stopping: Array) -> Workspace:
-        tree = workspace.tree
-        return workspace._replace(tree=tree._replace(pricing=tree.pricing._replace(stopping=stopping)))
+        pricing = workspace.tree.pricing._replace(stopping=stopping)
+        return workspace._replace(tree=workspace.tree._replace(pricing=pricing))
 
     def valid_workspace(self, workspace: Workspace) -> bool:
         partners = np.hstack([workspace.tree.pricing.hints, workspace.tree.pricing.recalled])
         return are_sound(partners) and lin_kernighan.is_sound(workspace.search)
 
     def root(self) -> Array:
-        costs, root = self.costs, states.unconstrained(self.costs, self.forced_edges)
-        root[STEP_SIZE], root[PATIENCE] = STEP_UNIT // 8, _ROOT_PATIENCE
+        root = states.unconstrained(self.costs, self.forced_edges)
+        root[STEP_SIZE] = STEP_UNIT // 8
+        root[PATIENCE] = _ROOT_PATIENCE
         if self.is_tiny:
             only = self.only_solution()
-            root[BOUND], root[STAGE] = (only.value * self._unit, TOUR) if only else (NO_TREE, INNER)
-        elif costs.nodes > costs.cities:
+            root[BOUND] = only.value * self._unit if only else NO_TREE
+            root[STAGE] = TOUR if only else INNER
+        elif self.is_asymmetric:  # the assignment's prices give a first bound, and the first penalties
             prices = np.concatenate([self.assignment.leaving, self.assignment.arriving])
             root[BOUND] = prices.sum() * self._unit
             root[PENALTIES:][: len(prices)] = np.clip(-prices * self._unit, -MOST_PENALTY, MOST_PENALTY)
@@ -82,7 +96,7 @@ class HeldKarp(TourSearch, CompiledMethod, kernels=states):
         yield from self.heuristic_kernels(tree.pricing.hints, search)
 
     def improve(self, context: Context) -> Solution | None:
-        """Pricing the root gives the first candidates."""
+        """Pricing the root gives the heuristic its first candidates, and pricing recalls the heuristic's best tour."""
         tree, search = context.workspace
         is_first = tree.costs.cities > 3 and search.marks[lin_kernighan.BEST] == lin_kernighan.UNKNOWN
         if is_first and _price_root(tree, self.root()) == INTERRUPTED:
