@@ -21,6 +21,8 @@ from .standard import Standard
 
 ZERO, ONE, FREE = range(3)
 _MOST_ENTRIES = 1_000_000
+#: The rows' numbers must add up to less, so that no sum in a kernel overflows.
+_ROW_SUM_LIMIT = 2**62
 State = NDArray[np.int8]
 
 
@@ -28,6 +30,7 @@ class Data(NamedTuple):
     sign: int
     constant: int
     costs: Indices
+    #: Row i has the entries from starts[i] up to starts[i + 1], and their sum must be at least least[i].
     starts: Indices
     columns: Indices
     coefficients: Indices
@@ -158,8 +161,9 @@ class Additive(Method, CompiledMethod):
             if variable.upper != 1:
                 name = instance.names[variable.column]
                 raise self.refusal(f"{name} can take more than two values", "hybrid, --method lp or --method cuts")
-        weight = sum(abs(row.least) + sum(map(abs, row.terms.values())) for row in form.rows)
-        if weight >= 2**62 or abs(form.constant) + sum(variable.cost for variable in form.variables) >= EXACT_LIMIT:
+        row_sum = sum(abs(row.least) + sum(map(abs, row.terms.values())) for row in form.rows)
+        cost_sum = abs(form.constant) + sum(variable.cost for variable in form.variables)
+        if row_sum >= _ROW_SUM_LIMIT or cost_sum >= EXACT_LIMIT:
             raise self.refusal("its numbers have too many digits for 64 bits", "cuts or --method hybrid")
 
     @cached_property
@@ -168,15 +172,16 @@ class Additive(Method, CompiledMethod):
 
     def workspace(self) -> Data:
         variables, rows = self._form.variables, self._form.rows
-        arrays = (
-            [variable.cost for variable in variables],
-            np.cumsum([0, *(len(row.terms) for row in rows)]),
-            [column for row in rows for column in row.terms],
-            [coefficient for row in rows for coefficient in row.terms.values()],
-            [row.least for row in rows],
-            [0] * len(variables),
+        return Data(
+            sign=self.sign,
+            constant=self._form.constant,
+            costs=np.array([variable.cost for variable in variables], np.int64),
+            starts=np.cumsum([0, *(len(row.terms) for row in rows)], dtype=np.int64),
+            columns=np.array([column for row in rows for column in row.terms], np.int64),
+            coefficients=np.array([coefficient for row in rows for coefficient in row.terms.values()], np.int64),
+            least=np.array([row.least for row in rows], np.int64),
+            violations=np.zeros(len(variables), np.int64),
         )
-        return Data(self.sign, self._form.constant, *(np.array(array, np.int64) for array in arrays))
 
     def root(self) -> State:
         return np.array([FREE] * len(self._form.variables) + [ZERO], np.int8)

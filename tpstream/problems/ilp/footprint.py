@@ -4,16 +4,19 @@ from ...family import Footprint, kernels_bytes
 from ...reading.extent import Extent
 from .instance import Program
 
+# All sizes are in bytes.
 _HIGHS_BYTES = 12_000_000
-#: Mostly HiGHS's, which depends on the model. For each variable or row, and for each coefficient.
+#: By method: for each variable or row, and for each coefficient. Most of it is HiGHS's, and depends on the model.
 _PER_LINE = {"hybrid": 2200, "lp": 600, "additive": 500, "cuts": 600}
 _PER_ENTRY = {"hybrid": 400, "lp": 140, "additive": 100, "cuts": 140}
 #: A coefficient takes a word at least, and a variable or a row several.
-_PER_LETTER, _PER_WORD = 2, 300
+_PER_WORD = 300
+_PER_LETTER = 2
 
 
 def _set_up(program: Program, method: str) -> int:
-    lines, entries = len(program.names) + len(program.row_names), len(program.columns)
+    lines = len(program.names) + len(program.row_names)
+    entries = len(program.columns)
     fixed = kernels_bytes() if method == "additive" else _HIGHS_BYTES
     return fixed + _PER_LINE[method] * lines + _PER_ENTRY[method] * entries
 

@@ -1,3 +1,5 @@
+"""A linear program, some or all of whose variables are integers."""
+
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -8,7 +10,8 @@ from numpy.typing import NDArray
 
 from ...reading.numbers import EXACT_LIMIT, Exact, common_scale
 
-MOST_VARIABLES = MOST_ROWS = 2_000_000
+MOST_VARIABLES = 2_000_000
+MOST_ROWS = 2_000_000
 MOST_ENTRIES = 20_000_000
 #: Below this, a float gives back any whole number that a file spelled.
 LARGEST = 1e15
@@ -49,14 +52,26 @@ class Program:
     coefficients: Floats
 
     def __post_init__(self) -> None:
-        variables, rows, entries = len(self.names), len(self.row_names), len(self.columns)
+        self._check_sizes()
+        self._check_matrix()
+        if len(self.places) != len(self.names):
+            raise ValueError("two variables have the same name")
+        self._check_magnitudes()
+
+    def _check_sizes(self) -> None:
+        variables = len(self.names)
+        rows = len(self.row_names)
+        entries = len(self.columns)
         if variables > MOST_VARIABLES or rows > MOST_ROWS or entries > MOST_ENTRIES:
             raise ValueError(
                 f"it is past the limits of {MOST_VARIABLES} variables, {MOST_ROWS} rows and {MOST_ENTRIES} coefficients"
             )
         layout = (
-            *((part, np.float64, variables) for part in (self.costs, self.lower, self.upper)),
-            *((part, np.float64, rows) for part in (self.row_lower, self.row_upper)),
+            (self.costs, np.float64, variables),
+            (self.lower, np.float64, variables),
+            (self.upper, np.float64, variables),
+            (self.row_lower, np.float64, rows),
+            (self.row_upper, np.float64, rows),
             (self.integer, np.bool_, variables),
             (self.starts, np.int64, rows + 1),
             (self.columns, np.int64, entries),
@@ -64,18 +79,25 @@ class Program:
         )
         if any(part.dtype != dtype or part.shape != (length,) for part, dtype, length in layout):
             raise ValueError("a program's arrays do not match its names")
-        ordered = self.starts[0] == 0 and self.starts[-1] == entries and (np.diff(self.starts) >= 0).all()
-        if not ordered or ((self.columns < 0) | (self.columns >= variables)).any():
+
+    def _check_matrix(self) -> None:
+        starts, columns = self.starts, self.columns
+        rows_in_order = starts[0] == 0 and starts[-1] == len(columns) and (np.diff(starts) >= 0).all()
+        columns_exist = (columns >= 0).all() and (columns < len(self.names)).all()
+        if not rows_in_order or not columns_exist:
             raise ValueError("a program's matrix is out of order")
-        if len(self.places) != variables:
-            raise ValueError("two variables have the same name")
+
+    def _check_magnitudes(self) -> None:
+        """Each test is written so that NaN fails it."""
         if not (abs(np.concatenate([self.costs, self.coefficients, [self.offset]])) < LARGEST).all():
             raise ValueError("expected costs and coefficients below 1e15; use a larger unit")
+        # A limit may be as loose as it likes, but must not force a huge value.
         if not (np.concatenate([self.lower, -self.upper, self.row_lower, -self.row_upper]) < LARGEST).all():
             raise ValueError("a bound or a row asks for a value of 1e15 or more; use a larger unit")
 
     @cached_property
     def places(self) -> dict[str, int]:
+        """Each variable's column, by its name."""
         return {name: column for column, name in enumerate(self.names)}
 
     @cached_property
@@ -100,7 +122,9 @@ class Program:
         scale = common_scale(exact.values())
         scaled = {number: int(value * scale) for number, value in exact.items()}
         whole = [scaled[number] for number in given]
-        return WholeObjective(whole[:-1], whole[-1], scale) if max(sum(map(abs, whole)), scale) < EXACT_LIMIT else None
+        if sum(map(abs, whole)) >= EXACT_LIMIT or scale >= EXACT_LIMIT:
+            return None
+        return WholeObjective(costs=whole[:-1], offset=whole[-1], scale=scale)
 
     @property
     def scale(self) -> int:

@@ -23,11 +23,15 @@ class Method(IlpFamily):
 
 
 def answer_of(program: Program, x: Iterable[int | float]) -> Answer:
+    """The answer lists only the variables that are not 0."""
     return {"values": {name: value for name, value in zip(program.names, x, strict=True) if value}}
 
 
 def why_inexact(program: Program) -> str | None:
-    """What keeps a program from being a matter of whole numbers alone."""
+    """Why the program cannot be solved in whole numbers alone, or None if it can."""
     if not program.integer.all():
-        return f"{program.names[int(program.integer.argmin())]} is continuous"
-    return None if program.whole_objective else "its costs have too many digits to add up exactly"
+        first_continuous = int(program.integer.argmin())
+        return f"{program.names[first_continuous]} is continuous"
+    if program.whole_objective is None:
+        return "its costs have too many digits to add up exactly"
+    return None

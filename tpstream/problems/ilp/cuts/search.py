@@ -13,8 +13,10 @@ from .tableau import Tableau, first_tableau
 
 #: What is known of the first relaxation. If it is unbounded, so is the program as soon as it has any solution.
 UNSETTLED, BOUNDED, UNBOUNDED = range(3)
+#: A larger tableau is refused.
 _MOST_CELLS = 250_000
-_CELLS_A_STEP = 100_000
+#: The pivots of one step update about so many cells.
+_CELLS_PER_STEP = 100_000
 
 
 @stored_as("tpstream.problems.ilp.cuts.Stage")
@@ -38,8 +40,11 @@ class Cuts(Method, Problem[Stage]):
 
     @property
     def _cells(self) -> int:
+        """The most that the tableau can have."""
         variables = len(self._form.variables)
-        return (variables + 1) * (2 * variables + len(self._form.rows) + 2)
+        columns = variables + 1
+        rows = 2 * variables + len(self._form.rows) + 2
+        return columns * rows
 
     def root(self) -> Stage:
         may_be_unbounded = any(variable.cost < 0 for variable in self._form.variables)
@@ -51,10 +56,8 @@ class Cuts(Method, Problem[Stage]):
         if state.relaxation != UNSETTLED and state.tableau.violated_row is None:
             row = state.tableau.fractional_row
             tableau = None if row is None else state.tableau.cut(row)
-        for _ in range(1 + _CELLS_A_STEP // self._cells):
-            if tableau is None or (row := tableau.violated_row) is None:
-                break
-            tableau = tableau.repair(row)
+        if tableau is not None:
+            tableau = self._pivoted(tableau)
         if tableau is None:
             return []
         if state.relaxation != UNSETTLED or tableau.violated_row is not None:
@@ -63,9 +66,23 @@ class Cuts(Method, Problem[Stage]):
             return [Stage(BOUNDED, tableau)]
         return [Stage(UNBOUNDED, first_tableau(self._form, with_costs=False))]
 
+    def _pivoted(self, tableau: Tableau) -> Tableau | None:
+        """After as many dual simplex pivots as one step may take. None if the relaxation is infeasible."""
+        for _ in range(1 + _CELLS_PER_STEP // self._cells):
+            row = tableau.violated_row
+            if row is None:
+                break
+            repaired = tableau.repair(row)
+            if repaired is None:
+                return None
+            tableau = repaired
+        return tableau
+
     def bound(self, state: Stage) -> Value:
-        cost = -(-state.tableau.values[0] // state.tableau.denominator)
-        return self.sign * (cost if state.relaxation == BOUNDED else -inf)
+        if state.relaxation != BOUNDED:
+            return -self.sign * inf
+        cost = -(-state.tableau.values[0] // state.tableau.denominator)  # rounded up
+        return self.sign * cost
 
     def trivial(self, state: Stage) -> bool:
         tableau = state.tableau
@@ -75,11 +92,11 @@ class Cuts(Method, Problem[Stage]):
         if not self.trivial(state):
             return None
         denominator, values, columns = state.tableau
-        y = [value // denominator for value in values[1 : 1 + len(columns)]]
-        return Solution(self.bound(state), self._form.answer(y))
+        point = [value // denominator for value in values[1 : 1 + len(columns)]]
+        return Solution(self.bound(state), self._form.answer(point))
 
     def for_all_optima(self) -> BaseProblem:
-        """Cuts lead to one vertex only."""
+        """Cuts lead to one vertex only, so the LP tree lists the optima."""
         from ..lp.search import ExactLpTreeWithTies
 
         return ExactLpTreeWithTies(self.instance)
