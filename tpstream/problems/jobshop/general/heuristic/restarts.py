@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .....kernels.random import Generator, generator
+from ...heuristic.pool import MOST_DOUBLINGS, VACANT, Pool
 from ...routes import Array
 from ..model import MAXIMUM, Model
 from . import annealing, dispatching, tabu, walk
@@ -16,15 +17,11 @@ from .energy import units_of
 from .walk import CHOSEN, STALE, UNKNOWN, VALUE
 
 SAVED = ("walk.current", "walk.best", "walk.marks", "rule.genes", "best", "progress", "starts", "chosen", "values")
-#: `progress`: the value of `best`, the runs so far, the effort spent in this one, and for the pool how often it was
-#: emptied and the runs since one beat all its members.
-BEST, _RUNS, _SPENT, _RESTARTS, _IDLE = range(5)
+#: `progress`: the value of `best`, the runs so far, the effort spent in this one, and then the pool's two counters.
+BEST, _RUNS, _SPENT, _RESTARTS = range(4)
 _MEMBERS = 8
 #: The pool is emptied after so many runs that do not beat its best.
 _MOST_IDLE = 100
-_MOST_DOUBLINGS = 6
-#: A run of tabu search ends after so many fruitless moves for each operation. This doubles when the pool is emptied.
-_PATIENCE = 4
 #: Runs take turns in how much they shun a slower machine.
 _THRIFTS = (0.0, 0.4, 3.0)
 #: Schedules are alike if their start times differ on average by this share of the makespan.
@@ -44,7 +41,7 @@ class Search(NamedTuple):
     rule: dispatching.Rule
     best: Array
     progress: Array
-    #: The pool, which is empty under annealing: each member's start times, alternatives and value, or UNKNOWN.
+    #: The pool, which is empty under annealing: each member's start times, alternatives and value, or VACANT.
     starts: Array
     chosen: Array
     values: Array
@@ -68,11 +65,15 @@ def start(model: Model) -> Search:
         progress=np.array([UNKNOWN, 0, 0, 0, 0]),
         starts=np.zeros((members, count), np.int64),
         chosen=np.tile(own.current[CHOSEN], (members, 1)),
-        values=np.full(members, UNKNOWN),
+        values=np.full(members, VACANT),
         memory=tabu.new_memory(),
         journal=np.zeros((count, 2), np.int64),
         units=units,
     )
+
+
+def _pool_of(search: Search) -> Pool:
+    return Pool(search.starts, search.values, counters=search.progress[_RESTARTS:])
 
 
 def _uses_tabu(search: Search) -> bool:
@@ -85,7 +86,7 @@ def is_sound(search: Search) -> bool:
         np.array([np.argsort(starts, kind="stable"), chosen])
         for starts, chosen in zip(search.starts, search.chosen, strict=True)
     ]
-    counts = (search.progress[_RUNS:] >= 0).all() and search.progress[_RESTARTS] <= _MOST_DOUBLINGS
+    counts = (search.progress[_RUNS:] >= 0).all() and search.progress[_RESTARTS] <= MOST_DOUBLINGS
     schedules = all(walk.is_schedule(own.model, one) for one in (own.current, own.best, search.best, *members))
     return bool(counts and schedules and dispatching.is_sound(search.rule))
 
@@ -156,7 +157,7 @@ def _tabu(search: Search, random: Generator, effort: int) -> tuple[int, bool]:
         own.current[:] = own.best
         own.marks[STALE] = 0
         return spent, False
-    patience = (_PATIENCE * count) << int(progress[_RESTARTS])
+    patience = _pool_of(search).patience
     tenure = 3 + len(own.model.jobs) // len(own.model.machines)
     any_place = len(own.model.changeovers) > 1
     thrift = _THRIFTS[progress[_RUNS] % len(_THRIFTS)]
@@ -198,27 +199,17 @@ def _restart(search: Search, rng: np.random.Generator) -> None:
 
 
 def _admit(search: Search) -> None:
-    """Offer the run's best schedule to the pool. It competes with a member much like it, or else with the worst."""
-    values, progress = search.values, search.progress
-    value = search.walk.marks[VALUE]
+    """Offer the run's best schedule to the pool."""
     starts = starts_of(search, search.walk.best)
-    distances = np.where(values == UNKNOWN, np.inf, np.abs(search.starts - starts).mean(axis=1))
-    rival = distances.argmin() if distances.min() <= _ALIKE * starts.max() else values.argmax()
-    progress[_IDLE] = 0 if value < values.min() else progress[_IDLE] + 1
-    if value <= values[rival]:
-        search.starts[rival] = starts
-        search.chosen[rival] = search.walk.best[CHOSEN]
-        values[rival] = value
-    if progress[_IDLE] > _MOST_IDLE:
-        values[:] = UNKNOWN
-        progress[_RESTARTS] = min(progress[_RESTARTS] + 1, _MOST_DOUBLINGS)
-        progress[_IDLE] = 0
+    place = _pool_of(search).offer(search.walk.marks[VALUE], starts, _ALIKE * starts.max(), _MOST_IDLE)
+    if place is not None:
+        search.chosen[place] = search.walk.best[CHOSEN]
 
 
 def _blend(search: Search, rng: np.random.Generator) -> None:
     """Start times between those of two members, or the rule's with random priorities while the pool has room."""
     own, rule = search.walk, search.rule
-    if (search.values == UNKNOWN).any():
+    if _pool_of(search).has_room:
         genes = rule.genes.copy()
         genes[dispatching.OFFSETS :] = rule.span * rng.random(len(rule.jobs))
         dispatching.dispatch(own, rule._replace(genes=genes))
