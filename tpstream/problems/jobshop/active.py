@@ -129,13 +129,26 @@ class Active(Classic):
 
     def workspace(self) -> Data:
         shop = self.instance
-        by_job, by_machine = (np.zeros((4, len(axis)), np.int64) for axis in (shop.lengths, shop.machine_names))
-        routes = shop.firsts, shop.machines.copy(), shop.times.copy(), margins(shop)[TAIL]
-        return Data(*routes, by_job[0], by_job[1], by_machine[0], by_machine[1:], by_job[2:])
+        jobs = len(shop.lengths)
+        machines = len(shop.machine_names)
+        return Data(
+            firsts=shop.firsts,
+            machines=shop.machines.copy(),
+            times=shop.times.copy(),
+            tails=margins(shop)[TAIL],
+            waiting=np.zeros(jobs, np.int64),
+            earliest=np.zeros(jobs, np.int64),
+            free=np.zeros(machines, np.int64),
+            left=np.zeros((3, machines), np.int64),
+            conflict=np.zeros((2, jobs), np.int64),
+        )
 
     def root(self) -> Array:
         operations = len(self.instance.times)
-        return np.array([simple_bound(self.instance), operations, *[NONE] * operations], np.int64)
+        root = np.full(STARTS + operations, NONE, np.int64)
+        root[BOUND] = simple_bound(self.instance)
+        root[UNSCHEDULED] = operations
+        return root
 
     def decode(self, state: Array) -> Answer:
         return self.instance.answer(state[STARTS:].tolist())

@@ -18,6 +18,6 @@ class Classic(JobShopFamily, CompiledMethod):
         super().__init__(instance)
 
     def fingerprint(self) -> Any:
-        """Due dates and the like only change how the answer is shown."""
+        """It leaves out due dates and the like, which only change how the answer is shown."""
         shop = self.instance
         return [[shop.lengths, shop.machines, shop.times, shop.machine_names, shop.job_names, shop.scale]]

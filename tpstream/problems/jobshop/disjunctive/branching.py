@@ -58,19 +58,27 @@ class Data(NamedTuple):
 
 
 def start(layout: Layout) -> Data:
-    model, root = layout.model._replace(importance=layout.model.importance.copy()), layout.root
-    learned = (
-        scores.start(model.slots),
-        conflicts.start(model.slots),
-        new_record(len(model.counts)),
-        destructive.start(),
+    # The tree and the repairs share a layout, but each learns its own importances.
+    model = layout.model._replace(importance=layout.model.importance.copy())
+    return Data(
+        model=model,
+        scores=scores.start(model.slots),
+        conflicts=conflicts.start(model.slots),
+        record=new_record(len(model.counts)),
+        sizing=destructive.start(),
+        horizon=int(layout.root[LIMIT]),
+        guide=np.zeros(model.slots, np.int64),
+        nodes=np.tile(layout.root, (_CHOSEN + 2, 1)),
     )
-    return Data(model, *learned, int(root[LIMIT]), np.zeros(model.slots, np.int64), np.tile(root, (_CHOSEN + 2, 1)))
 
 
 def is_sound(data: Data) -> bool:
-    learned = scores.is_sound(data.scores) and conflicts.is_sound(data.model, data.conflicts)
-    return learned and is_sound_record(data.record) and destructive.is_sound(data.sizing)
+    return (
+        scores.is_sound(data.scores)
+        and conflicts.is_sound(data.model, data.conflicts)
+        and is_sound_record(data.record)
+        and destructive.is_sound(data.sizing)
+    )
 
 
 @inline

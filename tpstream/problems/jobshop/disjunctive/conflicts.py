@@ -13,7 +13,8 @@ from ..routes import Array
 from .layout import Model
 
 #: After so many failures the importances are renewed, and the counts fade by this factor.
-_PERIOD, _FADING = 300, 0.85
+_PERIOD = 300
+_FADING = 0.85
 #: Each operation is credited with this share of the mean count.
 _FLOOR = 0.2
 
@@ -26,11 +27,12 @@ class Conflicts(NamedTuple):
 
 
 def start(slots: int) -> Conflicts:
-    return Conflicts(np.zeros(slots), np.zeros(1, np.int64))
+    return Conflicts(counts=np.zeros(slots), fresh=np.zeros(1, np.int64))
 
 
 def is_sound(model: Model, conflicts: Conflicts) -> bool:
-    return all(np.isfinite(part).all() and part.min(initial=0) >= 0 for part in (model.importance, *conflicts))
+    learned = model.importance, conflicts.counts, conflicts.fresh
+    return all(np.isfinite(part).all() and (part >= 0).all() for part in learned)
 
 
 @inline

@@ -76,11 +76,13 @@ def lay_out(shop: JobShop, horizon: int) -> Layout:
     largest = max(2 * horizon + 1, len(shop.times) + BYTES * len(counts))
     dtype = next(dtype for dtype in (np.int16, np.int32, np.int64) if largest <= np.iinfo(dtype).max)
     width = BYTES // np.dtype(dtype).itemsize
-    padded = -(-counts // width) * width
-    firsts, size, widest = padded.cumsum() - padded, int(padded.sum()), int(padded.max(initial=width))
-    slots = np.empty(len(shop.times), np.int64)
-    padding_before = np.repeat(firsts - (counts.cumsum() - counts), counts)
-    slots[np.lexsort((shop.times, shop.machines))] = np.arange(len(slots)) + padding_before
+    padded_counts = -(-counts // width) * width  # rounded up to whole vectors
+    firsts = padded_counts.cumsum() - padded_counts
+    size = int(padded_counts.sum())
+    widest = int(padded_counts.max(initial=width))
+    slots = _slots_of(shop, counts, firsts)
+    # By side and operation. A head is passed on to the next operation, and a tail to the one before.
+    successors = np.append(slots, NONE)[neighbours(shop)[::-1]]
 
     def by_slot(values: Array, kind: type, fill: int = 0) -> Array:
         laid: Array = np.full((*values.shape[:-1], size), fill, kind)
@@ -95,7 +97,7 @@ def lay_out(shop: JobShop, horizon: int) -> Layout:
         machines=by_slot(shop.machines, np.uint32),
         times=by_slot(shop.times, dtype),
         importance=np.ones(size),
-        successors=by_slot(np.append(slots, NONE)[neighbours(shop)[::-1]], np.int32, NONE),
+        successors=by_slot(successors, np.int32, NONE),
         indices=np.concatenate([np.arange(width), 1 << np.arange(width)]).astype(dtype),
         decided=np.zeros((2, widest // width, size), np.uint16),
         degrees=np.zeros((2, size), np.int32),
@@ -104,12 +106,25 @@ def lay_out(shop: JobShop, horizon: int) -> Layout:
         queued=np.zeros(len(counts), np.uint8),
         ordered=np.zeros((2, RANK + 1, widest), dtype),
         raised=np.zeros((2, widest), dtype),
-        counters=np.zeros(3, np.int64),
+        counters=np.zeros(BACK + 1, np.int64),
         gain=np.zeros(1),
     )
-    fields, windows = [simple_bound(shop), horizon, REMAINDER, 0], by_slot(margins(shop), dtype).ravel()
-    root = np.concatenate([fields, windows, np.full_like(counts, STALE), np.zeros(2 * size, dtype)]).astype(dtype)
+    fields = [simple_bound(shop), horizon, REMAINDER, 0]
+    windows = by_slot(margins(shop), dtype).ravel()
+    flags = np.full_like(counts, STALE)
+    arcs = np.zeros(2 * size, dtype)
+    root = np.concatenate([fields, windows, flags, arcs]).astype(dtype)
     return Layout(model, root, slots)
+
+
+def _slots_of(shop: JobShop, counts: Array, firsts: Array) -> Array:
+    """By operation: its slot, given each machine's number of operations and first slot."""
+    by_machine_and_time = np.lexsort((shop.times, shop.machines))
+    unpadded_firsts = counts.cumsum() - counts
+    padding_before = np.repeat(firsts - unpadded_firsts, counts)
+    slots = np.empty(len(shop.times), np.int64)
+    slots[by_machine_and_time] = np.arange(len(slots)) + padding_before
+    return slots
 
 
 @inline

@@ -20,11 +20,17 @@ SAVED = ("starts", "spans", "failures", "stretch", *(f"tree.{name}" for name in 
 #: Rows of `starts` and `spans`: the subject, and the best schedule that has been offered since it was taken up.
 _SUBJECT, _WAITING = range(2)
 #: A subject makes way for a worse one after so many vain dives in a row, or more if it is the incumbent.
-_PATIENCE, _INCUMBENT_PATIENCE = 8, 24
-#: The stretch as a share of the makespan. It adapts so that half of the vain dives run out of work.
-_SHORTEST, _LONGEST, _CHANGE = 0.01, 1.0, 1.07
+_PATIENCE = 8
+_INCUMBENT_PATIENCE = 24
+#: The limits of the stretch, as shares of the makespan.
+_SHORTEST = 0.01
+_LONGEST = 1.0
+#: A vain dive changes it by this factor, so that half of such dives run out of work.
+_CHANGE = 1.07
 #: At first it holds about so many operations.
 _FIRST_FREE = 250
+#: The work that setting up a dive costs, for each operation.
+_SET_UP_WORK = 100
 #: A dive keeps so many open nodes, and forgets the oldest.
 _DEPTH = 64
 _FOUND, _REFUTED, _GAVE_UP = range(3)
@@ -47,62 +53,94 @@ class Repair(NamedTuple):
 
 def start(shop: JobShop, layout: Layout, first: Array) -> Repair:
     """`first` is the schedule that set the horizon."""
-    spans, stretch = np.full(2, layout.root[LIMIT], np.int64), np.array([_FIRST_FREE / max(len(first), _FIRST_FREE)])
-    stack = np.zeros((_DEPTH + 2, len(layout.root)), layout.root.dtype)
+    root = layout.root
     return Repair(
-        shop, layout, branching.start(layout), np.tile(first, (2, 1)), spans, np.zeros(1, np.int64), stretch, stack
+        shop=shop,
+        layout=layout,
+        tree=branching.start(layout),
+        starts=np.tile(first, (_WAITING + 1, 1)),
+        spans=np.full(_WAITING + 1, root[LIMIT], np.int64),
+        failures=np.zeros(1, np.int64),
+        stretch=np.array([_FIRST_FREE / max(len(first), _FIRST_FREE)]),
+        stack=np.zeros((_DEPTH + 2, len(root)), root.dtype),
     )
 
 
 def is_sound(repair: Repair) -> bool:
-    fits = all(((part >= 0) & (part <= repair.layout.root[LIMIT])).all() for part in (repair.starts, repair.spans))
-    return fits and branching.is_sound(repair.tree) and bool(0 < repair.stretch[0] <= _LONGEST)
+    horizon = repair.layout.root[LIMIT]
+    within_horizon = all((times >= 0).all() and (times <= horizon).all() for times in (repair.starts, repair.spans))
+    return within_horizon and branching.is_sound(repair.tree) and bool(0 < repair.stretch[0] <= _LONGEST)
 
 
 def offer(repair: Repair, span: int, starts: Array) -> None:
     if span <= repair.spans[_WAITING]:
-        repair.starts[_WAITING], repair.spans[_WAITING] = starts, span
+        repair.starts[_WAITING] = starts
+        repair.spans[_WAITING] = span
 
 
 def work(repair: Repair, seed: int, allowed: int, incumbent: float) -> tuple[int, Array]:
     """Dive until one dive's allowance of work is spent. Returns the subject's makespan and start times."""
-    starts, spans, failures, rng, left = repair.starts, repair.spans, repair.failures, Random(seed), allowed
-    data = repair.tree
-    tired = failures[0] >= (_INCUMBENT_PATIENCE if spans[_SUBJECT] <= incumbent else _PATIENCE)
-    if spans[_WAITING] < (data.horizon if tired else spans[_SUBJECT]):
-        starts[_SUBJECT], spans[:], failures[0] = starts[_WAITING], (spans[_WAITING], data.horizon), 0
+    _choose_subject(repair, incumbent)
+    shop, slots = repair.shop, repair.layout.slots
+    subject = repair.starts[_SUBJECT]
+    rng = Random(seed)
+    left = allowed
     while left > 0:
-        data.guide[repair.layout.slots] = starts[_SUBJECT]
-        _free_a_stretch(repair, data.model.slots, rng)
-        outcome, spent = dive(data, repair.stack, allowed)
-        left -= spent + 100 * len(repair.shop.times)  # what setting up a dive costs
+        repair.tree.guide[slots] = subject
+        _free_a_stretch(repair, rng)
+        outcome, spent = dive(repair.tree, repair.stack, allowed)
+        left -= spent + _SET_UP_WORK * len(shop.times)
         if outcome == _FOUND:
-            starts[_SUBJECT] = repair.stack[0, WINDOWS + repair.layout.slots]
-            spans[_SUBJECT], failures[0] = (starts[_SUBJECT] + repair.shop.times).max(), 0
+            subject[:] = repair.stack[0, WINDOWS + slots]
+            repair.spans[_SUBJECT] = (subject + shop.times).max()
+            repair.failures[0] = 0
         else:
-            failures[0] += 1
-            repair.stretch[:] = np.clip(
-                repair.stretch * _CHANGE ** (1 if outcome == _REFUTED else -1), _SHORTEST, _LONGEST
-            )
-    return int(spans[_SUBJECT]), starts[_SUBJECT]
+            repair.failures[0] += 1
+            factor = _CHANGE if outcome == _REFUTED else _CHANGE**-1
+            repair.stretch[:] = np.clip(repair.stretch * factor, _SHORTEST, _LONGEST)
+    return int(repair.spans[_SUBJECT]), subject
 
 
-def _free_a_stretch(repair: Repair, slots: int, rng: Random) -> None:
+def _choose_subject(repair: Repair, incumbent: float) -> None:
+    """Take up the waiting schedule if it is better, or if dives have long been in vain on the subject."""
+    spans = repair.spans
+    vacant = repair.tree.horizon
+    patience = _INCUMBENT_PATIENCE if spans[_SUBJECT] <= incumbent else _PATIENCE
+    span_to_beat = vacant if repair.failures[0] >= patience else spans[_SUBJECT]
+    if spans[_WAITING] < span_to_beat:
+        repair.starts[_SUBJECT] = repair.starts[_WAITING]
+        spans[_SUBJECT] = spans[_WAITING]
+        spans[_WAITING] = vacant
+        repair.failures[0] = 0
+
+
+def _free_a_stretch(repair: Repair, rng: Random) -> None:
     """Write the node to dive from."""
-    shop, starts, span, node = repair.shop, repair.starts[_SUBJECT], int(repair.spans[_SUBJECT]), repair.stack[0]
-    reach = repair.stretch[0] * span / 2
-    kept = (np.abs(starts + shop.times / 2 - rng.uniform(-reach / 2, span + reach / 2)) > reach).tolist()
-    order = np.lexsort((shop.times > 0, starts)).tolist()
-    node[:] = repair.layout.root
-    node[KIND], node[LIMIT] = OPEN, span - 1
+    shop, layout = repair.shop, repair.layout
+    starts = repair.starts[_SUBJECT]
+    span = int(repair.spans[_SUBJECT])
+    radius = repair.stretch[0] * span / 2
+    centre = rng.uniform(-radius / 2, span + radius / 2)
+    middles = starts + shop.times / 2
+    kept = (np.abs(middles - centre) > radius).tolist()
+    order = np.lexsort((shop.times > 0, starts)).tolist()  # of two that start together, one of length 0 goes first
+    node = repair.stack[0]
+    node[:] = layout.root
+    node[KIND] = OPEN
+    node[LIMIT] = span - 1
     for side, turns in (HEAD, order), (TAIL, order[::-1]):
-        node[WINDOWS + side * slots + repair.layout.slots] = np.minimum(_margins(shop, turns, side, kept), span)
+        side_at = WINDOWS + side * layout.model.slots
+        node[side_at + layout.slots] = np.minimum(_margins(shop, turns, side, kept), span)
 
 
 def _margins(shop: JobShop, turns: list[int], side: int, kept: list[bool]) -> list[int]:
     """A kept operation's head or tail is the one that these turns give it, less one. The others' follow by job."""
-    times, machines, previous = shop.times.tolist(), shop.machines.tolist(), neighbours(shop)[side].tolist()
-    free, ends, margins = [0] * len(shop.machine_names), [0] * (len(times) + 1), [0] * len(times)
+    times = shop.times.tolist()
+    machines = shop.machines.tolist()
+    previous = neighbours(shop)[side].tolist()
+    free = [0] * len(shop.machine_names)
+    ends = [0] * (len(times) + 1)  # the last stays 0, and serves the index NONE
+    margins = [0] * len(times)
     for operation in turns:
         before, machine = previous[operation], machines[operation]
         margin = max(free[machine], ends[before])

@@ -22,6 +22,8 @@ _RATE, _PAIR_RATE, _MOST_RATIO = 0.08, 0.2, 6.0
 _MOST_WEIGHT, _MOST_PAIR_WEIGHT = 2.0**20, 5.0
 #: Rows of `weights`: the two sides, and then a row for each partner's slot, modulo their number.
 _PAIRS, _PARTNERS = 2, 32
+#: The weight of a head or a tail before any trial. That of a pair is 1.
+_FIRST_WEIGHT = 10
 
 
 class Scores(NamedTuple):
@@ -36,8 +38,13 @@ class Scores(NamedTuple):
 
 def start(slots: int) -> Scores:
     weights = np.ones((slots, _PAIRS + _PARTNERS), np.float32)
-    weights[:, :_PAIRS] = 10
-    return Scores(weights, np.zeros((slots, 2)), np.zeros((_CANDIDATES, 2), np.int64), np.zeros(_CANDIDATES))
+    weights[:, :_PAIRS] = _FIRST_WEIGHT
+    return Scores(
+        weights=weights,
+        rates=np.zeros((slots, 2)),
+        pairs=np.zeros((_CANDIDATES, 2), np.int64),
+        values=np.zeros(_CANDIDATES),
+    )
 
 
 def is_sound(scores: Scores) -> bool:

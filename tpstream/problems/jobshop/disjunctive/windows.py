@@ -28,7 +28,7 @@ _LEAST_SHARE = 0.1
 
 
 def new_record(machines: int) -> Array:
-    return np.ones((3, machines))
+    return np.ones((_YIELD + 1, machines))
 
 
 def is_sound_record(record: Array) -> bool:

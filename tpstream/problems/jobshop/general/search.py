@@ -26,13 +26,19 @@ from .tree.layout import KIND, ROOT, SOLVED, START, WINDOWS, root_of, tree_of
 from .tree.loads import prices_of
 
 #: The effort of one portion of local search: for each operation, and at most. A unit takes a few nanoseconds.
-_EFFORT, _MOST_EFFORT = 15_000, 4_000_000
+_EFFORT = 15_000
+_MOST_EFFORT = 4_000_000
 #: In a very large shop a portion still outweighs the check of its schedule.
 _CHECKING_EFFORT = 600
 #: Roughly how much of that effort takes as long as a step does, for each alternative.
 _STEP_EFFORT = 120
 #: Past so many alternatives no proof is in reach and nodes are large, so the tree gets ever fewer steps.
 _LARGE = 2_000
+#: In a smaller shop, the tree's time as a multiple of the local search's: while that succeeds, and at most.
+_LEAST_TREE_SHARE = 0.1
+_MOST_TREE_SHARE = 1.5
+#: Where the objective is a sum, the local search keeps its share for so many times as long.
+_PATIENCE_WITH_SUMS = 30
 
 
 class Workspace(NamedTuple):
@@ -50,11 +56,22 @@ class General(JobShopFamily, CompiledMethod, kernels=branching):
 
     def workspace(self) -> Workspace:
         model = self._tables.model
-        tree, dues = tree_of(self._tables, prices_of(model), new_vectors()), model.jobs["due"]
         # A maximum gets harder over a few percent of the makespan, and a sum much more slowly.
-        ranges = (-int(dues[dues != NEVER].max(initial=0)), 1) if model.kind == MAXIMUM else (0, 6)
-        nodes = np.tile(self.root(), (3, 1))
-        data = branching.Data(tree, choices.start(len(model.alternatives)), destructive.start(), *ranges, nodes)
+        if model.kind == MAXIMUM:
+            dues = model.jobs["due"]
+            range_origin = -int(dues[dues != NEVER].max(initial=0))
+            range_scale = 1
+        else:
+            range_origin = 0
+            range_scale = 6
+        data = branching.Data(
+            tree=tree_of(self._tables, prices_of(model), new_vectors()),
+            choices=choices.start(len(model.alternatives)),
+            sizing=destructive.start(),
+            range_origin=range_origin,
+            range_scale=range_scale,
+            nodes=np.tile(self.root(), (3, 1)),
+        )
         return Workspace(data, restarts.start(model))
 
     def valid_workspace(self, workspace: Workspace) -> bool:
@@ -74,12 +91,14 @@ class General(JobShopFamily, CompiledMethod, kernels=branching):
         return self._root.copy()
 
     def decode(self, state: Array) -> Answer:
-        starts = state[WINDOWS + START :: 3][: len(self.instance.times)]
+        windows = state[WINDOWS : WINDOWS + 3 * len(self.instance.times)].reshape(-1, 3)
+        starts = windows[:, START]
         (chosen,) = np.nonzero(starts != NEVER)
         return self.instance.answer(starts[chosen].tolist(), chosen.tolist())
 
     def solution_before_compiling(self) -> Solution | None:
-        if (schedule := first_schedule(self._tables.model)) is None:
+        schedule = first_schedule(self._tables.model)
+        if schedule is None:
             return None
         answer = self.instance.answer(*schedule)
         return Solution(self.evaluate(answer), answer)
@@ -88,13 +107,17 @@ class General(JobShopFamily, CompiledMethod, kernels=branching):
         return restarts.kernels(workspace.search)
 
     def _schedule_of(self, answer: Answer) -> Array:
+        """As the local search holds a schedule: the operations in order of start, and each one's alternative."""
         shop = self.instance
         starts = [start for job in answer["starts"] for start in job]
         chosen = np.arange(len(shop.times))
-        if len(starts) < len(chosen):
+        has_alternatives = len(starts) < len(shop.times)
+        if has_alternatives:
             assigned = np.array([str(machine) for job in answer["assigned"] for machine in job], object)
-            chosen = chosen[np.array(shop.machine_names, object)[shop.machines] == assigned[shop.operation_of]]
-        return np.array([np.lexsort((shop.times[chosen] > 0, starts)), chosen])
+            offered = np.array(shop.machine_names, object)[shop.machines]
+            chosen = chosen[offered == assigned[shop.operation_of]]
+        order = np.lexsort((shop.times[chosen] > 0, starts))  # of two that start together, one of length 0 goes first
+        return np.array([order, chosen])
 
     @property
     def _effort(self) -> int:
@@ -102,16 +125,19 @@ class General(JobShopFamily, CompiledMethod, kernels=branching):
         return max(min(_EFFORT * operations, _MOST_EFFORT), _CHECKING_EFFORT * operations)
 
     def improve(self, context: Context) -> Solution | None:
-        search, best = context.workspace.search, context.best
-        progress, is_first = search.progress, search.progress[restarts.BEST] == UNKNOWN
         if not len(self.instance.times):
             return None
+        search = context.workspace.search
+        best = context.best
+        is_first = search.progress[restarts.BEST] == UNKNOWN
         restarts.work(search, context.seed, self._effort)
-        if best and best.value < progress[restarts.BEST]:
+        if best and best.value < search.progress[restarts.BEST]:
             restarts.adopt(search, self._schedule_of(best.x), ceil(best.value))
-        if (value := int(progress[restarts.BEST])) >= LATE:
-            for cause in causes(self.instance) if is_first else ():
-                context.note(cause)
+        value = int(search.progress[restarts.BEST])
+        if value >= LATE:  # its best schedule misses a deadline
+            if is_first:
+                for cause in causes(self.instance):
+                    context.note(cause)
             return None
         if best and best.value <= value:
             return None
@@ -122,17 +148,25 @@ class General(JobShopFamily, CompiledMethod, kernels=branching):
         """The tree's share of the time grows while local search finds nothing, and sooner in a small shop."""
         alternatives = len(self.instance.times)
         if alternatives > _LARGE:
-            steps = [int((count + 200) ** 0.5 * 2 * _LARGE / alternatives) for count in (portions - 1, portions)]
-            return steps[1] - steps[0] + (portions == 1)
-        patience = (alternatives / 100) ** 3 * (1 if self._tables.model.kind == MAXIMUM else 30)
-        share = min(0.1 + fruitless / (1 + patience), 1.5)
-        return max(int(share * self._effort / (_STEP_EFFORT * (alternatives + 1))), 1)
+            steps = _steps_in_large_shop(alternatives, portions) - _steps_in_large_shop(alternatives, portions - 1)
+            return steps + 1 if portions == 1 else steps
+        patience = (alternatives / 100) ** 3
+        if self._tables.model.kind != MAXIMUM:
+            patience *= _PATIENCE_WITH_SUMS
+        tree_share = min(_LEAST_TREE_SHARE + fruitless / (1 + patience), _MOST_TREE_SHARE)
+        step_effort = _STEP_EFFORT * (alternatives + 1)
+        return max(int(tree_share * self._effort / step_effort), 1)
 
     def for_all_optima(self) -> NoReturn:
         raise InputError(
             "--all lists the optimal schedules of a classic job shop only, and the method general finds one optimum; "
             "leave out --all"
         )
+
+
+def _steps_in_large_shop(alternatives: int, portions: int) -> int:
+    """The steps that the tree has had after so many portions, but for a constant. They grow as a square root."""
+    return int((portions + 200) ** 0.5 * 2 * _LARGE / alternatives)
 
 
 problem = General

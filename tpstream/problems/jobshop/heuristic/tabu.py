@@ -48,11 +48,8 @@ class Tabu(NamedTuple):
 
 def start(shop: JobShop) -> Tabu:
     count = len(shop.times)
-    in_job = np.pad(neighbours(shop), ((0, 0), (0, 1)), constant_values=NONE) % (count + 1)
-
-    def operations(*shape: int) -> Array:
-        return np.zeros((*shape, count + 1), np.uint32)
-
+    in_job = np.pad(neighbours(shop), ((0, 0), (0, 1)), constant_values=NONE)
+    in_job[in_job == NONE] = count  # the entry that stands in for a missing neighbour
     return Tabu(
         times=np.append(shop.times, 0),
         machines=np.append(shop.machines, NONE),
@@ -61,11 +58,11 @@ def start(shop: JobShop) -> Tabu:
         order=np.arange(count, dtype=np.uint32),
         best=np.zeros(count, np.int64),
         marks=np.array([UNKNOWN, 0]),
-        on_machine=operations(2),
+        on_machine=np.zeros((2, count + 1), np.uint32),
         longest=np.zeros((2, count + 1), np.int64),
-        places=operations(),
+        places=np.zeros(count + 1, np.uint32),
         carried=np.zeros(count + 1, bool),
-        path=operations(),
+        path=np.zeros(count + 1, np.uint32),
         buffer=np.zeros(count + len(shop.machine_names), np.uint32),
         banned=np.zeros(_TABU_SLOTS, np.int32),
         choice=np.zeros(_MOVES + 1, np.int64),
@@ -74,17 +71,23 @@ def start(shop: JobShop) -> Tabu:
 
 def begin(tabu: Tabu, starts: Array) -> None:
     """Go on from the order of these start times. They only say whose turn it is, so any numbers will do."""
-    turns = np.searchsorted(tabu.lasts, np.lexsort((tabu.times[:-1] > 0, starts)))
-    tabu.order[np.argsort(turns, kind="stable")] = np.arange(len(turns))
-    tabu.marks[:] = UNKNOWN, 0
+    by_start = np.lexsort((tabu.times[:-1] > 0, starts))  # of two that start together, one of length 0 goes first
+    job_by_turn = np.searchsorted(tabu.lasts, by_start)
+    # Each job uses its turns for its operations in the order of its route.
+    turn_by_operation = np.argsort(job_by_turn, kind="stable")
+    tabu.order[turn_by_operation] = np.arange(len(by_start))
+    tabu.marks[SPAN] = UNKNOWN
+    tabu.marks[STALE] = 0
 
 
 def is_sound(tabu: Tabu) -> bool:
+    """Whether `order` lists every operation once, and before the next of its job."""
     count = len(tabu.order)
+    if not (np.sort(tabu.order) == np.arange(count)).all():
+        return False
     places = np.append(np.argsort(tabu.order), count)
-    return bool(
-        (np.sort(tabu.order) == np.arange(count)).all() and (places[:-1] < places[tabu.in_job[TAIL, :-1]]).all()
-    )
+    successors = tabu.in_job[TAIL, :-1]
+    return bool((places[:-1] < places[successors]).all())
 
 
 @inline
