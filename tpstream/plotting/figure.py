@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from .. import upgrade
 from ..events import Result
-from ..problems.family import Gantt
+from ..family import Gantt
 from ..problems.saved import saved_family
 from ..system.quiet import ignoring_warnings
 from ..values.wording import verdict

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from ..problems.family import Gantt
+from ..family import Gantt
 from ..reading.units import unit_name
 from .labels import MOST_NAMES, short
 

@@ -2,7 +2,7 @@
 
 from matplotlib.axes import Axes
 
-from ..problems.family import Tour
+from ..family import Tour
 from .labels import MOST_NAMES, short
 
 

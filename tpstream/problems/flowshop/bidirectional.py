@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...family import Answer, named
 from ...kernels.random import generator
 from ...kernels.vectors import BYTES
 from ...problem import Context, Solution
 from ..compiled_method import CompiledMethod
-from ..family import Answer, named
 from . import FlowShopFamily, branching, greedy, subtree
 from .nodes import BOUND, EITHER, END_FREE, ROWS, SIDE, Array, Data
 from .verify import makespan

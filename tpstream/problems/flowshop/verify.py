@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from ...family import Answer, Gantt, Sheet, whole_numbers
 from ...reading.numbers import unscaled
-from ..family import Answer, Gantt, Sheet, whole_numbers
 from .instance import FlowShop
 
 

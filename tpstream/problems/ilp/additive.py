@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...family import Answer
 from ...kernels import bare, copy_into, inline
 from ...reading.numbers import EXACT_LIMIT
 from ..compiled_method import CompiledMethod
-from ..family import Answer
 from .instance import Indices, Program
 from .method import Method
 from .standard import Standard

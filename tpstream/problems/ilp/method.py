@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ...errors import InputError
-from ..family import Answer
+from ...family import Answer
 from . import IlpFamily
 from .instance import Program
 

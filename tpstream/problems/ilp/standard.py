@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...family import Answer
 from ...reading.numbers import EXACT_LIMIT, Exact, common_scale
-from ..family import Answer
 from .instance import Program, decimal
 from .method import Method, answer_of, why_inexact
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ...family import Answer, Sheet
 from ...problem import Value
 from ...reading.numbers import EXACT_LIMIT, Exact, unscaled
-from ..family import Answer, Sheet
 from .floats import EPSILON, Flags
 from .instance import Floats, Program, decimal
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
+from ...family import Answer
 from ...kernels import bare, copy_into, inline
-from ..family import Answer
 from .classic import Classic
 from .instance import JobShop
 from .routes import NONE, TAIL, Array, margins, simple_bound

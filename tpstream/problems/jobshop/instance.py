@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ...family import Answer
 from ...reading.numbers import EXACT_LIMIT, unscaled
-from ..family import Answer
 from ..shops.layouts import MOST_JOBS, MOST_MACHINES
 
 MOST_OPERATIONS = 50_000

@@ -5,9 +5,9 @@ from math import inf
 
 import numpy as np
 
+from ...family import Answer
 from ...problem import Context, Solution
 from ..compiled_method import CompiledMethod
-from ..family import Answer
 from . import branching
 from .branching import BITS, COUNT, FLIPPED, PROFIT, ROOM, WORD
 from .relaxation import ROUNDING, Array, Prices, prices

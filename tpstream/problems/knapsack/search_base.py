@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ...family import Answer, named
 from ...problem import Context, Solution
-from ..family import Answer, named
 from . import KnapsackFamily
 from .exchange import exchange
 from .relaxation import Array, Core, core_of

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ...family import Answer, RowsOf, Sheet, label, whole_numbers
 from ...reading.numbers import unscaled
-from ..family import Answer, RowsOf, Sheet, label, whole_numbers
 from .instance import Knapsack
 
 

@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from ...family import Answer
 from ...kernels.random import generator
 from ...problem import Context, Selection, Solution
-from ..family import Answer
 from . import TspFamily
 from .addresses import first_at_address
 from .assignment import Assignment, assign, patched_tour

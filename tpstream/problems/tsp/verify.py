@@ -5,8 +5,8 @@ from itertools import accumulate
 from math import acos, asin, ceil, cos, radians, sin, sqrt
 from typing import Any
 
+from ...family import Answer, Sheet, Tour, whole_numbers
 from ...reading.numbers import unscaled
-from ..family import Answer, Sheet, Tour, whole_numbers
 from .instance import GEO_RADIUS, GLOBE_RADIUS, NO_ROAD, Tsp
 
 Point = Sequence[float]

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...family import Answer
 from ...kernels.random import generator
 from ...problem import Context, Solution
 from ..compiled_method import CompiledMethod
-from ..family import Answer
 from . import TsptwFamily, branching, relocation
 from .branching import BOUND, CLOCK, LENGTH, NODE_BITS, NODES_PER_WORD, OPEN, WORD
 from .construction import first_tour

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...family import FIRST_ROWS, Outline, Sheet, label
 from ...reading.headers import find_header, table_layout
 from ...reading.headings import Part
 from ...reading.layouts import Evidence, Layout, choose
@@ -14,7 +15,6 @@ from ...reading.numbers import count, is_numeric, row, scaled, unscaled
 from ...reading.objects import as_text
 from ...reading.source import Source
 from ...values.wording import counted
-from ..family import FIRST_ROWS, Outline, Sheet, label
 from ..places import GLOBE, NAME, PLANE, WINDOW
 from .instance import MOST_NODES, Deliveries
 from .places import read_places, read_solomon, solomon_header

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from ...family import Answer, Sheet, label, whole_numbers
 from ...reading.numbers import unscaled
-from ..family import Answer, Sheet, label, whole_numbers
 from .instance import Deliveries
 
 

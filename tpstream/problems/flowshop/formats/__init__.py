@@ -2,12 +2,12 @@
 
 from functools import partial
 
+from ....family import FIRST_ROWS, Outline, Sheet, label
 from ....reading.layouts import Evidence, Layout, choose
 from ....reading.numbers import Exact, scaled, unscaled
 from ....reading.rows import Grid, find_grid
 from ....reading.source import Source
 from ....values.wording import counted
-from ...family import FIRST_ROWS, Outline, Sheet, label
 from ...shops.formats import shop_layouts
 from ...shops.layouts import MOST_JOBS, MOST_MACHINES, ROW_LAYOUTS, SIZES
 from ...shops.tables import NamedShop

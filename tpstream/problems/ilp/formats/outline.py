@@ -2,8 +2,8 @@
 
 from math import inf
 
+from ....family import FIRST_ROWS, Outline, Sheet
 from ....values.wording import counted
-from ...family import FIRST_ROWS, Outline, Sheet
 from ..instance import Floats, Indices, Program
 
 _MOST_TERMS = 6

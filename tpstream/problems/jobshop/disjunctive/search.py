@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....family import Answer
 from ....kernels.random import generator
 from ....problem import Context, Solution
-from ...family import Answer
 from .. import active, destructive
 from ..classic import Classic
 from ..heuristic import elite, tabu

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from ....errors import InputError
+from ....family import Answer
 from ....problem import Context, Solution
 from ...compiled_method import CompiledMethod
-from ...family import Answer
 from .. import JobShopFamily, destructive
 from ..instance import NEVER
 from ..routes import Array

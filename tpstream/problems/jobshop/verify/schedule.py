@@ -9,8 +9,8 @@ from operator import add, itemgetter
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from ....family import Answer
 from ....reading.numbers import EXACT_LIMIT, Exact
-from ...family import Answer
 from ..instance import ANY_MACHINE, FIRST, NEVER, JobShop
 from .downtime import Downtime
 

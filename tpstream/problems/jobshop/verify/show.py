@@ -6,9 +6,9 @@ from fractions import Fraction
 from itertools import chain, islice
 from typing import Any
 
+from ....family import FIRST_ROWS, Answer, Gantt, Outline, Sheet, label
 from ....reading.numbers import unscaled
 from ....values.wording import counted
-from ...family import FIRST_ROWS, Answer, Gantt, Outline, Sheet, label
 from ..instance import NEVER, JobShop
 from .downtime import Downtime
 from .schedule import Schedule

@@ -1,11 +1,11 @@
 """Pisinger's, kplib's and Jooken's layouts, and spreadsheets."""
 
+from ....family import FIRST_ROWS, Outline, Sheet
 from ....reading.headers import find_header
 from ....reading.layouts import Evidence, Layout, choose
 from ....reading.numbers import is_numeric, unscaled
 from ....reading.source import Source
 from ....values.wording import counted
-from ...family import FIRST_ROWS, Outline, Sheet
 from ..instance import Knapsack
 from ..verify import sheet
 from .benchmarks import count_evidence, pisinger_blocks, read_benchmark, read_blocks

@@ -4,13 +4,13 @@ from functools import partial
 from typing import NoReturn
 
 from ....errors import InputError
+from ....family import FIRST_ROWS, Outline, Sheet
 from ....reading.headers import table_layout
 from ....reading.layouts import Doubt, Evidence, Layout, choose
 from ....reading.numbers import unscaled
 from ....reading.rows import Grid, find_grid
 from ....reading.source import Source
 from ....values.wording import counted
-from ...family import FIRST_ROWS, Outline, Sheet
 from ...places import GLOBE, NAME, PLANE
 from ..instance import NO_ROAD, Tsp
 from .ends import with_ends

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....family import Answer
 from ....kernels import bare
 from ....problem import Context, Solution
 from ...compiled_method import CompiledMethod
-from ...family import Answer
 from ..costs import Array
 from ..heuristic import lin_kernighan
 from ..heuristic.candidates import are_sound

@@ -1,1 +1,0 @@
-from ..family import *  # noqa: F403
