@@ -26,7 +26,7 @@ def _read(path: str) -> dict[str, Any]:
         if not isinstance(result, dict):
             raise InputError(f"{name} is not a JSON result: {error}") from None
     if not isinstance(result, dict) or result.get("solution") is None:
-        raise InputError(f"{name} holds no solution")
+        raise InputError(f"{name} holds no solution: give a result that --json printed, or --output FILE.json wrote")
     for key in "objective", "bound":
         value = result.get(key)
         is_number = type(value) is int or (type(value) is float and isfinite(value))

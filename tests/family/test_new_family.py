@@ -15,7 +15,7 @@ from support import ROOT, assert_refused, source_of
 
 import tpstream
 from tpstream import InputError, problems
-from tpstream.family import Option, Table, option_field
+from tpstream.family import FurtherTable, Option, option_field
 from tpstream.problems.jobshop import JobShopFamily
 from tpstream.problems.jobshop.instance import JobShop
 from tpstream.snapshot.identity import fingerprint
@@ -77,6 +77,36 @@ def test_a_bad_option_is_refused(subset, family, value, message):
     assert_refused(subset("solve", family, "numbers.txt", "--limit", value), message)
 
 
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("[50, 40, 30]", "the data: "),
+        ("'numbers.txt', layout='rows'", "leave out --layout"),
+        ("'numbers.txt', columns='size=2'", "the part 'size', which is not read"),
+    ],
+)
+def test_what_its_reader_does_not_look_at_is_refused(subset, arguments, message):
+    done = subset(program=f"tpstream.load('subset', {arguments})")
+    assert re.search(f"InputError: .*{message}", done.stderr)
+
+
+def test_a_switch_that_is_given_as_text_means_what_it_says():
+    def is_path(word):
+        return tpstream.load("tsp", {"x": [0, 1, 5], "y": [0, 2, 1]}, open=word).instance.open
+
+    assert list(map(is_path, ["yes", "False", "no"])) == [True, False, False]
+    with pytest.raises(InputError, match="takes True or False"):
+        is_path("perhaps")
+
+
+def test_the_advice_for_a_further_tables_columns_works():
+    shop = {"job": ["a", "b"], "machine": ["saw", "saw"], "duration": [1, 2]}
+    setups = {"p": ["a"], "q": ["b"], "r": [5]}
+    with pytest.raises(InputError, match=re.escape("--columns setups.from=HEADING,setups.to=HEADING,")):
+        tpstream.load("jobshop", shop, setups=setups)
+    assert tpstream.load("jobshop", shop, setups=setups, columns="setups.from=p,setups.to=q,setups.time=r")
+
+
 def test_a_keyword_that_no_family_has_is_a_type_error():
     with pytest.raises(TypeError, match="unexpected keyword argument 'capacty'"):
         tpstream.load("knapsack", [[1, 2]], capacty=None)
@@ -100,7 +130,7 @@ NOW = Option("now", str, "Nothing starts before this.", default="0")
 
 class PlantFamily(JobShopFamily):
     instance_type = Plant
-    options = (*JobShopFamily.options, NOW, Option("shifts", Table, "Working time."))
+    options = (*JobShopFamily.options, NOW, Option("shifts", FurtherTable, "Working time."))
 
     @staticmethod
     def read(source):

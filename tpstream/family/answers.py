@@ -8,7 +8,7 @@ from typing import Any
 Answer = dict[str, Any]
 
 
-def whole_numbers(answer: Any, key: str, allowed: range | set[int], what: str) -> list[int]:
+def distinct_numbers(answer: Any, key: str, allowed: range | set[int], what: str) -> list[int]:
     """The distinct numbers that a claimed solution lists under `key`."""
     listed = answer.get(key) if isinstance(answer, dict) else None
     if not isinstance(listed, list):

@@ -39,8 +39,8 @@ class Family(BaseProblem, Generic[Instance]):
 
     #: Its name, which is that of its folder.
     family: ClassVar[str]
-    #: A frozen dataclass whose fields go into snapshots. It checks them, raising ValueError. If it has a `scale`,
-    #: values are multiplied by that.
+    #: A frozen dataclass whose fields go into snapshots. It checks them, raising ValueError. If it has a field
+    #: `scale`, the search and `evaluate` give the objective times that, and results show it divided again.
     instance_type: ClassVar[type]
     #: The default comes first. Each is `problem(instance)` in NAME.py or NAME/search.py.
     methods: ClassVar[tuple[str, ...]]
@@ -121,6 +121,8 @@ class Family(BaseProblem, Generic[Instance]):
     def instance_from(cls, source: Source) -> Any:
         """What `read` gives, with the options that are fields of the instance."""
         instance = cls.read(source)
+        if not source.account.layout:
+            _require_nothing_passed_over(source)
         names = [option.name for option in field_options(cls.instance_type)]
         given = {name: source.options[name] for name in names if name in source.options}
         try:
@@ -168,6 +170,19 @@ class Family(BaseProblem, Generic[Instance]):
     def row_maker(self) -> Callable[[Answer], list[Row]]:
         """It holds the instance and not the search, so that a result can be pickled and read without numba."""
         return self.declaration()(self.instance).rows
+
+
+def _require_nothing_passed_over(source: Source) -> None:
+    """What `reading.layouts.choose` would refuse, for a reader that has one layout and so does not call it."""
+    if source.fault:  # the data is no table, so the reader has seen an empty text
+        raise source.error(None, source.fault)
+    if source.layout is not None:
+        raise source.error(None, "it has one layout only, so leave out --layout")
+    for part in source.columns:
+        option, _, inner_part = part.rpartition(".")
+        account = source.account.attached.get(option) if option else source.account
+        if account is None or inner_part not in account.columns:
+            raise source.error(None, f"--columns names the part {part!r}, which is not read")
 
 
 def _is_default(declared: Field[Any], value: Any) -> bool:

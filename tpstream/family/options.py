@@ -11,10 +11,11 @@ from ..reading.source import Source
 
 Default = TypeVar("Default")
 _NUMBERS = {int: "a whole number", float: "a number", Fraction: "a number"}
+_ON, _OFF = ("true", "yes", "y", "on", "1"), ("false", "no", "n", "off", "0", "")
 _PLACEHOLDERS = {int: "N", float: "N", Fraction: "N", str: "TEXT"}
 
 
-class Table:
+class FurtherTable:
     """The type of an option that gives a further table: a file, or from Python anything that `load` reads."""
 
 
@@ -34,8 +35,8 @@ class Option:
     choices: Sequence[str] = ()
 
     def __post_init__(self) -> None:
-        if self.type not in (bool, str, list, Table, *_NUMBERS):
-            raise TypeError(f"the option {self.name} must be a bool, str, list, Table, int, float or Fraction")
+        if self.type not in (bool, str, list, FurtherTable, *_NUMBERS):
+            raise TypeError(f"the option {self.name} must be a bool, str, list, FurtherTable, int, float or Fraction")
 
     @property
     def flag(self) -> str:
@@ -44,18 +45,26 @@ class Option:
     @property
     def shown_value(self) -> str:
         """Empty for a switch."""
-        return self.placeholder or ("FILE" if self.type is Table else _PLACEHOLDERS.get(self.type, ""))
+        return self.placeholder or ("FILE" if self.type is FurtherTable else _PLACEHOLDERS.get(self.type, ""))
 
     def is_given(self, value: Any) -> bool:
         """None says nothing, and nor does a switch that is off, as it is by default."""
-        if self.type is bool and self.default is False:
+        if value is None:
+            return False
+        return self._is_on(value) if self.type is bool and self.default is False else True
+
+    def _is_on(self, value: Any) -> bool:
+        """Text may come from a file of settings, and "no" must not count as true."""
+        if not isinstance(value, str):
             return bool(value)
-        return value is not None
+        if value.strip().lower() not in (*_ON, *_OFF):
+            raise InputError(f"{self.name} ({self.flag}) is a switch, and takes True or False, not {value[:40]!r}")
+        return value.strip().lower() in _ON
 
     def converted(self, value: Any) -> Any:
         """From the command line's text, or from a Python value."""
         if self.type is bool:
-            return bool(value)
+            return self._is_on(value)
         if self.type not in _NUMBERS:
             return value
         word = str(value) if isinstance(value, Fraction) else as_word(value)
@@ -75,7 +84,8 @@ class Option:
 def option_field(default: Default, help: str, placeholder: str = "") -> Default:
     """Declares an option as a field of the instance, as in `room: int = option_field(10, "The size of a bin.")`.
 
-    It needs no reading: the value is put into the field, and so is saved, and belongs to a checkpoint's identity.
+    It needs no reading: once `read` has made the instance with the default, the value is put into the field. So it is
+    saved, and belongs to a checkpoint's identity.
     """
     return field(default=default, kw_only=True, metadata={"help": help, "placeholder": placeholder})
 

@@ -49,7 +49,7 @@ def attached(source: Source, option: str) -> Source | None:
     source.account.attached[option] = account
     columns = {part.removeprefix(prefix): word for part, word in source.columns.items() if part.startswith(prefix)}
     asked = Source(option, "", columns=columns, ignore=source.ignore, encoding=source.encoding, account=account)
-    return open_source(source.options[option], asked, sheet=option)
+    return open_source(source.options[option], replace(asked, part_prefix=prefix), sheet=option)
 
 
 def read_text(path: str) -> tuple[str, str]:

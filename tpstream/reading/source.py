@@ -25,6 +25,8 @@ class Source:
     layout: str | None = None
     #: By part: the heading or number of its column.
     columns: Mapping[str, str] = field(default_factory=dict)
+    #: What comes before a part's name in --columns: "setups." for the table of --setups.
+    part_prefix: str = field(default="", kw_only=True)
     ignore: Sequence[str] = ()
     #: Whether a table's first row is its header, if the user or the kind of object has settled that.
     headed: bool | None = None

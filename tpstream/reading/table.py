@@ -99,7 +99,7 @@ class Table(Cells):
         best, *rivals = candidates
         word = heading(self.header.cell(best))
         for rival in rivals:
-            cure = f"--columns {part.name}={self.reference(rival)}"
+            cure = f"--columns {self.source.part_prefix}{part.name}={self.reference(rival)}"
             if heading(self.header.cell(rival)) == word:
                 raise self.source.error(self.header.line, f"two columns are headed {word!r}; choose one, as in {cure}")
             self.leave(rival, f"{self.called(best)} is taken for the {part.name}; to take this one, give {cure}")
@@ -216,9 +216,11 @@ def missing(source: Source, header: Row, parts: Sequence[Part], example: str = "
     """Return the error for parts that have no column. `example` is a header that would do."""
     for part in parts:
         if word := source.columns.get(part.name):
-            return source.error(None, f"--columns {part.name}: {word!r} is no column; {_headings(header)}")
+            return source.error(
+                None, f"--columns {source.part_prefix}{part.name}: {word!r} is no column; {_headings(header)}"
+            )
     names = " or ".join(f"the {part.name}" for part in parts)
-    cure = ",".join(f"{part.name}=HEADING" for part in parts)
+    cure = ",".join(f"{source.part_prefix}{part.name}=HEADING" for part in parts)
     if example:
         cure += f", or write a header such as {example}"
     return source.error(header.line, f"found no column for {names}; {_headings(header)}. Give --columns {cure}")

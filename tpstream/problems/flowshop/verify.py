@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...family import Answer, Gantt, Sheet, whole_numbers
+from ...family import Answer, Gantt, Sheet, distinct_numbers
 from ...reading.numbers import unscaled
 from .instance import FlowShop
 
@@ -23,7 +23,7 @@ def _ends(shop: FlowShop, order: list[int]) -> Iterator[list[int]]:
 
 def makespan(shop: FlowShop, answer: Any) -> int:
     jobs = range(len(shop.times))
-    order = whole_numbers(answer, "order", jobs, "job")
+    order = distinct_numbers(answer, "order", jobs, "job")
     if missing := set(jobs) - set(order):
         raise ValueError(f"job {min(missing)} is missing")
     return max(ends[-1] for ends in _ends(shop, order)) if shop.times.size else 0

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ...family import Answer, RowsOf, Sheet, label, whole_numbers
+from ...family import Answer, RowsOf, Sheet, distinct_numbers, label
 from ...reading.numbers import unscaled
 from .instance import Knapsack
 
 
 def profit(sack: Knapsack, answer: Any) -> int:
-    items = whole_numbers(answer, "items", range(len(sack.profits)), "item")
+    items = distinct_numbers(answer, "items", range(len(sack.profits)), "item")
     weight = int(sack.weights[items].sum())
     if weight > sack.capacity:
         load = unscaled(weight, sack.weight_scale)

@@ -5,7 +5,7 @@ from itertools import accumulate
 from math import acos, asin, ceil, cos, radians, sin, sqrt
 from typing import Any
 
-from ...family import Answer, Sheet, Tour, whole_numbers
+from ...family import Answer, Sheet, Tour, distinct_numbers
 from ...reading.numbers import unscaled
 from .instance import GEO_RADIUS, GLOBE_RADIUS, NO_ROAD, Tsp
 
@@ -57,7 +57,7 @@ def distance(metric: str, scale: int, here: Point, there: Point) -> int:
 
 def _cities(tsp: Tsp, answer: Any) -> list[int]:
     """Return the cities of a claimed tour by index, or raise ValueError if it is none."""
-    tour = whole_numbers(answer, "tour", set(tsp.numbers), "node")
+    tour = distinct_numbers(answer, "tour", set(tsp.numbers), "node")
     if missing := set(tsp.numbers).difference(tour):
         raise ValueError(f"node {min(missing)} is missing")
     cities = [tsp.index[number] for number in tour]

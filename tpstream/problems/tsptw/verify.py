@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ...family import Answer, Sheet, label, whole_numbers
+from ...family import Answer, Sheet, distinct_numbers, label
 from ...reading.numbers import unscaled
 from .instance import Deliveries
 
@@ -30,7 +30,7 @@ def _visits(deliveries: Deliveries, tour: list[int]) -> Iterator[_Visit]:
 
 def travel(deliveries: Deliveries, answer: Any) -> int:
     nodes = range(len(deliveries.times))
-    tour = whole_numbers(answer, "tour", nodes, "node")
+    tour = distinct_numbers(answer, "tour", nodes, "node")
     if missing := set(nodes) - set(tour):
         raise ValueError(f"node {min(missing)} is missing")
     if tour[0] != 0:
