@@ -7,7 +7,7 @@ OLDEST_PYTHON ?= python3.11
 NEWEST_PYTHON ?= python3.14
 VERSIONS ?= build/versions
 
-.PHONY: demo test lint test-versions test-oldest test-newest test-floors
+.PHONY: demo test test-quick lint test-versions test-oldest test-newest test-floors
 
 # Taillard's instance ta025, rebuilt from its published seed: stopped after four seconds, then resumed to the proof.
 demo: $(VENV)/.installed
@@ -18,6 +18,9 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.developing
 	$(BIN)/pytest $(PYTEST_OPTIONS)
+
+test-quick: $(VENV)/.developing
+	$(BIN)/pytest -m 'not slow' $(PYTEST_OPTIONS)
 
 # Each has a fresh environment, so that it gets today's newest versions, or the floors. One failure stops no other.
 test-versions:

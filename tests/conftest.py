@@ -17,6 +17,20 @@ def pytest_make_parametrize_id(val, argname):
     return argname if is_content else None
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_pycollect_makeitem():
+    """Marks the cases that `slow_except` does not name. Only here are all of a test's cases at hand."""
+    made = yield
+    cases = made if isinstance(made, list) else []
+    if cases and (mark := cases[0].get_closest_marker("slow_except")):
+        if unknown := set(mark.args) - {case.callspec.id for case in cases}:
+            pytest.fail(f"{cases[0].originalname} has no case {min(unknown)!r} for slow_except", pytrace=False)
+        for case in cases:
+            if case.callspec.id not in mark.args:
+                case.add_marker(pytest.mark.slow)
+    return made
+
+
 def pytest_collection_modifyitems(items):
     """Ids that a test spells itself do not pass through the hook above."""
     for item in items:

@@ -26,6 +26,12 @@ COMMAND = [sys.executable, "-m", "tpstream_cli"]
 needs_instances = pytest.mark.skipif(not INSTANCES.is_dir(), reason="set TPSTREAM_INSTANCES to the public instances")
 
 
+def over_seeds(count, quick):
+    """Gives a test its `seeds` in two cases, of which the first `quick` are in the quick tier."""
+    rest = pytest.param(range(quick, count), marks=pytest.mark.slow)
+    return pytest.mark.parametrize("seeds", [range(quick), rest], ids=["first", "rest"])
+
+
 @cache
 def _optima():
     with open(INSTANCES / "optima.csv") as file:

@@ -24,11 +24,13 @@ EXAMPLES = ROOT / "examples"
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/**/*.md"), ROOT / "checkpoints/README.md"]
 
 
+@pytest.mark.slow
 def test_eight_queens():
     solutions = answer("solve", f"{EXAMPLES}/queens.py:Queens", 8, "--all")["solutions"]
     assert len(solutions) == len(set(map(tuple, solutions))) == 92
 
 
+@pytest.mark.slow
 def test_the_plain_example():
     problem = runpy.run_path(EXAMPLES / "pick.py")["sample"](30)
     best = [0] * (problem.room + 1)
@@ -37,12 +39,14 @@ def test_the_plain_example():
     assert answer("solve", f"{EXAMPLES}/pick.py:sample", 30)["objective"] == best[-1]
 
 
+@pytest.mark.slow
 def test_the_compiled_example():
     costs = runpy.run_path(EXAMPLES / "assign.py")["sample"](7).costs
     best = min(costs[range(7), tasks].sum() for tasks in permutations(range(7)))
     assert answer("solve", f"{EXAMPLES}/assign.py:sample", 7)["objective"] == best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```python\n" in page.read_text()], ids=lambda page: page.name
 )
@@ -80,6 +84,7 @@ def slurm_job(seconds):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("signals", ["USR1", "TERM", "USR1 TERM"])
 def test_the_slurm_script_saves_and_requeues_unless_cancelled(signals):
     env, events, problem = slurm_job(3600), Path("tpstream-7.jsonl"), [toy("Binary"), "60", "1", "5"]
@@ -98,6 +103,7 @@ def test_the_slurm_script_saves_and_requeues_unless_cancelled(signals):
     assert not Path("requeued").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own_limit", [False, True])
 def test_the_slurm_script_stops_in_time_without_a_warning(own_limit):
     words = [*SLURM_SCRIPT, toy("Binary"), "60", "0.01", *["--time=1s"] * own_limit]
@@ -105,6 +111,7 @@ def test_the_slurm_script_stops_in_time_without_a_warning(own_limit):
     assert tpstream.inspect("tpstream-7.tps").stop == "time" and Path("requeued").exists() != own_limit
 
 
+@pytest.mark.slow
 def test_the_service_saves_when_its_client_leaves():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))

@@ -17,6 +17,8 @@ from toys import Binary, CompiledBinary
 import tpstream
 from tpstream import Budget, JsonLines, Search, solve
 
+pytestmark = pytest.mark.slow
+
 backends = pytest.mark.parametrize("backend", ["asyncio", "trio"])
 #: Only a test that fails waits so long.
 PATIENCE = 20

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def run(*words, **keywords):
     return subprocess.run(list(map(str, words)), check=True, capture_output=True, text=True, **keywords).stdout

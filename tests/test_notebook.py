@@ -9,6 +9,8 @@ from support import ROOT
 
 import tpstream
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def cell():

@@ -25,6 +25,7 @@ def assert_goes_on(search, seen):
     assert seen + rest == walk(problem, budget=Budget(steps=len(seen) + 50))[0]
 
 
+@pytest.mark.slow_except("cancel-CompiledBinary-trio")
 @backends
 @kinds
 @pytest.mark.parametrize("way", ["break", "raise", "cancel", "interrupt", "stop"])
@@ -51,6 +52,7 @@ def test_however_the_block_is_left(backend, kind, way):
     assert_goes_on(search, seen)
 
 
+@pytest.mark.slow
 @kinds
 @pytest.mark.asyncio
 @pytest.mark.parametrize("way", ["timeout", "cancel"])
@@ -78,6 +80,7 @@ async def test_asyncio_cancels_while_the_engine_runs(kind, way):
     assert (resumed.steps, resumed.active, resumed.solution) == (unbroken.steps, unbroken.active, unbroken.solution)
 
 
+@pytest.mark.slow
 @kinds
 def test_ctrl_c_in_solve_saves(kind):
     def press(event):
@@ -113,6 +116,7 @@ def test_two_searches_share_a_loop_that_stays_free(backend):
     assert all(search.result.steps and search.result.stop == "consumer" for search in searches)
 
 
+@pytest.mark.slow_except("asyncio")
 @backends
 def test_the_search_waits_for_its_reader(backend):
     async def read():
@@ -136,12 +140,14 @@ def test_events_start_improve_and_finish():
     assert vars(result).items() <= vars(events[-1]).items()
 
 
+@pytest.mark.slow
 def test_progress_comes_during_one_long_step():
     events = []
     solve(Binary(pause=1.3), budget=Budget(steps=1), consumers=[events.append])
     assert [event.bound for event in events if event.event == "progress" and not event.steps]
 
 
+@pytest.mark.slow
 def test_progress_keeps_up_with_long_steps():
     events = []
     solve(Binary(pause=0.7), budget=Budget(steps=5), consumers=[events.append])

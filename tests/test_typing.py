@@ -16,6 +16,7 @@ from tpstream.engine.rules import TESTS
 from tpstream.run.options import EliminationTest
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("checker", ["mypy --strict --follow-imports=silent", "pyright"], ids=["mypy", "pyright"])
 def test_only_the_mistakes_are_refused(checker):
     source = Path(shutil.copy(ROOT / "tests/typed_program.py", "program.py")).read_text()

@@ -53,6 +53,13 @@ def test_every_snapshot_has_its_command_and_every_method_its_snapshots():
     assert {(family, method, True) for family in RELEASED for method in METHODS[family]} <= phases
 
 
+@pytest.mark.slow_except(
+    "v1/flowshop-bidirectional",
+    "v1/ilp-lp",
+    "v1/jobshop-disjunctive",
+    "v1/knapsack-dp",
+    "v2/commands/choice-all-1dcd16b5",
+)
 @pytest.mark.parametrize("name", SAME)
 def test_by_resume_and_by_the_command_that_saved_it(name):
     case = FROZEN[name]
@@ -122,6 +129,7 @@ def test_steps_that_were_not_delivered_come_first():
     assert walk(problem, checkpoint="run.tps")[0] == walk(problem)[0][31:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REREAD)
 def test_a_file_that_is_read_into_another_problem_keeps_its_old_run_and_says_so(name):
     case = FROZEN[name]
@@ -206,6 +214,7 @@ def test_a_program_of_format_1_that_was_edited_is_not_trusted_and_not_passed_ove
     )
 
 
+@pytest.mark.slow
 def test_once_its_code_is_on_record_it_is_found_whatever_else_its_file_holds():
     case = frozen("v2/continued/own-Partition")
     assert run(*edited(case, "class Split", "UNRELATED = 1\nclass Split"), "--steps", 0).resumed
@@ -224,6 +233,7 @@ def test_a_damaged_run_under_an_earlier_name_is_reported():
     assert case.saved_as in warning and "truncated" in warning
 
 
+@pytest.mark.slow
 def test_the_version_is_the_package_s_and_is_recorded():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     assert command("--version").stdout == f"tpstream {version}\n"

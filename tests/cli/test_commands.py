@@ -24,6 +24,7 @@ def shop():
     return "solve", "flowshop", "shop.txt"
 
 
+@pytest.mark.slow
 def test_the_same_command_goes_on(shop):
     unbroken = answer(*shop)
     assert unbroken["checkpoint"] is None and not Path("checkpoints").exists()
@@ -38,6 +39,7 @@ def test_the_same_command_goes_on(shop):
     assert "Proved optimal: makespan" in command("resume", resumed["checkpoint"]).stdout
 
 
+@pytest.mark.slow
 def test_streams_and_event_files(shop):
     lines = []
     for _ in range(2):
@@ -51,6 +53,7 @@ def test_streams_and_event_files(shop):
     assert all(f"`{field}`" in manual for line in lines for field in line)
 
 
+@pytest.mark.slow
 def test_output_verify_and_start(shop):
     result = answer(*shop, "--output", "result.json")
     assert command("verify", *shop[1:], "result.json").stdout.startswith("Valid")
@@ -63,6 +66,7 @@ def test_output_verify_and_start(shop):
     assert_refused(command(*shop, "--output", "shop.txt"), "already uses")
 
 
+@pytest.mark.slow
 def test_names_stay_text():
     done = command("solve", "flowshop", "-", "-o", "plan.csv", "--checkpoint", "run.tps", input=NAMED)
     assert "[bold]B" in done.stdout and "\x1b" not in done.stdout and "makespan 12.5" in done.stdout
@@ -76,6 +80,7 @@ def test_a_cutoff_that_nothing_meets_is_not_called_infeasible(shop):
     assert "no solution is as good as the cutoff 5" in command(*shop, "--cutoff", 5).stdout
 
 
+@pytest.mark.slow
 def test_own_problems_resume_when_named_again():
     saved = answer("solve", toy("compiled"), 1, 20, "--steps", 9)["checkpoint"]
     assert_refused(command("resume", saved), "--problem")
@@ -92,6 +97,7 @@ def test_an_error_in_the_users_code_is_one_line_with_its_place():
     assert "ZeroDivisionError" in done.stderr and "own.py, line" in done.stderr and "To go on" in done.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "phrase"),
     [
@@ -110,6 +116,7 @@ def test_mistakes_get_one_line(shop, words, phrase):
     assert_refused(command(*words.split()), phrase)
 
 
+@pytest.mark.slow
 def test_help_is_light_and_has_examples():
     done = command("--help", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
     assert "typer" in done.stderr and "numba" not in done.stderr and all(name in done.stdout for name in METHODS)
@@ -117,11 +124,13 @@ def test_help_is_light_and_has_examples():
         assert f"Example: tpstream {name}" in command(name, "--help").stdout
 
 
+@pytest.mark.slow
 def test_completion():
     asking = {"_TPSTREAM_COMPLETE": "complete_bash", "COMP_WORDS": "tpstream solve kn", "COMP_CWORD": "2"}
     assert command(env=os.environ | asking).stdout.split() == ["knapsack"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("colour", [True, False])
 def test_the_live_view(colour, monkeypatch):
     screen, terminal = pty.openpty()

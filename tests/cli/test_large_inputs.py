@@ -15,7 +15,10 @@ from support import COMMAND, answer, assert_refused
 
 from tpstream.budget import size
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux refuses a single large request")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="only Linux refuses a single large request"),
+]
 
 #: A small process reports its child's peak, since a child starts with its parent's.
 WATCHER = (

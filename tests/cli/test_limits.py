@@ -8,6 +8,8 @@ import pytest
 from processes import running, toy
 from support import COMMAND, answer, assert_refused, command
 
+pytestmark = pytest.mark.slow
+
 MB = 10**6
 SEARCHES = [("Binary", 120), ("CompiledBinary", 400)]
 

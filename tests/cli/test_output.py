@@ -1,7 +1,10 @@
 """`--output` as a workbook."""
 
+import pytest
 from openpyxl import load_workbook
 from support import command
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_workbook_holds_numbers_and_names_that_stay_text():

@@ -13,6 +13,8 @@ from support import COMMAND, answer, assert_refused, command
 
 import tpstream
 
+pytestmark = pytest.mark.slow
+
 SAVING = "--checkpoint", "run.tps"
 
 

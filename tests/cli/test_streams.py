@@ -11,7 +11,7 @@ from support import COMMAND
 
 import tpstream
 
-pytestmark = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")]
 
 
 @pytest.mark.parametrize(

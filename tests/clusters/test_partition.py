@@ -10,6 +10,8 @@ import pytest
 from processes import running, toy, until, wait_for
 from support import COMMAND, answer
 
+pytestmark = pytest.mark.slow
+
 #: The addresses exist only inside the test's namespaces, which have no link to the machine's own.
 HEAD, SCHEDULER = "10.77.0.1", "tcp://10.77.0.1:8786"
 DASK = sys.executable, "-m", "dask"

@@ -15,7 +15,7 @@ from toys import Binary
 
 import tpstream
 
-pytestmark = pytest.mark.timeout(900)
+pytestmark = [pytest.mark.slow, pytest.mark.timeout(900)]
 
 CONFIGURATION = """
 ClusterName=test

@@ -35,6 +35,7 @@ def test_a_failing_consumer_loses_nothing():
     assert tpstream.inspect("run.tps").objective is not None
 
 
+@pytest.mark.slow
 def test_a_stuck_consumer_does_not_defeat_the_time_limit():
     async def stuck(event):
         await anyio.sleep_forever()

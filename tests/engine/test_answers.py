@@ -21,6 +21,7 @@ def richest(state):
     return -state[GAIN]
 
 
+@pytest.mark.slow_except("best-Plain", "depth-Compiled")
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("rule", [*RULES, richest])
 def test_the_optimum_whatever_is_switched_off(kind, rule):
@@ -33,6 +34,7 @@ def test_the_optimum_whatever_is_switched_off(kind, rule):
         assert result.solution in (optima or {None})
 
 
+@pytest.mark.slow_except("auto")
 @pytest.mark.parametrize("rule", [*RULES, richest])
 def test_the_engines_take_the_same_steps(rule):
     for seed in range(32):
@@ -42,6 +44,7 @@ def test_the_engines_take_the_same_steps(rule):
     assert_engines_agree(Compiled.random(1, 40, 1000), select=rule)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("rule", RULES)
 def test_the_bound_is_valid_wherever_the_run_stops(kind, rule):

@@ -123,6 +123,7 @@ def engine_of(problem, **rules):
     return engine
 
 
+@pytest.mark.slow_except("True-Compiled")
 @pytest.mark.parametrize("kind", [Plain, Compiled])
 @pytest.mark.parametrize("every", [False, True])
 def test_bounds_and_answers_agree_with_the_recursion(tiny, kind, every, monkeypatch):
@@ -144,6 +145,7 @@ def test_bounds_and_answers_agree_with_the_recursion(tiny, kind, every, monkeypa
     assert seen == {"dive", "round", "closed by a round"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_knapsacks_with_guarantees_and_cutoffs_agree_with_brute_force(tiny, kind):
     for seed in range(16):
@@ -153,6 +155,7 @@ def test_knapsacks_with_guarantees_and_cutoffs_agree_with_brute_force(tiny, kind
         assert solve(problem, cutoff=optimum + problem.sign).status == "infeasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [Plain, Compiled])
 def test_it_resumes_exactly_in_every_phase(tiny, kind, tmp_path):
     for seed in range(4):
@@ -160,6 +163,7 @@ def test_it_resumes_exactly_in_every_phase(tiny, kind, tmp_path):
         assert len(steps) > 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [Plain, Compiled])
 def test_stops_within_the_side_searches_change_nothing(tiny, kind):
     """Each run is stopped from inside, at a seeded call of the engine's own, wherever that is."""
@@ -181,6 +185,7 @@ def test_stops_within_the_side_searches_change_nothing(tiny, kind):
     assert (result.steps, result.solution) == (expected.steps, expected.solution)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [Plain, Compiled])
 def test_the_rule_may_change_in_a_round(tiny, kind):
     problem = kind.random(2, 10)
@@ -209,6 +214,7 @@ def test_a_bound_that_has_left_the_roots_is_not_looked_for_again(tiny, monkeypat
     assert not engine.selection._on_a_plateau()
 
 
+@pytest.mark.slow_except("Compiled")
 @pytest.mark.parametrize("kind", [Plain, Compiled])
 def test_workers_find_the_same_optima(tiny, kind):
     problem = kind.random(7, 9)
@@ -216,6 +222,7 @@ def test_workers_find_the_same_optima(tiny, kind):
     assert (result.status, result.objective, len(result.solutions)) == ("optimal", *problem.optimum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [Plain, Compiled])
 def test_the_active_set_keeps_to_an_allowance_that_a_memory_budget_raises(tiny, kind):
     def most_active(**budget):
@@ -225,12 +232,14 @@ def test_the_active_set_keeps_to_an_allowance_that_a_memory_budget_raises(tiny, 
     assert most_active() < 15 * 15 < 2000 < most_active(memory="4GB")
 
 
+@pytest.mark.slow
 def test_a_resumed_run_keeps_its_allowance(tiny):
     problem, options = Plain.random(1, 15), {"without": ["dominance"], "checkpoint": "run.tps"}
     solve(problem, budget=Budget(steps=1, memory="4GB"), **options)
     assert solve(problem, budget=Budget(steps=1500), **options).active > 2000
 
 
+@pytest.mark.slow
 def test_the_bound_still_rises_when_the_allowance_is_full(tiny):
     problem = Plain(tuple((time, weight, 0) for time, weight, _ in Plain.random(3, 9).jobs))
     bounds = [solve(problem, without=["dominance"], budget=Budget(steps=steps)).bound for steps in (30, 300, 1500)]
@@ -238,6 +247,7 @@ def test_the_bound_still_rises_when_the_allowance_is_full(tiny):
     assert solve(problem, select="depth", budget=Budget(steps=1500), without=["dominance"]).bound < bounds[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [Plain, Compiled])
 def test_beams_find_what_the_tree_alone_does_not(kind, monkeypatch):
     monkeypatch.setattr(Auto, "tuning", Tuning(work_alone=30, batch_work=2, child_work=1, compiled_least_width=4))
@@ -300,6 +310,7 @@ def test_a_graph_with_cycles_and_no_solution_is_searched_to_its_end(tiny):
     assert solve(Maze(), budget=Budget(steps=100_000)).status == "infeasible"
 
 
+@pytest.mark.slow
 def test_each_side_search_gets_its_own_copy_of_the_arrays_or_does_not_run(monkeypatch):
     def guard_with(third):
         kind = type("Extended", (Compiled,), {"workspace": lambda self: (*Compiled.workspace(self), third())})

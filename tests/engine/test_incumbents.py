@@ -103,6 +103,7 @@ def test_a_bound_may_be_off_by_rounding_but_no_more():
     assert solve(type("Lenient", (Orders,), {"strict_bounds": False})((1, 2), slack=1)).objective == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [Orders, MergedOrders, CompiledOrders])
 @pytest.mark.parametrize("terms", [(0.1, 0.2, 0.3), (0.3, 0.2, 0.1)])
 def test_near_ties_get_one_warning_and_exact_ones_none(kind, terms):
@@ -157,6 +158,7 @@ def test_evaluate_may_not_differ_by_a_slip(claimed, evaluated):
         tpstream.Search(Claiming(claimed, evaluated)).offer(Solution(claimed, "x"))
 
 
+@pytest.mark.slow
 def test_sums_in_another_order_and_precision_pass():
     draw = np.random.default_rng(0)
     for size in [5, 30, 200] * 10:

@@ -61,6 +61,7 @@ def adoptions(monkeypatch):
     return calls
 
 
+@pytest.mark.slow_except("depth")
 @pytest.mark.parametrize("rule", RULES)
 def test_tables_from_any_depth_agree_with_brute_force(tiny, rule, adoptions):
     for seed in range(450 if rule == "auto" else 105):
@@ -86,6 +87,7 @@ def test_the_trial_may_meet_a_leaf_that_cannot_be_branched():
     assert not answers_differ(problem, RunContext(problem, Rules()), 100)
 
 
+@pytest.mark.slow
 def test_a_table_that_keeps_ties_gives_all_optima(tiny, adoptions):
     for seed in range(90):
         engine = searched(problem := drawn(seed, ties=True), select="auto", all_optima=True)
@@ -93,6 +95,7 @@ def test_a_table_that_keeps_ties_gives_all_optima(tiny, adoptions):
     assert adoptions
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [tables.Compiled, tables.InAWorkspace])
 def test_a_table_in_a_workspace_agrees_with_brute_force(tiny, kind):
     side_steps = 0
@@ -103,6 +106,7 @@ def test_a_table_in_a_workspace_agrees_with_brute_force(tiny, kind):
     assert bool(side_steps) == (kind is tables.Compiled)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("home", [InAField, InAGlobal, tables.Compiled])
 def test_fifteen_jobs_get_their_optimum_under_the_real_allowances(home):
     with capture_logs() as logs:
@@ -111,6 +115,7 @@ def test_fifteen_jobs_get_their_optimum_under_the_real_allowances(home):
     assert ["without its beams" in log["event"] for log in logs] == [True] * (home is not tables.Compiled)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["depth", "auto"])
 def test_a_stop_within_a_step_loses_no_child(tiny, rule, monkeypatch):
     """The run goes on in this process, so the table still holds the children that a dropped step would have seen."""
@@ -133,6 +138,7 @@ def test_a_stop_within_a_step_loses_no_child(tiny, rule, monkeypatch):
     assert len(legs) > 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_this_process", [False, True])
 def test_a_resumed_run_gets_the_optimum_and_says_what_the_checkpoint_lacks(tiny, in_this_process):
     for seed in range(6):
@@ -145,6 +151,7 @@ def test_a_resumed_run_gets_the_optimum_and_says_what_the_checkpoint_lacks(tiny,
         assert ["a checkpoint does not hold" in note for note in result.notes] == [True] and legs > 1
 
 
+@pytest.mark.slow_except("InADefault")
 @pytest.mark.parametrize("home", [tables.InAClosure, tables.InADefault, tables.InTheClass, tables.InAnAttribute])
 def test_a_table_that_a_helper_fills_is_not_taken_for_other_data(home):
     problem, options = home(jobs_of(0, 7)), {"checkpoint": "run.tps", "budget": Budget(steps=20)}
@@ -164,6 +171,7 @@ def test_the_word_about_a_checkpoint_comes_before_the_first_step():
     assert ["state in seen" in log["event"] for log in logs] == [True] and result.steps == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("home", [InAField, tables.InTheClass])
 def test_workers_get_the_optimum_and_a_word_though_only_they_write(home, monkeypatch):
     monkeypatch.delattr(tables, "DATABASE")  # the module is sent by value
@@ -221,6 +229,7 @@ class Instrumented(Tardiness):
         return super().branch(state)
 
 
+@pytest.mark.slow
 def test_counters_logs_and_cached_functions_cost_no_side_search(tiny):
     jobs = jobs_of(1, 6)
     problem = Instrumented(jobs)
@@ -229,6 +238,7 @@ def test_counters_logs_and_cached_functions_cost_no_side_search(tiny):
     assert problem.calls[0] > len(steps) + 100
 
 
+@pytest.mark.slow
 def test_a_rule_that_fails_on_an_adopted_node_withholds_the_proof(tiny, monkeypatch):
     monkeypatch.setattr(PlainTree, "adopt", lambda *_: 1 / 0)
     results = [solve(with_extras(InAField, True, False)(jobs_of(seed, 7), 6)) for seed in range(6)]

@@ -14,6 +14,7 @@ def richest(state):
     return -state[GAIN]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("rule", [*RULES, richest])
 def test_over_problems_rules_cuts_and_slices(kind, rule, tmp_path, monkeypatch):
@@ -24,6 +25,7 @@ def test_over_problems_rules_cuts_and_slices(kind, rule, tmp_path, monkeypatch):
         assert_resumes_exactly(problem, tmp_path, seed, most=200 if seed % 3 == 0 else 1500, select=rule, **options)
 
 
+@pytest.mark.slow_except("Plain")
 @pytest.mark.parametrize("kind", KINDS)
 def test_one_step_at_a_time(kind):
     problem = kind.random(4, 10, 3)
@@ -34,6 +36,7 @@ def test_one_step_at_a_time(kind):
     assert timeless(result) == timeless(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_gap_and_rule_may_change(kind):
     problem = kind.random(1, 16, 1000)
@@ -47,6 +50,7 @@ def test_gap_and_rule_may_change(kind):
     assert timeless(solve(problem, checkpoint="run.tps")) == timeless(tomorrow) == timeless(tpstream.inspect("run.tps"))
 
 
+@pytest.mark.slow_except("dominance")
 @pytest.mark.parametrize("method", ["branch", "bound", "solution", "dominance"])
 def test_a_step_that_raised_is_done_again(method):
     calls = iter(range(10**6))
@@ -67,6 +71,7 @@ def test_a_step_that_raised_is_done_again(method):
     assert timeless(result) == timeless(expected)
 
 
+@pytest.mark.slow
 def test_the_hash_seed_does_not_matter():
     def run(hash_seed, *options):
         words = "solve", ROOT / "tests/toys.py:plain", 3, 40, "--select", "cyclic", *options

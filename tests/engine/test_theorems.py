@@ -23,6 +23,7 @@ def selected(problem, **options):
     return sequence
 
 
+@pytest.mark.slow
 def test_theorem_1_and_corollary_1(kind, rule):
     for seed in range(20):
         problem = kind.random(seed)
@@ -45,6 +46,7 @@ def test_complete_enumeration_selects_every_inner_node(kind, rule):
     assert solve(problem, select=rule, without=IDENTITY).steps == 2**5 - 1
 
 
+@pytest.mark.slow_except("Plain-depth", "Compiled-cyclic")
 def test_theorem_5_a_gap_is_a_guaranteed_accuracy(kind, rule):
     stops = set()
     for seed in range(12):
@@ -56,6 +58,7 @@ def test_theorem_5_a_gap_is_a_guaranteed_accuracy(kind, rule):
     assert "gap" in stops or rule in ("breadth", "best")  # those two reach a solution last
 
 
+@pytest.mark.slow_except("Compiled-breadth")
 def test_corollary_5_the_incumbents_are_the_optima(kind, rule):
     for seed in range(40):
         problem = kind.random(seed, top=3)

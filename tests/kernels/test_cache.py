@@ -58,6 +58,7 @@ USES = {
 }
 
 
+@pytest.mark.slow_except("array")
 @pytest.mark.parametrize("use", USES)
 def test_code_is_reused_until_something_that_it_uses_changes(use, run):
     seen = [outcome(run(USES[use].format(number)).f) for number in (1, 2, 1, 2)]
@@ -75,6 +76,7 @@ def test_the_order_of_a_named_tuples_fields_counts(run):
     assert seen == [(1, "compiled"), (2, "compiled"), (1, "loaded")]
 
 
+@pytest.mark.slow
 def test_what_cannot_be_seen_into_is_not_cached(run):
     source = """
         def g(): ...
@@ -84,6 +86,7 @@ def test_what_cannot_be_seen_into_is_not_cached(run):
     assert [outcome(run(source.format(number)).f) for number in (1, 2)] == [(1, "compiled"), (2, "compiled")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("decorator", ["kernel", "kernel(bare=True)", "numba.njit", "numba.njit('int64()')"])
 def test_a_callee_in_memory_is_compiled_again_when_its_global_has_changed(decorator, run):
     cell = run(f"N = 1\ng = {decorator}(lambda: N)\nf = kernel(lambda: g())\nh = kernel(lambda: -g())")
@@ -94,6 +97,7 @@ def test_a_callee_in_memory_is_compiled_again_when_its_global_has_changed(decora
     assert cell.f() == 2
 
 
+@pytest.mark.slow
 def test_two_versions_from_other_processes_keep_their_own_symbols(run):
     source = "g = kernel(lambda: {})\nf = kernel(lambda: g())\nf()"
     program = "import sys, tpstream; exec(sys.argv[1], {'__name__': '__main__', 'kernel': tpstream.kernel})"
@@ -197,6 +201,7 @@ for module in pkgutil.walk_packages(tpstream.__path__, "tpstream."):
 """
 
 
+@pytest.mark.slow
 def test_every_built_in_kernel_has_the_same_key_in_another_process():
     first, second = (
         subprocess.check_output([sys.executable, "-c", DIGESTS], env=os.environ | {"PYTHONHASHSEED": seed}).splitlines()

@@ -110,6 +110,7 @@ RUNNING = {
 }
 
 
+@pytest.mark.slow_except("generator")
 @pytest.mark.filterwarnings("ignore:Assigning a code object")  # by numba 0.61 on Python 3.13
 @pytest.mark.parametrize("fault", [*COMPILING, *RUNNING, "zero"])
 def test_a_fault_in_compiled_code_is_named(fault):
@@ -118,6 +119,7 @@ def test_a_fault_in_compiled_code_is_named(fault):
     assert_named(edited(old, new), *expected)
 
 
+@pytest.mark.slow_except("children")
 @pytest.mark.parametrize("fault", RUNNING)
 def test_a_fault_in_python_is_named_alike(fault):
     old, new, *expected = RUNNING[fault]
@@ -141,6 +143,7 @@ def test_python_runs_what_numba_cannot(capsys):
     assert "item=05" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("select", ["breadth", lambda state: state[1]], ids=["breadth", "key"])
 def test_python_and_compiled_code_take_the_same_steps_and_share_a_checkpoint(select):
     steps, result = walk(edited(), select=select)
@@ -152,6 +155,7 @@ def test_python_and_compiled_code_take_the_same_steps_and_share_a_checkpoint(sel
     assert (seen, timeless(last)) == (steps, timeless(result))
 
 
+@pytest.mark.slow
 def test_numbas_own_switch_holds_for_a_users_kernels_and_leaves_the_families_compiled():
     edited("    return costs[item]", "    import json\n    return json.loads(str(costs[item]))")
     env = os.environ | {"NUMBA_DISABLE_JIT": "1"}

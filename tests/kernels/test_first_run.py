@@ -29,6 +29,7 @@ SHOP = as_text(generate(12, 8, 5))
 COMPILED = [family for family in METHODS if family != "ilp"]
 
 
+@pytest.mark.slow
 def test_an_interrupt_while_compiling_keeps_the_solution_and_what_is_compiled():
     Path("shop.txt").write_text(SHOP)
     words = "solve", "flowshop", "shop.txt", "--checkpoint", "run.tps", "--stream", "events"
@@ -68,6 +69,7 @@ def test_cold_and_warm_runs_find_the_same_solutions_in_the_same_steps(budget, mo
     assert len(attempts) == 2
 
 
+@pytest.mark.slow
 def test_other_processes_fill_the_cache(monkeypatch, tmp_path):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     jobs = [Job(bitset.count, (numba.uint16[::1],)), Job(bitset.contains, (numba.uint16[::1], numba.int64))]
@@ -103,6 +105,7 @@ for name in sys.argv[1:]:
 """
 
 
+@pytest.mark.slow
 def test_each_family_has_a_first_solution_without_kernels_and_lists_those_of_its_heuristic():
     subprocess.run([sys.executable, "-c", NEEDS, *COMPILED], check=True)
 

@@ -25,6 +25,7 @@ def pairs(words):
     return total
 
 
+@pytest.mark.slow_except("uint64")
 @pytest.mark.parametrize("dtype", [np.int64, np.uint64, np.int8])
 def test_a_bit_set_behaves_as_a_set(dtype):
     rng, size, expected = Random(1), 128, set()

@@ -25,6 +25,7 @@ def test_the_page_quotes_the_example():
     assert [block for block in blocks if " ".join(block.split()) not in " ".join(SOURCE.split())] == []
 
 
+@pytest.mark.slow
 def test_both_versions_find_the_optimum_and_agree():
     plain, compiled, sample = example()
     jobs = sample(6)
@@ -39,6 +40,7 @@ def test_both_versions_find_the_optimum_and_agree():
     assert finding and "Plain has the same" in str(finding)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "what"),
     [
@@ -55,6 +57,7 @@ def test_check_finds_a_version_that_is_sound_but_differs(old, new, what):
     assert (finding.condition, what in finding.reason) == ("agreement", True)
 
 
+@pytest.mark.slow
 def test_the_assignment_example_keeps_decimals():
     costs = np.random.default_rng(1).random((5, 5))
     best = min(costs[range(5), tasks].sum() for tasks in permutations(range(5)))

@@ -17,6 +17,8 @@ from toys import Binary
 import tpstream
 from tpstream.problems.flowshop.taillard import as_text, generate
 
+pytestmark = pytest.mark.slow
+
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard"
 
 

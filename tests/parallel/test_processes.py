@@ -20,6 +20,8 @@ import tpstream
 from tpstream import Budget, Search, solve
 from tpstream.search import drain
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_worker_that_grows_is_not_restarted_and_each_is_counted(monkeypatch):
     @dataclass(frozen=True)

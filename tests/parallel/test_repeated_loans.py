@@ -32,6 +32,7 @@ def serve_twice(monkeypatch, request):
     return serve
 
 
+@pytest.mark.slow_except("InAField")
 @pytest.mark.parametrize("kind", [tables.InAField, tables.InAWorkspace, tables.Compiled])
 def test_a_loan_that_runs_twice_gives_its_children_twice(kind, serve_twice):
     (first, second), _ = serve_twice(kind(tables.jobs_of(0, 9)))

@@ -16,6 +16,7 @@ from tpstream import Budget, solve
 from tpstream.problems.flowshop.taillard import generate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_threads_against_brute_force(rule):
     for seed in range(16):
@@ -25,6 +26,7 @@ def test_threads_against_brute_force(rule):
         assert sorted(solve(problem, select=rule, workers=2, all_optima=True).solutions) == sorted(optima)
 
 
+@pytest.mark.slow_except("Compiled")
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_snapshot_moves_between_worker_counts(kind):
     problem = kind.random(3, 30, 6)
@@ -37,6 +39,7 @@ def test_a_snapshot_moves_between_worker_counts(kind):
     assert (result.status, sorted(result.solutions)) == ("optimal", sorted(expected.solutions))
 
 
+@pytest.mark.slow_except("CompiledBinary")
 @pytest.mark.parametrize("kind", [Binary, CompiledBinary])
 def test_every_step_is_delivered_once(kind):
     steps, result = walk(kind(12), workers=2)
@@ -45,6 +48,7 @@ def test_every_step_is_delivered_once(kind):
     assert {step.parent for step in steps} <= {None, *(step.node for step in steps)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [{"steps": 5000}, {"time": 0.5}, {"gap": 0.02}])
 def test_budgets_hold(budget):
     result = solve(
@@ -54,11 +58,13 @@ def test_budgets_hold(budget):
     assert result.steps == budget.get("steps", result.steps) and result.gap <= budget.get("gap", 1)
 
 
+@pytest.mark.slow
 def test_memory_counts_the_workers():
     result = answer("solve", toy("CompiledBinary"), "--select", "breadth", "--workers", 2, "--memory", "450MB")
     assert result["stop"] == "memory"
 
 
+@pytest.mark.slow
 def test_an_error_in_a_worker_loses_nothing(monkeypatch):
     class Fussy(Plain):
         def branch(self, state):
@@ -73,6 +79,7 @@ def test_an_error_in_a_worker_loses_nothing(monkeypatch):
     assert solve(problem, checkpoint="run.tps").objective == problem.brute_force()[0]
 
 
+@pytest.mark.slow
 def test_a_killed_process_costs_only_time():
     with running("solve", toy("Binary"), 19, "--workers", 2, "--stream", "events") as process:
         until(process, "progress", lambda event: event["steps"] > 1000)
@@ -81,6 +88,7 @@ def test_a_killed_process_costs_only_time():
     assert (last["status"], last["steps"]) == ("optimal", 2**20 - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["Binary", "CompiledBinary"])
 def test_ctrl_c_reaches_the_whole_group(name):
     words = "solve", toy(name), "--workers", 2, "--stream", "events", "--checkpoint", "run.tps"

@@ -56,6 +56,7 @@ def statuses(monkeypatch):
     return seen
 
 
+@pytest.mark.slow
 @every_problem
 def test_the_host_may_choose_its_threads_after_us(name, statuses):
     def both():
@@ -65,6 +66,7 @@ def test_the_host_may_choose_its_threads_after_us(name, statuses):
     assert on_a_new_thread(both) == (True, True)
 
 
+@pytest.mark.slow
 @every_problem
 @pytest.mark.parametrize("threads", [1, 2])
 def test_we_may_run_after_the_host_and_leave_its_scheduler(name, threads, statuses):
@@ -78,6 +80,7 @@ def test_we_may_run_after_the_host_and_leave_its_scheduler(name, threads, status
     assert HighsStatus.kError not in statuses
 
 
+@pytest.mark.slow
 @every_problem
 def test_a_host_that_runs_beside_us_changes_no_step(name, monkeypatch):
     alone, run, turns = tpstream.solve(PROBLEMS[name]()), Highs.run, []

@@ -19,6 +19,7 @@ def _sack(_in_own_folder):
     Path("sack.csv").write_text(SACK)
 
 
+@pytest.mark.slow
 def test_python_gets_each_warning_once_and_the_account_in_the_first_event():
     with capture_logs() as logs:
         problem = tpstream.load("knapsack", "sack.csv", capacity=7)
@@ -31,6 +32,7 @@ def test_python_gets_each_warning_once_and_the_account_in_the_first_event():
     assert later and not any(later)
 
 
+@pytest.mark.slow
 def test_the_command_line():
     quiet = command("solve", "knapsack", "sack.csv", "--capacity", "7", "--quiet", "--stream", "events")
     assert [line.split()[4] for line in quiet.stderr.splitlines()] == ["'Cost'", "'Owner'"]

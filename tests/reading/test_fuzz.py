@@ -42,6 +42,7 @@ def mutated(chance, text):
     return "".join(pieces)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", LAYOUTS)
 def test_texts(family):
     chance, read = random.Random(family), 0
@@ -53,6 +54,7 @@ def test_texts(family):
     assert 25 < read / ROUNDS < 475
 
 
+@pytest.mark.slow_except("jobshop")
 @pytest.mark.parametrize("family", LAYOUTS)
 def test_objects(family):
     chance = random.Random(family)
@@ -71,6 +73,7 @@ def test_objects(family):
     assert sum(is_read(family, each, **options) for each in data) < 200 * ROUNDS
 
 
+@pytest.mark.slow
 def test_containers():
     chance = random.Random(0)
     packed = [workbook(plan=CELLS), *(pack(b"job,cut\ncoat,1\n") for pack in PACKERS.values())]

@@ -16,6 +16,7 @@ def outcome(family, text, options):
     return digest(instance), account.as_data()
 
 
+@pytest.mark.slow_except("knapsack-2")
 @pytest.mark.parametrize("wide", [2, 100])
 @pytest.mark.parametrize("family", BY_FAMILY)
 def test_packed_rows_and_lines_give_the_same_instances_and_errors(family, wide, monkeypatch):

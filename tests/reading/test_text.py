@@ -73,6 +73,7 @@ def test_nothing_is_misread_in_silence(content, phrase):
         meaning("knapsack", content)
 
 
+@pytest.mark.slow_except("ilp")
 @pytest.mark.parametrize(("family", "text"), FILES, ids=[family for family, _ in FILES])
 def test_any_bytes_give_an_instance_or_a_clean_error(family, text):
     chance = random.Random(0)

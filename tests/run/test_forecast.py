@@ -99,6 +99,7 @@ def share_within_a_factor_of_3(seen):
     return sum(true / 3 <= left <= 3 * true for true, left in middle) / len(middle)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", [Route.random(1, 12), MergingRoute.random(2, 12)], ids=["tree", "dominance"])
 @pytest.mark.parametrize("gap", [0, 0.05])
 def test_it_is_within_a_factor_of_3_three_times_in_four(monkeypatch, problem, gap):
@@ -109,6 +110,7 @@ def test_it_is_within_a_factor_of_3_three_times_in_four(monkeypatch, problem, ga
     assert seen[-1][1] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "rules"),
     [
@@ -220,6 +222,7 @@ def events_of(problem, **keywords):
     return events
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", [Binary(), CompiledBinary()], ids=["plain", "compiled"])
 def test_it_survives_a_resume_and_changes_no_step(eager, monkeypatch, problem):
     keywords = {"select": "depth", "budget": Budget(steps=3000)}
@@ -231,6 +234,7 @@ def test_it_survives_a_resume_and_changes_no_step(eager, monkeypatch, problem):
     assert walk(problem, **keywords)[0] == watched
 
 
+@pytest.mark.slow
 def test_it_works_with_workers(eager):
     last = events_of(Binary(), select="depth", workers=2, budget=Budget(steps=30_000))[-1]
     assert last.remaining > 0
@@ -286,6 +290,7 @@ def test_each_view_says_it_if_it_is_known(capsys, kind, remaining):
         )
 
 
+@pytest.mark.slow
 def test_the_stop_message_and_inspect_say_it():
     words = ROOT / "tests/toys.py:Binary", 60, 0.001, "--select", "depth", "--checkpoint", "run.tps"
     stopped = command("solve", *words, "--steps", 2000, "--quiet").stdout

@@ -67,6 +67,7 @@ def run(problem, steps=5000, **keywords):
     return solve(problem, checkpoint="run.tps", budget=Budget(steps=steps), accept_changed_code=True, **keywords)
 
 
+@pytest.mark.slow_except("objects")
 @pytest.mark.parametrize("case", UNFIT)
 def test_before_the_first_step(case):
     names, make, message = UNFIT[case]
@@ -128,6 +129,7 @@ def spoilt_at(when, case):
     return *plain(("table",), lambda: SimpleNamespace(table=make()), step), f"'table'.*{message}"
 
 
+@pytest.mark.slow_except("grown")
 @pytest.mark.parametrize("case", SPOILT)
 def test_a_value_that_the_first_steps_spoil_ends_the_run_soon(case):
     problem, expanded, message = spoilt_at(30, case)
@@ -136,6 +138,7 @@ def test_a_value_that_the_first_steps_spoil_ends_the_run_soon(case):
     assert len(expanded) < 500
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", SPOILT)
 def test_one_that_is_spoilt_later_is_named_and_the_last_good_snapshot_is_kept(case):
     problem, _, message = spoilt_at(2010, case)

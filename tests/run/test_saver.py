@@ -55,6 +55,7 @@ def test_nor_is_one_that_ends_in_an_error(monkeypatch):
     assert search.result.checkpoint is None and tpstream.inspect("run.tps").steps == 5
 
 
+@pytest.mark.slow
 def test_the_command_answers_and_fails_only_if_unfinished_work_is_lost():
     def small_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (300, 300))

@@ -79,6 +79,7 @@ class Priced(Binary):
         return found and Solution(found.value + self.fee + SURCHARGE, found.x)
 
 
+@pytest.mark.slow
 def test_a_result_of_the_same_problem_needs_no_evaluate():
     events = []
     earlier = solve(Priced(6), checkpoint="run.tps", consumers=[events.append])
@@ -91,6 +92,7 @@ def test_a_result_of_the_same_problem_needs_no_evaluate():
     assert solve(Priced(6), incumbent=earlier, all_optima=True).solutions == [earlier.solution]
 
 
+@pytest.mark.slow
 def test_without_evaluate_a_result_of_other_data_or_code_is_refused(monkeypatch):
     earlier = solve(Priced(3))
     for problem, result, phrase in [
@@ -110,6 +112,7 @@ def test_without_evaluate_a_result_of_other_data_or_code_is_refused(monkeypatch)
     assert solve(Priced(3), incumbent=earlier, accept_changed_code=True, budget=NOW).objective == earlier.objective
 
 
+@pytest.mark.slow_except("1")
 @pytest.mark.parametrize("workers", [1, 2])
 def test_offers_from_other_threads_are_taken_in_order_of_merit(workers):
     values = []

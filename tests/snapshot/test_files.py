@@ -46,6 +46,7 @@ def reframed(change):
     return RUN.read_bytes()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_cut_or_flipped_bit_is_refused(kind):
     (problem, content), generator = started(kind), random.Random(0)
@@ -127,6 +128,7 @@ def test_a_full_disk_keeps_the_old_snapshot_and_is_tried_again(monkeypatch, caps
     assert "No space left on device; the earlier snapshot is kept" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 def test_an_unwritable_path_is_reported_before_the_search():
     Path("file").touch()
     done = command("solve", ROOT / "tests/toys.py:Binary", "--checkpoint", "file/run.tps")

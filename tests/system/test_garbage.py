@@ -98,6 +98,7 @@ assert not marks
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 def test_the_collector_is_left_as_it_was_found(case):
     path = f"import sys; sys.path.append({str(ROOT / 'tests')!r})"

@@ -110,6 +110,7 @@ def go_on(problem, **keywords):
     return tpstream.solve(problem, checkpoint="run.tps", budget=tpstream.Budget(steps=3), **keywords)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "named"),
     [
@@ -134,6 +135,7 @@ def test_changed_code_is_refused_with_both_ways_on(old, new, named, load):
     assert tpstream.inspect("run.tps").steps == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new"),
     [
@@ -155,12 +157,14 @@ def test_what_the_search_does_not_reach_may_change(old, new, load):
     assert (result.steps, result.notes) == (6, ())
 
 
+@pytest.mark.slow
 def test_caches_and_counters_may_be_warm_or_cold(load):
     warm = load()
     tpstream.solve(warm)
     assert [go_on(problem).steps for problem in (warm, warm, load(), warm)] == [3, 6, 9, 12]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "named"),
     [("[1, 2]", "[1, 3]", "base"), ('"extra", 3', '"extra", 4', "extra"), ('Part("a", 1)', 'Part("a", 2)', "parts")],
@@ -176,6 +180,7 @@ def test_a_fingerprint_of_ones_own_decides_what_the_instance_is(load):
     assert go_on(load('"extra", 3)', '"extra", 4)\n    def fingerprint(self): return self')).steps == 6
 
 
+@pytest.mark.slow
 def test_the_ways_on(load):
     edit = "+ SLACK +", "- SLACK +"
     go_on(load())
@@ -250,6 +255,7 @@ class Count(tpstream.Problem):
 """
 
 
+@pytest.mark.slow
 def test_the_default_checkpoint_goes_by_the_data_and_checks_the_code():
     def words(text, end=20):
         Path("count.py").write_text(text)
@@ -262,6 +268,7 @@ def test_the_default_checkpoint_goes_by_the_data_and_checks_the_code():
     assert answer(*words(mended + "UNRELATED = 1"), "--accept-changed-code")["steps"] == 6
 
 
+@pytest.mark.slow
 def test_a_default_checkpoint_of_format_1_is_still_found():
     """Its name holds a digest of the whole file, which differs between versions of Python."""
     Path("count.py").write_text(COUNTING)

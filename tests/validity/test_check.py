@@ -87,6 +87,7 @@ def test_the_path_leads_to_the_place():
     assert finding.path == ((), (1,), (1, 1), (1, 1, 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_sound_problems_pass(kind):
     assert check(type("Listed", (Sound,), {"solutions": completions})()).nodes == 15
@@ -109,6 +110,7 @@ def test_a_walk_that_is_cut_short_says_so():
     assert finding and not finding.complete and "cut short" in str(finding)
 
 
+@pytest.mark.slow
 def test_the_command(tmp_path):
     done = command("check", ROOT / "examples/queens.py:Queens", 5)
     assert (done.returncode, "No condition is broken" in done.stdout) == (0, True)

@@ -61,12 +61,14 @@ class Carrying(tpstream.Problem):
         return tpstream.Solution(0, state[1]) if state[0] == 3 else None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("value", VALUES, ids=range(len(VALUES)))
 def test_states_keep_their_types(value):
     tpstream.solve(Carrying(value), checkpoint="run.tps", budget=tpstream.Budget(steps=1))
     assert repr(tpstream.solve(Carrying(None), checkpoint="run.tps").solution) == repr(value)
 
 
+@pytest.mark.slow
 def test_a_long_linked_list_needs_no_recursion():
     chain = None
     for link in range(20_000):
@@ -77,6 +79,7 @@ def test_a_long_linked_list_needs_no_recursion():
         assert head == link
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cargo", [object(), lambda: 0, np.array([None]), bytearray(2)])
 def test_a_state_that_cannot_be_saved_fails_before_the_first_step(cargo, tmp_path):
     events = []
@@ -97,6 +100,7 @@ def test_a_digest_is_blind_to_the_order_of_a_set():
     assert digest({0, 8}) == digest({8, 0}) != digest({0, 9})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", ["<i8", ">f8", "?", "<U3"])
 def test_large_arrays_are_encoded_and_hashed_without_a_copy(dtype):
     large = np.arange(1_000_000).reshape(1000, 1000).astype(dtype)

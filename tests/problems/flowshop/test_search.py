@@ -5,7 +5,16 @@ from math import factorial, inf
 import numpy as np
 import pytest
 from families import make_problem
-from support import INSTANCES, RULES, assert_engines_agree, assert_resumes_exactly, needs_instances, published, read
+from support import (
+    INSTANCES,
+    RULES,
+    assert_engines_agree,
+    assert_resumes_exactly,
+    needs_instances,
+    over_seeds,
+    published,
+    read,
+)
 
 import tpstream
 from tpstream import Budget, solve
@@ -36,8 +45,9 @@ def span(times, order):
 
 
 @pytest.mark.parametrize("kind", [Bidirectional, TreeAlone])
-def test_against_brute_force(kind):
-    for seed in range(120):
+@over_seeds(120, quick=8)
+def test_against_brute_force(kind, seeds):
+    for seed in seeds:
         rng = np.random.default_rng(seed)
         times = rng.integers(0, [2, 9, 99, 10**6][seed % 4], (rng.integers(7), rng.integers(6)))
         spans = {order: span(times, order) for order in permutations(range(len(times)))}
@@ -64,6 +74,7 @@ def children_of(problem, data, state, cutoff):
     return [row for row in rows[: problem.branch(data, state, float(cutoff), rows)] if row[BOUND] <= cutoff]
 
 
+@pytest.mark.slow_except("12-1")
 @pytest.mark.parametrize(("machines", "unit"), [(3, 1), (12, 1), (150, 1), (40, 10**3), (20, 10**10)])
 def test_steps_that_search_subtrees_reach_each_order_within_the_cutoff_once(machines, unit):
     """Loose cutoffs end steps at a schedule, and many machines end them by their effort."""
@@ -101,6 +112,7 @@ def test_without_a_cutoff_the_children_of_every_level_hold_all_its_orders(unit):
     assert state[BOUND] == span(problem.instance.times, problem.decode(state)["order"])
 
 
+@pytest.mark.slow
 def test_the_default_rule_sees_the_work_within_steps_and_goes_on_raising_the_bound():
     """By its steps and open nodes alone, this proof would look so near that the rounds would stop."""
     problem = make_problem("flowshop", generate(20, 20, 479340445))
@@ -119,6 +131,7 @@ def test_taillards_first_instance_from_its_seed():
     assert (result.status, result.objective) == ("optimal", 1278)
 
 
+@pytest.mark.slow_except("depth")
 @pytest.mark.parametrize("rule", RULES)
 def test_resume_and_both_engines(rule, tmp_path):
     problem = make_problem("flowshop", generate(16, 16, 3))
@@ -127,6 +140,7 @@ def test_resume_and_both_engines(rule, tmp_path):
     assert tpstream.check(make_problem("flowshop", generate(5, 4, 3)))
 
 
+@pytest.mark.slow
 def test_a_short_run_on_a_large_shop_beats_a_random_order():
     shop = generate(200, 20, 7)
     result = solve(make_problem("flowshop", shop), budget=Budget(steps=1))
@@ -166,6 +180,7 @@ def test_refusals(text, phrase):
         read("flowshop", text)
 
 
+@pytest.mark.slow
 @needs_instances
 @pytest.mark.parametrize("number", [*range(1, 15), 31, 32, 41])
 def test_published_optima(number):
@@ -174,6 +189,7 @@ def test_published_optima(number):
     assert (result.status, result.objective) == ("optimal", published(file))
 
 
+@pytest.mark.slow
 @needs_instances
 @pytest.mark.parametrize("unit", [1, 10**3, 10**10])
 def test_the_tree_alone_finds_a_published_optimum_of_50_jobs_in_integers_of_each_width(unit):

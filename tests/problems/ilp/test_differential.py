@@ -25,6 +25,7 @@ OPTIMA = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 1200, 400))
 def test_no_false_claim(first):
     endings = Counter(check(seed)[1] for seed in range(first, first + 400))
@@ -32,6 +33,7 @@ def test_no_false_claim(first):
     assert min(endings["optimal"], endings["infeasible"], endings["unbounded"]) > 5
 
 
+@pytest.mark.slow_except("infeasible-errors-lp")
 @pytest.mark.parametrize("method", ["hybrid", "hybrid, HiGHS first", "lp"])
 @pytest.mark.parametrize("name", OPTIMA)
 def test_models_that_trip_floating_point(name, method):

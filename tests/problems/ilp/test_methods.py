@@ -14,6 +14,7 @@ from support import (
     RULES,
     assert_resumes_exactly,
     needs_instances,
+    over_seeds,
     problem_from,
     published,
 )
@@ -52,11 +53,13 @@ def check_against_brute_force(method, seed, size=9):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_agrees_with_brute_force(method):
-    for seed in range(50):
+@over_seeds(50, quick=8)
+def test_agrees_with_brute_force(method, seeds):
+    for seed in seeds:
         check_against_brute_force(method, seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["hybrid", "lp", "additive"])
 def test_large_whole_numbers_stay_exact(method):
     for seed in range(0, 45, 3):
@@ -86,6 +89,7 @@ def check_mixed_against_brute_force(method, seed):
         assert tpstream.solve(problem, cutoff=result.objective + 1e-9).objective == pytest.approx(min(values), abs=2e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", FLOATING)
 def test_mixed_programs_agree_with_brute_force(method):
     for seed in range(30):
@@ -133,6 +137,7 @@ def test_awkward_mixed_programs(method, text, status, objective):
     assert (result.status, result.objective) == (status, objective)
 
 
+@pytest.mark.slow_except("lp")
 @pytest.mark.parametrize("method", GENERAL)
 def test_an_endless_infeasible_search_is_never_optimal(method):
     text = "min\n x\nst\n x - 2 y = 0\n x - 2 z = 1\ngeneral\n x y z\nend"
@@ -140,6 +145,7 @@ def test_an_endless_infeasible_search_is_never_optimal(method):
     assert (result.status, result.stop) in [("infeasible", "complete"), ("unknown", "steps")]
 
 
+@pytest.mark.slow_except("depth-additive")
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("select", ["depth", "best"])
 def test_resumes_exactly(method, select, tmp_path):
@@ -147,6 +153,7 @@ def test_resumes_exactly(method, select, tmp_path):
     assert len(steps) > 5
 
 
+@pytest.mark.slow_except("lp")
 @pytest.mark.parametrize("method", ["lp", "additive"])
 def test_all_optima_survive_resumes(method, tmp_path):
     instance = program([1, 1, 1, 1, 1, 0], [(2, [1, 1, 1, 1, 1, 0], inf)], [(0, 1)] * 6)
@@ -176,6 +183,7 @@ def test_all_optima_of_a_mixed_program_are_refused():
         tpstream.solve(problem_from("ilp", "min\n x\nst\n x >= 1\nend"), all_optima=True)
 
 
+@pytest.mark.slow
 @needs_instances
 @pytest.mark.parametrize(
     ("method", "file"),
@@ -193,6 +201,7 @@ def test_published_optima(method, file):
     assert (result.status, result.objective) == ("optimal", pytest.approx(published(f"ilp/{file}"), rel=1e-6))
 
 
+@pytest.mark.slow
 @needs_instances
 @pytest.mark.parametrize("method", ["hybrid", "additive"])
 def test_a_published_infeasible_model(method):

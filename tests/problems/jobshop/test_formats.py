@@ -77,6 +77,7 @@ def test_a_faulty_file_is_refused_with_its_place(text, message):
         read("jobshop", text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", [PAIRS, TAILLARD, LIBRARY, TABLE], ids=["pairs", "taillard", "library", "table"])
 def test_any_bytes_give_a_shop_or_a_clean_error(text, tmp_path):
     chance, path = random.Random(0), tmp_path / "shop"

@@ -187,6 +187,7 @@ def test_the_answer_keeps_the_plan_s_form():
     assert solved("1 2 1\n1 2 1 5 2 4").solution == {"starts": [[0]], "assigned": [[2]]}
 
 
+@pytest.mark.slow
 def test_damaged_files_give_a_shop_or_a_clean_error():
     rng, pieces = random.Random(0), ["", "0", "9" * 30, "-", ".", ",", ":", " ", "\n", "h", "Z", "|", "9999"]
     whole = {
@@ -202,6 +203,7 @@ def test_damaged_files_give_a_shop_or_a_clean_error():
             assert problem.valid_workspace(problem.workspace())
 
 
+@pytest.mark.slow
 def test_the_manual_s_week_from_the_spreadsheet_to_the_chart():
     shutil.copytree(ROOT / "examples/week", ".", dirs_exist_ok=True)
     plan = "jobshop orders.csv --objective tardiness --setups setups.csv --downtime downtime.csv".split()  # noqa: SIM905

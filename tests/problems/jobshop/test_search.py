@@ -107,6 +107,7 @@ def assert_optimal(shop, result, optimum):
     assert evaluate(shop, result.solution) == optimum
 
 
+@pytest.mark.slow_except("0", "1", "6")
 @pytest.mark.parametrize("seed", range(40))
 def test_both_methods_match_brute_force(seed):
     shop = tiny(seed, unit=(1, 1, 10**4, 10**11)[seed % 4])
@@ -150,6 +151,7 @@ def test_left_shifting_gives_an_active_schedule(seed):
         assert all(new <= old for new, old in zip(shifted, starts, strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_the_tree_agrees_with_enumeration_at_every_width(seed):
     times = range(1, 100) if seed % 2 else (0, 1, 2, 5)
@@ -161,6 +163,7 @@ def test_the_tree_agrees_with_enumeration_at_every_width(seed):
             assert_optimal(shop, result, optimum * unit)
 
 
+@pytest.mark.slow
 def test_idle_machines_lose_no_schedule():
     """Scratch space still holds another machine's windows, from before the limit fell."""
     for seed in range(150):
@@ -170,6 +173,7 @@ def test_idle_machines_lose_no_schedule():
         assert_optimal(shop, tpstream.solve(TreeOnly(shop)), tpstream.solve(active.problem(shop)).objective)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("select", ["depth", "best"])
 def test_workers_keep_to_the_lowest_range(select, monkeypatch):
     lend, on_loan = Coordinator._lend, []
@@ -186,6 +190,7 @@ def test_workers_keep_to_the_lowest_range(select, monkeypatch):
     assert max(map(len, on_loan)) == 1 and len(set().union(*on_loan)) > 3
 
 
+@pytest.mark.slow
 def test_a_machine_may_span_several_vectors():
     for seed in range(4):
         optimum = tpstream.solve(Disjunctive(square(seed, 20, 4))).objective
@@ -232,6 +237,7 @@ def test_workers_reach_the_same_optimum():
     assert_optimal(problem.instance, tpstream.solve(problem, workers=2), tpstream.solve(problem).objective)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "select"), [("disjunctive", "depth"), ("disjunctive", "cyclic"), ("active", "best")]
 )
@@ -241,6 +247,7 @@ def test_resumes_exactly_and_the_engines_agree(method, select, tmp_path):
     assert_engines_agree(problem, most=300, select=select)
 
 
+@pytest.mark.slow_except("disjunctive")
 @pytest.mark.parametrize("method", METHODS)
 def test_the_paper_s_conditions_hold(method):
     assert check(make_problem("jobshop", square(5, 4, 4), method), nodes=500)
@@ -258,6 +265,7 @@ def test_the_tabu_search_gives_schedules_from_any_start(seed):
         assert tabu.is_sound(pool.walk)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_repairs_give_schedules_and_reach_the_optimum(seed):
     rng = random.Random(seed)
@@ -271,6 +279,7 @@ def test_repairs_give_schedules_and_reach_the_optimum(seed):
     assert value == tpstream.solve(active.problem(shop)).objective
 
 
+@pytest.mark.slow
 def test_resumes_exactly_among_repairs(tmp_path, monkeypatch):
     monkeypatch.setattr("tpstream.problems.jobshop.disjunctive.search._STALLED", 0)
     monkeypatch.setattr(Disjunctive, "_effort", 100_000)
@@ -315,6 +324,7 @@ def test_all_optima_of_a_large_shop_are_refused():
         tpstream.solve(Disjunctive(square(0, 60, 50)), all_optima=True)
 
 
+@pytest.mark.slow
 @needs_instances
 @pytest.mark.parametrize("name", ["ft06", "ft10", "ft20", "la03", "la19", "la31", "orb07", "abz6", "ta01", "ta71"])
 def test_published_optima(name):
@@ -322,6 +332,7 @@ def test_published_optima(name):
     assert_optimal(problem.instance, tpstream.solve(problem), published(f"jobshop/{name}"))
 
 
+@pytest.mark.slow
 @needs_instances
 @pytest.mark.parametrize("name", ["ft10", "la19", "la24", "la37", "orb01", "orb07", "abz5"])
 def test_the_tree_alone_finds_published_optima(name):

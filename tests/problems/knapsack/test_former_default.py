@@ -45,6 +45,7 @@ def test_another_method_by_name_is_refused_and_a_fresh_search_takes_the_default(
     assert method_of("run.tps") == "pareto"
 
 
+@pytest.mark.slow
 def test_the_command_finds_it_under_its_default_name():
     unpacked("knapsack-dp.tps")
     steps, words = tpstream.inspect("run.tps").steps, ("solve", "knapsack", "sack.txt")

@@ -85,6 +85,7 @@ def assert_bounds_hold(problem, best, **rules):
     return engine.tally.steps
 
 
+@pytest.mark.slow_except("Pareto-28")
 @pytest.mark.parametrize(("kind", "most"), [(Pareto, 28), (Narrow, 24), (Cramped, 12)])
 def test_against_all_subsets(kind, most):
     """A cutoff at the optimum makes every test of a bound as tight as it can be."""
@@ -94,6 +95,7 @@ def test_against_all_subsets(kind, most):
         assert_bounds_hold(kind(sack), best, cutoff=best)
 
 
+@pytest.mark.slow
 def test_against_bellmans_table(short_steps):
     sacks = [pisinger(seed, kind, 150, 40 if "similar" in kind else 300) for seed, kind in enumerate(PISINGER)]
     sacks += [jooken(seed, 130, 40_000, 4 + seed, 0.2, 0.001 * seed, 60) for seed in range(6)]
@@ -127,16 +129,19 @@ def test_the_archive_drops_dead_trails_and_keeps_the_others():
     assert sum(map(len, archive)) < 300
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_resume(rule, tmp_path, short_steps):
     sack = jooken(1, 60, 10**7, 8, 0.1, 0.001, 100)
     assert len(assert_resumes_exactly(Cramped(sack), tmp_path, most=300, select=rule)) == 300
 
 
+@pytest.mark.slow
 def test_resume_with_the_heuristic(tmp_path, short_steps):
     assert len(assert_resumes_exactly(Pareto(pisinger(1, "subset sum", 26, 10**12)), tmp_path)) > 20
 
 
+@pytest.mark.slow
 def test_the_papers_conditions_hold():
     assert tpstream.check(Cramped(pisinger(1, "strongly correlated", 10, 1000)))
 
@@ -185,6 +190,7 @@ def test_a_state_that_could_lead_a_kernel_astray_is_refused():
             problem.expand(state._replace(work=work), context)
 
 
+@pytest.mark.slow
 def test_workers_share_the_branches():
     sack = pisinger(2, "subset sum", 14, 10**12)
     result = solve(Cramped(sack), workers=2, budget=Budget(steps=50_000))

@@ -3,7 +3,16 @@ import csv
 import numpy as np
 import pytest
 from families import METHODS, make_problem
-from support import INSTANCES, RULES, assert_engines_agree, assert_resumes_exactly, needs_instances, problem_from, read
+from support import (
+    INSTANCES,
+    RULES,
+    assert_engines_agree,
+    assert_resumes_exactly,
+    needs_instances,
+    over_seeds,
+    problem_from,
+    read,
+)
 
 import tpstream
 from tpstream import solve
@@ -26,9 +35,10 @@ def random_sack(seed, size, top):
 
 
 @pytest.mark.parametrize("kind", [ExpandingCore, TreeAlone])
-def test_against_brute_force(kind):
+@over_seeds(150, quick=11)
+def test_against_brute_force(kind, seeds):
     """The set of all optima also shows that the root fixes no item wrongly."""
-    for seed in range(150):
+    for seed in seeds:
         sack = random_sack(seed, seed % 11, [3, 20, 10**10][seed % 3])
         masks = np.arange(1 << len(sack.profits))[:, None] >> np.arange(len(sack.profits)) & 1
         values = np.where(masks @ sack.weights <= sack.capacity, masks @ sack.profits, -1)
@@ -39,6 +49,7 @@ def test_against_brute_force(kind):
         assert solve(kind(sack), **options).objective == values.max()
 
 
+@pytest.mark.slow
 def test_against_bellmans_table():
     for seed in range(60):
         sack = random_sack(seed, 90, 400)
@@ -48,6 +59,7 @@ def test_against_bellmans_table():
         assert solve(ExpandingCore(sack)).objective == solve(TreeAlone(sack)).objective == best[-1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_resume_and_both_engines(rule, tmp_path):
     problem = make_problem("knapsack", random_sack(1, 60, 10**12), "dp")
@@ -95,6 +107,7 @@ def test_refusals(text, phrase):
         read("knapsack", text)
 
 
+@pytest.mark.slow
 @needs_instances
 @pytest.mark.parametrize("method", METHODS["knapsack"])
 def test_published_optima(method):

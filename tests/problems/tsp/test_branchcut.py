@@ -39,6 +39,7 @@ def strength(request, monkeypatch):
         monkeypatch.setattr(Support, "_parity_cuts", lambda *_: cuts.joined([]))
 
 
+@pytest.mark.slow_except("True")
 @pytest.mark.parametrize("heuristic", [True, False])
 def test_finds_exactly_the_optimal_tours(heuristic):
     for seed in range(SEEDS // 3):
@@ -51,6 +52,7 @@ def test_finds_exactly_the_optimal_tours(heuristic):
         assert tpstream.solve(problem, cutoff=optimum - 1).status == "infeasible"
 
 
+@pytest.mark.slow
 def test_agrees_with_the_other_method(strength, monkeypatch):
     monkeypatch.setattr(step, "strongest", spy := Mock(wraps=step.strongest))
     for seed in range(SEEDS // 3):
@@ -63,6 +65,7 @@ def test_agrees_with_the_other_method(strength, monkeypatch):
     assert spy.called
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lie", ["duals", "infeasible", "point"])
 def test_no_proof_rests_on_what_the_lp_solver_says(lie, monkeypatch):
     solve, rng = Relaxation.solve, np.random.default_rng(0)
@@ -158,12 +161,14 @@ def test_fewer_than_three_cities_have_one_tour(matrix, optimum):
     assert (result.status, result.objective) == ("optimal", optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("select", "heuristic"), [("best", True), ("depth", False)])
 def test_resumes_exactly(strength, select, heuristic, tmp_path):
     problem = problem_of(random_points(1, 110, width=1000), "branchcut", heuristic)
     assert len(assert_resumes_exactly(problem, tmp_path, most=12, cuts=3, select=select, all_optima=True)) > 3
 
 
+@pytest.mark.slow
 def test_two_workers_find_the_same_optima():
     problem = tree(random_matrix(4, 12, 6, True))
     alone, together = (tpstream.solve(problem, all_optima=True, workers=workers) for workers in (1, 2))
@@ -177,6 +182,7 @@ def test_the_default_depends_on_the_size():
         make_problem("tsp", random_points(0, 4000), "branchcut")
 
 
+@pytest.mark.slow
 def test_a_search_begun_under_the_former_default_goes_on_under_it():
     tsp, short = random_points(1, 90, width=1000), tpstream.Budget(steps=2)
     tpstream.solve(make_problem("tsp", tsp, "heldkarp"), checkpoint="old.tps", budget=short)
@@ -191,6 +197,7 @@ def test_a_search_begun_under_the_former_default_goes_on_under_it():
     assert (again["checkpoint"], again["steps"]) == (begun["checkpoint"], 3)
 
 
+@pytest.mark.slow
 @needs_instances
 @pytest.mark.parametrize("file", ["pr76.tsp", "si175.tsp", "kroA200.tsp", "gr202.tsp", "ftv70.atsp", "ftv170.atsp"])
 def test_proves_published_optima(file):

@@ -143,6 +143,7 @@ def test_refuses_with_the_place_and_the_cause(text, message):
         read("tsp", text)
 
 
+@pytest.mark.slow
 def test_any_text_gives_an_instance_or_an_input_error():
     chance = random.Random(0)
     samples = [PLACES, ROADS, "lat,lon\n1,2\n3,4", *TspFamily.samples, nodes("GEO", "1 0 0", "2 1 1")]

@@ -38,6 +38,7 @@ def form(request, monkeypatch):
         monkeypatch.setattr(costs, "_TABULATE_UP_TO", 0)
 
 
+@pytest.mark.slow_except("dense-TreeAlone")
 @pytest.mark.parametrize("kind", [HeldKarp, TreeAlone])
 def test_finds_exactly_the_optimal_tours(form, kind):
     for seed in range(16):
@@ -49,12 +50,14 @@ def test_finds_exactly_the_optimal_tours(form, kind):
         assert tours_of(tpstream.solve(kind(tsp), select=select, all_optima=True)) == tours
 
 
+@pytest.mark.slow
 def test_agrees_with_dynamic_programming(form):
     for seed in range(12):
         tsp = random_matrix(seed, 12, [4, 100, 10**9][seed % 3], seed % 2)
         assert tpstream.solve(TreeAlone(tsp)).objective == by_subsets(tsp)
 
 
+@pytest.mark.slow
 def test_pricing_loses_no_optimum(monkeypatch):
     instances = [random_matrix(seed, 30, 60, seed % 2) for seed in range(6)] + [random_points(0, 35)]
     expected = [tours_of(tpstream.solve(HeldKarp(tsp), all_optima=True)) for tsp in instances]
@@ -63,6 +66,7 @@ def test_pricing_loses_no_optimum(monkeypatch):
     assert [tours_of(tpstream.solve(TreeAlone(tsp), all_optima=True)) for tsp in instances] == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("metric", METRICS)
 def test_every_metric_is_searched_as_it_is_verified(form, metric):
     for seed, width in enumerate([1, 80]):
@@ -82,6 +86,7 @@ def test_every_tour_of_coincident_cities_is_optimal():
     assert (result.objective, len(result.solutions)) == (0, 60)
 
 
+@pytest.mark.slow
 def test_a_cutoff_keeps_tours_as_short_as_itself():
     for seed in range(10):
         tsp = small(seed)
@@ -90,6 +95,7 @@ def test_a_cutoff_keeps_tours_as_short_as_itself():
         assert tpstream.solve(HeldKarp(tsp), cutoff=optimum - 1).status == "infeasible"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("without", [["bound"], ["bound", "infeasibility"]])
 def test_enumeration_gives_the_same_tours(form, without):
     for seed in range(4):
@@ -107,6 +113,7 @@ def test_bounds_rise_and_never_pass_the_optimum():
     assert source.bound <= result.objective <= source.objective <= source.bound / 0.98
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("select", RULES)
 @pytest.mark.parametrize("tsp", [random_points(1, 90, width=1000), random_matrix(1, 60, 1000, False)])
 def test_resumes_exactly_and_in_either_engine(tsp, select, tmp_path):
@@ -114,10 +121,12 @@ def test_resumes_exactly_and_in_either_engine(tsp, select, tmp_path):
     assert_engines_agree(HeldKarp(tsp), most=40, select=select)
 
 
+@pytest.mark.slow
 def test_resumes_exactly_with_all_optima(form, tmp_path):
     assert_resumes_exactly(HeldKarp(random_matrix(2, 25, 4, True)), tmp_path, most=100, all_optima=True)
 
 
+@pytest.mark.slow
 def test_a_large_instance_gets_a_tour_and_a_bound(tmp_path):
     problem = HeldKarp(random_points(3, 1200, width=10**5))
     assert_resumes_exactly(problem, tmp_path, most=2, cuts=1)
@@ -162,6 +171,7 @@ def test_the_heuristic_keeps_the_direction_of_travel():
     assert tpstream.solve(make_problem("tsp", explicit(ring))).solution == {"tour": [1, 9, 8, 7, 6, 5, 4, 3, 2]}
 
 
+@pytest.mark.slow
 @needs_instances
 @pytest.mark.parametrize(
     "file", ["burma14.tsp", "gr24.tsp", "bays29.tsp", "att48.tsp", "st70.tsp", "br17.atsp", "ft53.atsp", "ftv44.atsp"]

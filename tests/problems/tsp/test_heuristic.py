@@ -13,6 +13,7 @@ def heuristic_value(problem):
     return tpstream.solve(problem, budget=tpstream.Budget(steps=1)).objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("stops", "addresses"), [(40, 5), (200, 20), (150, 50)])
 @pytest.mark.parametrize("is_path", [False, True])
 def test_stops_at_one_address_do_not_hide_the_others(stops, addresses, is_path):

@@ -155,6 +155,7 @@ def test_each_kind_of_tour_has_its_own_fingerprint():
     assert len({fingerprint(problem_from("tsp", PLACES, **options)) for options in kinds}) == len(kinds)
 
 
+@pytest.mark.slow
 def test_a_path_on_the_command_line():
     Path("stops.csv").write_text(PLACES)
     ends = "--from", "Farm", "--to", "Mill"

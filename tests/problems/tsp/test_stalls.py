@@ -15,6 +15,8 @@ import tpstream
 from tpstream.problems.tsp.instance import NO_ROAD
 from tpstream.problems.tsp.verify import length
 
+pytestmark = pytest.mark.slow
+
 SEEDS = int(os.environ.get("TPSTREAM_SEEDS", "60"))
 #: Several times what any search here takes. One that stalls goes on for many hundreds.
 BUDGET = tpstream.Budget(steps=80)

@@ -83,6 +83,7 @@ def by_subsets(tsp, stops):
     return shortest[-1].min() if tsp.end is None else shortest[-1, stops.index(tsp.end)]
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("heuristic", [True, False])
 def test_agrees_with_brute_force(method, heuristic):
@@ -97,6 +98,7 @@ def test_agrees_with_brute_force(method, heuristic):
             assert sorted(solution["tour"] for solution in every.solutions or ()) == tours, seed
 
 
+@pytest.mark.slow
 @every_method
 def test_agrees_with_dynamic_programming(method, monkeypatch):
     for seed in range(SEEDS // 2):
@@ -107,6 +109,7 @@ def test_agrees_with_dynamic_programming(method, monkeypatch):
         assert (result.status, result.objective) == (("infeasible", None) if optimum == inf else ("optimal", optimum))
 
 
+@pytest.mark.slow
 def test_merging_keeps_the_optimum():
     merged = needed = 0
     for seed in range(5 * SEEDS):
@@ -119,6 +122,7 @@ def test_merging_keeps_the_optimum():
     assert needed > SEEDS // 10
 
 
+@pytest.mark.slow
 @every_method
 def test_any_valid_tour_can_be_the_start(method):
     for seed in range(SEEDS // 3):
@@ -149,6 +153,7 @@ def test_a_delivery_list_shrinks_to_about_its_addresses(metric):
         assert 60 <= Network(repeated(seed, 300, 60, metric), merges=True).costs.nodes <= 66
 
 
+@pytest.mark.slow
 @every_method
 @pytest.mark.parametrize("ends", [{}, {"open": True}, {"open": True, "start": 3, "end": 5}])
 def test_resumes_exactly(method, ends, tmp_path):
@@ -166,6 +171,7 @@ def test_a_snapshot_from_before_merging_goes_on_unmerged():
     assert (resumed.status, resumed.objective) == ("optimal", tpstream.solve(merging).objective)
 
 
+@pytest.mark.slow
 def test_a_long_path_needs_no_matrix():
     problem = problem_of(replace(repeated(0, 20_000, 20_000), open=True, end=7), None)
     assert (problem.costs.nodes, len(problem.costs.matrix)) == (20_001, 0)

@@ -32,6 +32,7 @@ def travel(stops):
     return total
 
 
+@pytest.mark.slow
 def test_against_brute_force():
     statuses = set()
     for seed in range(40):

@@ -9,6 +9,7 @@ from support import (
     assert_engines_agree,
     assert_resumes_exactly,
     needs_instances,
+    over_seeds,
     problem_from,
     published,
     read,
@@ -66,9 +67,10 @@ def held_karp(deliveries):
     return min(layer.values(), default=None)
 
 
-def test_against_brute_force():
+@over_seeds(140, quick=21)
+def test_against_brute_force(seeds):
     statuses = set()
-    for seed in range(140):
+    for seed in seeds:
         deliveries = random_deliveries(seed, 1 + seed % 7, [2, 10, 50][seed % 3], [3, 30, 200][seed // 3 % 3])
         tours = [(0, *rest) for rest in permutations(range(1, len(deliveries.times)))]
         costs = {tour: cost for tour in tours if (cost := travel(deliveries, tour)) is not None}
@@ -81,12 +83,14 @@ def test_against_brute_force():
     assert statuses == {"optimal", "infeasible"}
 
 
+@pytest.mark.slow
 def test_against_a_plain_dynamic_program_on_long_tours():
     for seed in range(30):
         deliveries = random_deliveries(seed, 15 + 2 * seed, 20, 22)
         assert solve(TreeAlone(deliveries)).objective == held_karp(deliveries)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_resume_and_both_engines(rule, tmp_path):
     problem = make_problem("tsptw", random_deliveries(1, 30, 30, 120))
@@ -109,6 +113,7 @@ def test_refusals(text, phrase):
         read("tsptw", text)
 
 
+@pytest.mark.slow
 @needs_instances
 def test_published_values():
     folder = INSTANCES / "tsptw"

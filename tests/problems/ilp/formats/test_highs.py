@@ -24,6 +24,7 @@ def furniture(name="chairs"):
     return highs
 
 
+@pytest.mark.slow_except("mps")
 @pytest.mark.parametrize("suffix", ["mps", "lp"])
 def test_a_model_has_the_fingerprint_of_the_file_that_highs_read_it_from(suffix, tmp_path):
     path = str(tmp_path / f"model.{suffix}")

@@ -112,6 +112,7 @@ def damaged(text, chance):
     return text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "text",
     cases(

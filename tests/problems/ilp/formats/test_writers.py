@@ -48,6 +48,7 @@ def model_of(program):
     return writers.Model(program.maximise, offset, [variables[column] for column in own], rows)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("writer", ["highspy", "pulp", "ortools", "pyscipopt", "swiglpk"])
 def test_random_models_come_back(writer, tmp_path):
     if not find_spec(writer):

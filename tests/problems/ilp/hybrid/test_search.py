@@ -16,6 +16,7 @@ from tpstream.problems.ilp.hybrid import search as hybrid
 from tpstream.problems.ilp.lp.model import Model
 
 
+@pytest.mark.slow
 def test_the_hybrid_resumes_exactly_across_the_handover(tmp_path, monkeypatch):
     monkeypatch.setattr(hybrid, "_MOST_CALLBACKS", 20)
     monkeypatch.setattr(hybrid, "_LONG_TRY", 0.2)
@@ -25,6 +26,7 @@ def test_the_hybrid_resumes_exactly_across_the_handover(tmp_path, monkeypatch):
     assert tpstream.solve(problem).objective == tpstream.solve(make_problem("ilp", problem.instance, "lp")).objective
 
 
+@pytest.mark.slow
 def test_two_workers_prove_the_same_optimum(monkeypatch):
     monkeypatch.setattr(hybrid, "_MOST_CALLBACKS", 0)
     monkeypatch.setattr(hybrid, "_LONG_TRY", 0)
@@ -54,6 +56,7 @@ def claim_infeasible(monkeypatch):
     monkeypatch.setattr(mip.MipSolver, "advance", lambda *_: mip.Progress(1, inf, None, ended=True))
 
 
+@pytest.mark.slow
 def test_a_small_model_is_proved_without_highs(monkeypatch):
     monkeypatch.delattr(mip.MipSolver, "advance")
     result = tpstream.solve(make_problem("ilp", knapsacks(1, count=20), "hybrid"))
@@ -73,6 +76,7 @@ def test_a_verdict_of_highs_counts_only_within_the_trusted_range(large, status, 
     assert (result.status, bool(result.notes)) == (status, status == "infeasible")
 
 
+@pytest.mark.slow
 def test_a_verdict_of_highs_that_a_solution_refutes_does_not_count(monkeypatch):
     instance = knapsacks(1)
     expected = tpstream.solve(make_problem("ilp", instance, "lp")).objective

@@ -23,6 +23,7 @@ def sabotage(monkeypatch, status, share):
     monkeypatch.setattr(Highs, "getModelStatus", lambda highs: status if rng.random() < share else honest(highs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("status", ["kSolveError", "kInfeasible", "kUnbounded", "kOptimal"])
 @pytest.mark.parametrize("share", [0.5, 1])
 @pytest.mark.parametrize("continuous", [(), (0, 1)])
@@ -60,6 +61,7 @@ def test_the_word_of_highs_on_free_variables_counts_only_within_the_trusted_rang
     assert [word in note for note in result.notes] == [True]
 
 
+@pytest.mark.slow
 def test_without_exact_arithmetic_no_bound_is_false(monkeypatch):
     without_exact_arithmetic(monkeypatch)
     for seed in range(120):

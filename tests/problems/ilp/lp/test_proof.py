@@ -20,6 +20,7 @@ def prover_of(lp, kind):
     return prove if kind == "bound" else partial(prove, work=Work(ROUTINE))
 
 
+@pytest.mark.slow_except("bound")
 @pytest.mark.parametrize("kind", ["bound", "enclosed_bound", "repaired_bound"])
 def test_no_multipliers_prove_more_than_the_exact_optimum(kind):
     rng, finite = np.random.default_rng(0), 0

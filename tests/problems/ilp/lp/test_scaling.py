@@ -25,6 +25,7 @@ def test_each_kind_of_number_has_its_limit(costs, row, side, upper, trusted):
     assert bool(Model(program(costs, [(side, row, side)], [(0, upper), (0, inf)])).trusted) == trusted
 
 
+@pytest.mark.slow
 def test_highs_proves_nothing_false_within_the_range():
     verdicts = [trial(seed) for seed in range(200)]
     assert (True, True) not in verdicts

@@ -19,7 +19,7 @@ from tpstream.problems.jobshop.instance import OBJECTIVES
 from tpstream.problems.jobshop.verify import evaluate
 from tpstream.reading.source import Source
 
-SHOPS, BATCH = int(os.environ.get("TPSTREAM_SHOPS", 200)), 40
+SHOPS, BATCH = int(os.environ.get("TPSTREAM_SHOPS", 200)), 10
 
 
 class TreeAlone(General):
@@ -32,6 +32,7 @@ class TreeAlone(General):
         return None
 
 
+@pytest.mark.slow_except("0")
 @pytest.mark.parametrize("first", range(0, SHOPS, BATCH))
 def test_against_brute_force(first):
     statuses = set()
@@ -48,6 +49,7 @@ def test_against_brute_force(first):
     assert "optimal" in statuses
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(10))
 def test_the_tree_alone_reaches_what_local_search_finds(seed):
     shop = shop_of(larger_plan(seed, OBJECTIVES[seed % 5], 5, 4, rules=seed > 3))
@@ -57,6 +59,7 @@ def test_the_tree_alone_reaches_what_local_search_finds(seed):
     assert tpstream.solve(General(shop), cutoff=result.objective - 1).status == "infeasible"
 
 
+@pytest.mark.slow
 def test_it_agrees_with_the_classic_method_past_one_vector():
     for seed in range(3):
         plan = larger_plan(seed, "makespan", 20, 3, rules=False)
@@ -78,6 +81,7 @@ def test_local_search_values_its_schedules_rightly(seed):
         assert restarts.is_sound(search)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("objective", "rules", "select"), [("makespan", False, "depth"), ("tardiness", True, "best")])
 def test_resumes_exactly_and_the_engines_agree(objective, rules, select, tmp_path):
     problem = General(shop_of(larger_plan(0, objective, 12, 8, rules)))
@@ -91,11 +95,13 @@ def test_workers_reach_the_same_optimum():
     assert (together.status, together.objective) == ("optimal", alone.objective)
 
 
+@pytest.mark.slow
 def test_the_paper_s_conditions_hold():
     for seed in range(300, 315):
         assert tpstream.check(General(shop_of(small_plan(seed, operations=5))), nodes=200), seed
 
 
+@pytest.mark.slow
 def test_a_given_schedule_is_taken_up():
     problem = General(shop_of(larger_plan(0, "flow-time", 12, 8)))
     good = tpstream.solve(problem, budget=tpstream.Budget(steps=300))
@@ -135,6 +141,7 @@ def test_other_methods_and_all_optima_are_refused():
         tpstream.solve(make_problem("jobshop", shop), all_optima=True)
 
 
+@pytest.mark.slow
 @needs_instances
 @pytest.mark.parametrize("name", ["mk01", "mk02", "mk04", "mt10x", "kacem3", "fattahi15", "la19_rdata", "la16_vdata"])
 def test_published_optima(name):
