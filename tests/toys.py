@@ -131,6 +131,10 @@ class Compiled(Items, tpstream.CompiledProblem):
         return 0 <= state[ITEM] <= len(data[0])
 
 
+class Interpreted(Compiled):
+    jit = False
+
+
 KINDS = Plain, Compiled
 
 

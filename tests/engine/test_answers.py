@@ -4,8 +4,9 @@ import random
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
-from math import inf
+from math import inf, nan
 
+import numpy as np
 import pytest
 from support import RULES, assert_engines_agree, timeless, walk
 from toys import GAIN, KINDS, Binary, Compiled, Plain
@@ -163,27 +164,68 @@ def test_keys_that_do_not_compare_lose_no_node():
     assert solve(problem, select="best", checkpoint="run.tps").objective == problem.brute_force()[0]
 
 
+@dataclass(frozen=True)
+class Points(tpstream.Problem):
+    """The root's children are these points, each a key and then resources."""
+
+    points: tuple
+
+    def root(self):
+        return None
+
+    def branch(self, state):
+        return self.points if state is None else ()
+
+    def solution(self, state):
+        return None
+
+    def dominance(self, state):
+        return state and (state[0], state[1:])
+
+
+@dataclass(frozen=True)
+class CompiledPoints(tpstream.CompiledProblem):
+    """A state is the place of a point, or -1 at the root."""
+
+    points: tuple
+    max_children = 60
+
+    @property
+    def dominance_shape(self):
+        return 1, len(self.points[0]) - 1
+
+    def workspace(self):
+        return (np.array(self.points),)
+
+    def root(self):
+        return np.array([-1])
+
+    @staticmethod
+    def branch(data, state, cutoff, children):
+        count = len(data[0]) * (state[0] < 0)
+        for place in range(count):
+            children[place, 0] = place
+        return count
+
+    @staticmethod
+    def value(data, state):
+        return nan
+
+    @staticmethod
+    def dominance(data, state, key, resources):
+        key[0] = data[0][state[0], 0]
+        for resource in range(len(resources)):
+            resources[resource] = data[0][state[0], 1 + resource]
+        return state[0] >= 0
+
+
+@pytest.mark.slow_except("2-Points", "4-CompiledPoints")
+@pytest.mark.parametrize("kind", [Points, CompiledPoints])
 @pytest.mark.parametrize("resources", [1, 2, 4])
-def test_dominance_keeps_just_the_pareto_front(resources):
-    @dataclass(frozen=True)
-    class Points(tpstream.Problem):
-        points: tuple
-
-        def root(self):
-            return None
-
-        def branch(self, state):
-            return self.points if state is None else ()
-
-        def solution(self, state):
-            return None
-
-        def dominance(self, state):
-            return state and (state[0], state[1:])
-
+def test_dominance_keeps_just_the_pareto_front(kind, resources):
     for seed in range(20):
         chance = random.Random(seed)
         points = {(chance.randrange(2), *(chance.randrange(8) for _ in range(resources))) for _ in range(60)}
         front = [p for p in points if not any(q != p and q[0] == p[0] and all(map(int.__le__, q, p)) for q in points)]
-        (first, *_), _ = walk(Points(tuple(chance.sample(sorted(points), len(points)))))
+        (first, *_), _ = walk(kind(tuple(chance.sample(sorted(points), len(points)))))
         assert first.active == len(front)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from math import inf, nan
 from typing import NamedTuple
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -203,6 +204,15 @@ def test_the_steps_of_rounds_stay_counted_when_short_memory_drops_them(tiny, kin
     engine.give_selection_a_turn(1 << 26)
     assert engine.selection.rounds is None
     assert engine.all_steps == before > engine.tally.steps
+
+
+@pytest.mark.parametrize("is_confirmed", [False, True])
+def test_a_round_proves_its_cutoff_only_if_the_guard_confirms_it(tiny, is_confirmed):
+    engine, confirm = engine_of(Plain.random(2, 5)), Mock(return_value=is_confirmed)
+    engine.selection.rounds.begin_turn(10**6)
+    while not confirm.called:
+        engine.selection.rounds.advance(1 << 26, 10**6, 10**6, confirm)
+    assert (engine.incumbents.proved > -inf) == is_confirmed
 
 
 def test_a_bound_that_has_left_the_roots_is_not_looked_for_again(tiny, monkeypatch):

@@ -17,6 +17,7 @@ from tpstream import Budget, solve
 from tpstream.engine import make_engine
 from tpstream.engine.auto.plain.repeats import answers_differ
 from tpstream.engine.context import RunContext
+from tpstream.engine.order import BREADTH_FIRST
 from tpstream.engine.plain.children import Evaluator
 from tpstream.engine.plain.tree import PlainTree
 from tpstream.engine.rules import Rules
@@ -76,6 +77,22 @@ def test_a_trial_finds_a_table_that_the_watch_cannot_see(tiny, monkeypatch):
         engine = searched(problem := InAField(jobs_of(seed, 6), 0, PLACES[seed % 3]), select="auto")
         assert engine.best.value == _brute_force(problem.jobs)[0]
         assert engine.watch.written == {"a place that cannot be seen"}
+
+
+def test_a_table_that_is_only_suspected_once_a_side_search_has_filled_it_loses_no_node():
+    """An empty cache looks harmless, and a full one does not show whether it was written to."""
+    for seed in range(4):
+        problem = tables.InACache(jobs_of(seed, 5), start=3)
+        engine = make_engine(problem, Rules(select="auto"), 1 << 26)
+        engine.start()
+        guard = engine.selection.guard
+        assert guard.confirm()
+        side = guard.side_tree(BREADTH_FIRST)
+        side.start()
+        side.expand_until(26, False, 1 << 26)  # all the nodes down to depth 2, so it has found no solution
+        assert not guard.confirm() and not engine.watch.written
+        engine.advance(10**6, False, 1 << 26)
+        assert engine.incumbents.cost == _brute_force(problem.jobs)[0]
 
 
 def test_the_trial_may_meet_a_leaf_that_cannot_be_branched():

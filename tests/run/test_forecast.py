@@ -16,9 +16,11 @@ import tpstream
 from tpstream import Budget, Event, Log, Solution, forecast, solve
 from tpstream.consumers.live_line import LiveLine
 from tpstream.engine import make_engine
+from tpstream.engine.plain.store import PlainStore
 from tpstream.engine.rules import Rules
 from tpstream.forecast.census import Census, summarised, thinned
 from tpstream.forecast.estimates import SearchKind, by_bound, by_drain, seconds_left
+from tpstream.search import drain
 from tpstream.upgrade.restoring import forecast_from
 from tpstream.values import wording
 
@@ -238,6 +240,23 @@ def test_it_survives_a_resume_and_changes_no_step(eager, monkeypatch, problem):
 def test_it_works_with_workers(eager):
     last = events_of(Binary(), select="depth", workers=2, budget=Budget(steps=30_000))[-1]
     assert last.remaining > 0
+
+
+def test_it_samples_the_lent_nodes_of_kernels_that_run_as_python(eager, monkeypatch):
+    class Interpreted(CompiledBinary):
+        jit = False
+
+    def watched_sample(store):
+        bounds, shares = sample(store)
+        if store.lent:
+            counts.append((len(bounds), len(shares), store.active))
+            search.stop()
+        return bounds, shares
+
+    counts, sample = [], PlainStore.sample
+    monkeypatch.setattr(PlainStore, "sample", watched_sample)
+    drain(search := tpstream.Search(Interpreted(), select="depth", workers=2, budget=Budget(steps=300_000)))
+    assert counts and all(bounds == shares == active for bounds, shares, active in counts)
 
 
 def test_a_finished_search_is_done():
