@@ -12,10 +12,10 @@ from pathlib import Path
 import pytest
 from processes import toy
 from support import command
-from toys import Binary
+from toys import Binary, Plain
 
 import tpstream
-from tpstream import Budget, Search, solve
+from tpstream import Budget, Search, Solution, solve
 from tpstream.search import drain
 from tpstream.snapshot import contents
 from tpstream.snapshot.store import Store
@@ -45,6 +45,15 @@ def test_a_failed_last_save_is_not_claimed(monkeypatch):
     assert "holds another run" in steps(1, fresh=True).notes[0]
     os.remove("run.tps")
     assert "no snapshot on the disk" in steps(1).notes[0]
+
+
+def test_nor_is_one_that_lacks_only_a_better_solution(monkeypatch):
+    problem, options = Plain.random(2, 12, 50), {"checkpoint": "run.tps", "budget": Budget(steps=0)}
+    optimum, (best, *_) = problem.brute_force()
+    solve(problem, **options)
+    monkeypatch.setattr(os, "fsync", failing(errno.ENOSPC))
+    result = solve(problem, incumbent=Solution(optimum, best), **options)
+    assert (result.objective, result.checkpoint, tpstream.inspect("run.tps").objective) == (optimum, None, None)
 
 
 def test_nor_is_one_that_ends_in_an_error(monkeypatch):

@@ -10,7 +10,7 @@ from pathlib import Path
 import msgpack
 import numpy as np
 import pytest
-from support import ROOT, assert_refused, command
+from support import ROOT, assert_refused, command, problem_from
 from toys import KINDS, Binary, Compiled, Plain
 
 import tpstream
@@ -86,6 +86,30 @@ def test_missing_nodes_are_noticed_even_with_good_checksums():
     assert_refuses(problem, reframed(lambda kind, old: None if kind == "node" else old), "damaged")
 
 
+@pytest.mark.parametrize("lost", ["sols", "domi", "hist"])
+def test_so_is_any_other_missing_frame(lost):
+    """Without its `sols`, a run would call its list of the optima complete."""
+    problem = Plain.random(1, 20, 100)
+    solve(problem, checkpoint=RUN, select="depth", all_optima=True, budget=Budget(steps=40))
+    content = reframed(lambda kind, old: None if kind == lost else old)
+    assert_refuses(problem, content, "its trailer counts", all_optima=True)
+
+
+def test_a_damaged_instance_is_refused_though_the_run_has_its_own():
+    problem = problem_from("flowshop", "job,Saw,Drill,Paint\nchair,3,4,1\ntable,2,5,6\n")
+    solve(problem, checkpoint=RUN, budget=Budget(steps=0))
+    with open(RUN, "rb") as file:
+        payload = next(payload for kind, payload in read_frames(file) if kind == "inst")
+    damaged = RUN.read_bytes().replace(payload, payload[:-1] + bytes([payload[-1] ^ 1]))
+    assert_refuses(problem, damaged, "fails its checksum")
+
+
+def test_states_of_another_layout_are_refused(monkeypatch):
+    problem, content = started()
+    monkeypatch.setattr(Plain, "state_layout", 2)
+    assert_refuses(problem, content, "state layout version is 1, not 2", accept_changed_code=True)
+
+
 def test_a_state_is_checked_before_a_kernel_indexes_with_it():
     problem, _ = started(Compiled)
     wild = np.int64(10**9).tobytes() + bytes(24)
@@ -105,11 +129,13 @@ def test_the_header_reads_with_msgpack_alone():
 def test_a_save_is_synced_then_renamed_then_its_folder_synced(monkeypatch):
     calls, fsync, rename = [], os.fsync, os.replace
     monkeypatch.setattr(
-        os, "fsync", lambda file: calls.append("folder" if os.path.isdir(file) else "file") or fsync(file)
+        os,
+        "fsync",
+        lambda file: calls.append("folder" if os.path.isdir(file) else os.fstat(file).st_size) or fsync(file),
     )
     monkeypatch.setattr(os, "replace", lambda *paths: calls.append("rename") or rename(*paths))
-    started()
-    assert calls == ["file", "rename", "folder"]
+    _, content = started()
+    assert calls == [len(content), "rename", "folder"]  # no byte was still in a buffer
 
 
 def test_a_full_disk_keeps_the_old_snapshot_and_is_tried_again(monkeypatch, capsys):
