@@ -18,6 +18,7 @@ import tpstream
 from tpstream import solve
 from tpstream.problems.knapsack.dp import ExpandingCore
 from tpstream.problems.knapsack.instance import Knapsack
+from tpstream.problems.knapsack.relaxation import core_of
 
 
 class TreeAlone(ExpandingCore):
@@ -47,6 +48,19 @@ def test_against_brute_force(kind, seeds):
         optima = [np.flatnonzero(mask).tolist() for mask in masks[values == values.max()]]
         assert sorted(x["items"] for x in result.solutions) == sorted(optima)
         assert solve(kind(sack), **options).objective == values.max()
+
+
+def test_rounding_fixes_no_item_against_an_optimum():
+    """All items have one profit per weight, which no float holds, so each lies just on the limit of being fixed."""
+    masks = np.arange(1 << 7)[:, None] >> np.arange(7) & 1
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        sizes, (profit, weight) = rng.integers(1, 12, 7), rng.integers(1, 100, 2)
+        sack = Knapsack(profit * sizes, weight * sizes, int(weight * rng.integers(sizes.sum())))
+        values = np.where(masks @ sack.weights <= sack.capacity, masks @ sack.profits, -1)
+        core = core_of(sack)
+        for mask in masks[values == values.max()]:
+            assert set(core.fixed) <= set(np.flatnonzero(mask)) <= {*core.fixed, *core.items}, seed
 
 
 @pytest.mark.slow

@@ -1,12 +1,13 @@
 """TPSTREAM_SHOPS=5120 runs every objective with every set of features against brute force, in a few minutes."""
 
 import os
+from itertools import product
 from operator import attrgetter
 
 import numpy as np
 import pytest
 from families import make_problem
-from shops import brute_force, larger_plan, shop_of, small_plan, through_files
+from shops import Alternative, Job, Plan, brute_force, larger_plan, shop_of, small_plan, through_files
 from support import INSTANCES, RULES, assert_engines_agree, assert_resumes_exactly, needs_instances, published
 
 import tpstream
@@ -47,6 +48,16 @@ def test_against_brute_force(first):
             assert optimum is None or not result.notes, seed
             statuses.add(result.status)
     assert "optimal" in statuses
+
+
+def test_the_roots_bound_holds_when_work_ends_just_as_a_shift_does():
+    """The machine is down for 2 of every 6, and the jobs arrive at each point of that cycle."""
+    for release, times in product(range(7), [(4,), (8,), (1, 3), (2, 2, 4), (3, 5)]):
+        jobs = [Job([[Alternative(0, time, 0, 0)]], release, None, None, 1) for time in times]
+        plan = Plan("flow-time", 1, jobs, {}, [(0, 0, 2, 6)], pause=True)
+        assert tpstream.solve(TreeAlone(shop_of(plan)), budget=tpstream.Budget(steps=0)).bound <= brute_force(plan), (
+            plan
+        )
 
 
 @pytest.mark.slow
