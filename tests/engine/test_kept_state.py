@@ -62,7 +62,7 @@ def adoptions(monkeypatch):
     return calls
 
 
-@pytest.mark.slow_except("depth")
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", RULES)
 def test_tables_from_any_depth_agree_with_brute_force(tiny, rule, adoptions):
     for seed in range(450 if rule == "auto" else 105):
@@ -79,18 +79,17 @@ def test_a_trial_finds_a_table_that_the_watch_cannot_see(tiny, monkeypatch):
         assert engine.watch.written == {"a place that cannot be seen"}
 
 
-def test_a_table_that_is_only_suspected_once_a_side_search_has_filled_it_loses_no_node():
-    """An empty cache looks harmless, and a full one does not show whether it was written to."""
+def test_a_blind_spot_that_appears_during_a_side_search_loses_no_node(monkeypatch):
+    """The watch sees no write, so the suspicion alone must make the guard hand over what it holds."""
+    monkeypatch.setattr(survey, "_RULES", set())
     for seed in range(4):
-        problem = tables.InACache(jobs_of(seed, 5), start=3)
-        engine = make_engine(problem, Rules(select="auto"), 1 << 26)
+        engine = make_engine(problem := InAField(jobs_of(seed, 5), start=3), Rules(select="auto"), 1 << 26)
         engine.start()
-        guard = engine.selection.guard
-        assert guard.confirm()
-        side = guard.side_tree(BREADTH_FIRST)
+        side = engine.selection.guard.side_tree(BREADTH_FIRST)
         side.start()
         side.expand_until(26, False, 1 << 26)  # all the nodes down to depth 2, so it has found no solution
-        assert not guard.confirm() and not engine.watch.written
+        engine.watch.unseen.add("a library")
+        assert not engine.selection.guard.confirm() and not engine.watch.written
         engine.advance(10**6, False, 1 << 26)
         assert engine.incumbents.cost == _brute_force(problem.jobs)[0]
 
@@ -168,7 +167,7 @@ def test_a_resumed_run_gets_the_optimum_and_says_what_the_checkpoint_lacks(tiny,
         assert ["a checkpoint does not hold" in note for note in result.notes] == [True] and legs > 1
 
 
-@pytest.mark.slow_except("InADefault")
+@pytest.mark.slow
 @pytest.mark.parametrize("home", [tables.InAClosure, tables.InADefault, tables.InTheClass, tables.InAnAttribute])
 def test_a_table_that_a_helper_fills_is_not_taken_for_other_data(home):
     problem, options = home(jobs_of(0, 7)), {"checkpoint": "run.tps", "budget": Budget(steps=20)}
@@ -203,6 +202,7 @@ def test_all_optima_come_with_a_word_about_ties():
     assert not solve(Tardiness(jobs_of(0, 5)), all_optima=True).notes
 
 
+@pytest.mark.slow
 def test_a_table_that_an_earlier_search_filled_is_named_unless_it_was_emptied():
     problem = InAGlobal(jobs_of(0, 6))
     assert not solve(problem).notes
@@ -263,6 +263,7 @@ def test_a_rule_that_fails_on_an_adopted_node_withholds_the_proof(tiny, monkeypa
     assert failed and all(result.status == "feasible" and "ZeroDivisionError" in result.notes[0] for result in failed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "kind", "seed"), [("plain", InAField, 1), ("compiled", tables.Compiled, 0)])
 def test_a_false_proof_that_version_0_1_saved_is_searched_again(name, kind, seed):
     shutil.copy(Path(__file__).parent / f"files/format-2-table-{name}.tps", "run.tps")
