@@ -94,6 +94,7 @@ def test_ctrl_c_in_solve_saves(kind):
     assert solve(kind(), checkpoint="run.tps", budget=Budget(steps=1)).steps == saved.steps + 1
 
 
+@pytest.mark.slow
 @backends
 def test_two_searches_share_a_loop_that_stays_free(backend):
     searches, progressed = [Search(Binary()), Search(CompiledBinary())], set()

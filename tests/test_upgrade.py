@@ -81,6 +81,7 @@ def test_by_resume_and_by_the_command_that_saved_it(name):
     assert_has_the_frozen_answer(finished.result, case)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("prefix", "reading", "question"),
     [
@@ -123,6 +124,7 @@ def test_all_optima_of_cuts_stay_exact_under_resume():
     assert run("resume", "run.tps").result["objective"] == 1
 
 
+@pytest.mark.slow
 def test_steps_that_were_not_delivered_come_first():
     FROZEN["v2/undelivered-compiled"].lay_out()
     problem = tpstream.load("tsptw", "inputs/tsptw-16.txt")

@@ -76,6 +76,7 @@ def test_names_stay_text():
     assert "$\\frac$" in Path("run.svg").read_text()
 
 
+@pytest.mark.slow
 def test_a_cutoff_that_nothing_meets_is_not_called_infeasible(shop):
     assert "no solution is as good as the cutoff 5" in command(*shop, "--cutoff", 5).stdout
 
@@ -147,6 +148,7 @@ def test_the_live_view(colour, monkeypatch):
     assert (b"\x1b[38" in shown) == colour
 
 
+@pytest.mark.slow
 def test_the_library_never_imports_the_command_line_or_needless_numba():
     Path("queens.py").write_text((ROOT / "examples/queens.py").read_text())
     code = "import sys, queens; queens.tpstream.solve(queens.Queens(4)); print(*sys.modules)"

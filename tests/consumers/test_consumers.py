@@ -43,6 +43,7 @@ def test_a_stuck_consumer_does_not_defeat_the_time_limit():
     assert solve(Binary(), budget=Budget(time=0.2), consumers=[stuck]).stop == "time"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stop", "holds"),
     [

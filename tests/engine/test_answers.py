@@ -127,6 +127,7 @@ class Chain(tpstream.Problem):
         return Solution(self.prize, state) if state == self.length else None
 
 
+@pytest.mark.slow
 def test_depth_is_not_limited_by_recursion():
     assert solve(Chain(50_000)).solution == 50_000
 

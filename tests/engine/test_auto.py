@@ -267,6 +267,7 @@ def test_beams_find_what_the_tree_alone_does_not(kind, monkeypatch):
     assert aided <= 1.02 * problem.optimum()[0] < (solve(problem, budget=budget).objective or inf)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [Plain, Compiled])
 def test_a_frozen_snapshot_with_a_beam_and_a_round_resumes(kind):
     shutil.copy(ROOT / f"checkpoints/v2/auto_{kind.__name__.lower()}.tps", "run.tps")

@@ -142,6 +142,7 @@ ROUNDED = [(68.24187994, 68.24188006), (1e-12, 0), (3, 2.9999999), (2.0**30, 2.0
 SLIPS = [(68.2418, 68.2428), (1e-6, 2e-6), (10**9, 10**9 + 1), (1e9, 1e9 + 1), (2e6, 2_000_001), (1.0, float("inf"))]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("claimed", "evaluated"), ROUNDED)
 def test_evaluate_may_differ_by_rounding(claimed, evaluated):
     problem = Claiming(claimed, evaluated)

@@ -31,6 +31,7 @@ class Doubtful(tpstream.Problem):
         return tpstream.Solution(10 + state[0], state[0]) if state[0] == state[1] != self.doubt else None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "keywords", "expected"),
     [

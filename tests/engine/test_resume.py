@@ -25,7 +25,7 @@ def test_over_problems_rules_cuts_and_slices(kind, rule, tmp_path, monkeypatch):
         assert_resumes_exactly(problem, tmp_path, seed, most=200 if seed % 3 == 0 else 1500, select=rule, **options)
 
 
-@pytest.mark.slow_except("Plain")
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_one_step_at_a_time(kind):
     problem = kind.random(4, 10, 3)

@@ -58,7 +58,7 @@ def test_theorem_5_a_gap_is_a_guaranteed_accuracy(kind, rule):
     assert "gap" in stops or rule in ("breadth", "best")  # those two reach a solution last
 
 
-@pytest.mark.slow_except("Compiled-breadth")
+@pytest.mark.slow
 def test_corollary_5_the_incumbents_are_the_optima(kind, rule):
     for seed in range(40):
         problem = kind.random(seed, top=3)

@@ -121,6 +121,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_file_is_made_again(damage, run):
     run("f = kernel(lambda: 1)").f()

@@ -50,6 +50,7 @@ def test_an_interrupt_while_compiling_keeps_the_solution_and_what_is_compiled():
     assert steps and (steps, timeless(result)) == (expected_steps, timeless(expected))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [{}, {"steps": 0}, {"target": 10**6}], ids=["whole", "no steps", "target"])
 def test_cold_and_warm_runs_find_the_same_solutions_in_the_same_steps(budget, monkeypatch):
     def run():

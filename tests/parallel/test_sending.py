@@ -39,6 +39,7 @@ if __name__ == "__main__":
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("as_script", [False, True])
 def test_typed_views_and_cached_functions_and_properties(as_script):
     Path("choices.py").write_text(PROGRAM)
@@ -49,6 +50,7 @@ def test_typed_views_and_cached_functions_and_properties(as_script):
     assert objective == 8 * (300 + 500)
 
 
+@pytest.mark.slow
 def test_the_plain_example():
     words = "solve", f"{ROOT}/examples/pick.py:sample", 30, "--no-checkpoint"
     assert answer(*words, "--workers", 2)["objective"] == answer(*words)["objective"]

@@ -150,6 +150,7 @@ def test_a_failed_mip_run_proves_nothing(monkeypatch):
     assert (result.status, result.objective, result.notes, failures) == ("optimal", expected, (), [1])
 
 
+@pytest.mark.slow
 def test_a_tour_is_proved_though_every_run_fails(monkeypatch):
     monkeypatch.setattr(Highs, "run", lambda self: HighsStatus.kError)
     monkeypatch.setattr(step, "_MOST_PATIENCE", 1)

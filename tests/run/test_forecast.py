@@ -186,6 +186,7 @@ def test_a_range_that_a_better_solution_removes_is_no_progress():
     assert seconds_left([before, after], SearchKind(depth_first=True, dominance=False)) > 1000
 
 
+@pytest.mark.slow
 def test_any_censuses_give_a_finite_forecast_or_none():
     chance, forecasts = random.Random(0), 0
     values = [-inf, -1.7e308, -1e18, -5, 0, 1e-300, 0.1, 1, 2, 3, 2**53, 2**53 + 2, 1e299, 1.7e308, inf]

@@ -96,6 +96,7 @@ def test_mixed_programs_agree_with_brute_force(method):
         check_mixed_against_brute_force(method, seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GENERAL)
 @pytest.mark.parametrize(
     ("text", "status", "objective"),

@@ -117,6 +117,7 @@ def test_both_methods_match_brute_force(seed):
     assert_optimal(shop, tpstream.solve(TreeOnly(shop), without=["bound", "infeasibility"]), optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_active_enumerates_each_active_schedule_once(seed):
     shop = tiny(seed)
@@ -131,6 +132,7 @@ def test_active_enumerates_each_active_schedule_once(seed):
     assert sorted(found) == active_schedules(shop)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_all_optima_are_the_optimal_active_schedules(seed):
     shop = tiny(seed)
@@ -214,6 +216,7 @@ def test_decimal_times_are_exact():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("build", [Disjunctive, TreeOnly, active.problem])
 def test_cutoff_and_gap(build):
     problem = build(square(3, 6, 6))
@@ -247,7 +250,7 @@ def test_resumes_exactly_and_the_engines_agree(method, select, tmp_path):
     assert_engines_agree(problem, most=300, select=select)
 
 
-@pytest.mark.slow_except("disjunctive")
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_the_paper_s_conditions_hold(method):
     assert check(make_problem("jobshop", square(5, 4, 4), method), nodes=500)

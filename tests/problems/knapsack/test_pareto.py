@@ -6,7 +6,7 @@ from families import make_problem
 from numba import typeof
 from numba.extending import is_jitted
 from problems.knapsack.classes import PISINGER, jooken, pisinger
-from support import RULES, assert_resumes_exactly, walk
+from support import RULES, assert_resumes_exactly, over_seeds, walk
 
 import tpstream
 from tpstream import Budget, solve
@@ -85,11 +85,12 @@ def assert_bounds_hold(problem, best, **rules):
     return engine.tally.steps
 
 
-@pytest.mark.slow_except("Pareto-28")
+@pytest.mark.slow_except("first-Pareto-28")
 @pytest.mark.parametrize(("kind", "most"), [(Pareto, 28), (Narrow, 24), (Cramped, 12)])
-def test_against_all_subsets(kind, most):
+@over_seeds(160, quick=24)
+def test_against_all_subsets(kind, most, seeds):
     """A cutoff at the optimum makes every test of a bound as tight as it can be."""
-    for seed in range(160):
+    for seed in seeds:
         sack = small_sack(seed, most)
         assert_bounds_hold(kind(sack), best := optimum(sack), select=RULES[seed % 5])
         assert_bounds_hold(kind(sack), best, cutoff=best)
@@ -155,6 +156,7 @@ def test_cutoffs_all_optima_and_no_bound():
     assert len(every) > 1 and every == solve(make_problem("knapsack", sack, "dp"), all_optima=True).solutions
 
 
+@pytest.mark.slow
 def test_a_round_keeps_to_its_allowance_and_then_branches():
     sack = pisinger(1, "subset sum", 28, 10**12)
     engine, sizes, most_active = make_engine(problem := Pareto(sack), Rules(memory=20 << 20), 1 << 30), [], 0
@@ -197,6 +199,7 @@ def test_workers_share_the_branches():
     assert (result.status, result.objective) == ("optimal", optimum(sack))
 
 
+@pytest.mark.slow
 def test_hard_instances_take_few_steps_and_only_the_listed_kernels():
     for sack in jooken(1, 300, 10**10, 10, 0.1, 1e-4, 100), pisinger(1, "multiple strongly correlated", 2000, 10**5):
         assert walk(make_problem("knapsack", sack), budget=Budget(steps=100))[1].status == "optimal"

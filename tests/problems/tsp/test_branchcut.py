@@ -9,7 +9,7 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 from families import make_problem
-from support import INSTANCES, RULES, answer, assert_resumes_exactly, needs_instances, published, timeless
+from support import INSTANCES, RULES, answer, assert_resumes_exactly, needs_instances, over_seeds, published, timeless
 from tours import brute_force, by_subsets, explicit, problem_of, random_matrix, random_points, small, tours_of
 
 import tpstream
@@ -39,10 +39,10 @@ def strength(request, monkeypatch):
         monkeypatch.setattr(Support, "_parity_cuts", lambda *_: cuts.joined([]))
 
 
-@pytest.mark.slow_except("True")
 @pytest.mark.parametrize("heuristic", [True, False])
-def test_finds_exactly_the_optimal_tours(heuristic):
-    for seed in range(SEEDS // 3):
+@over_seeds(SEEDS // 3, quick=3)
+def test_finds_exactly_the_optimal_tours(heuristic, seeds):
+    for seed in seeds:
         tsp, select = small(seed), RULES[seed // 2 % 5]
         (optimum, tours), problem = brute_force(tsp), problem_of(tsp, "branchcut", heuristic)
         one = tpstream.solve(problem, select=select)
@@ -88,6 +88,7 @@ def test_no_proof_rests_on_what_the_lp_solver_says(lie, monkeypatch):
         assert tpstream.solve(tree(tsp)).objective == by_subsets(tsp), seed
 
 
+@pytest.mark.slow
 def test_enumeration_gives_the_same_tours():
     for seed in range(2):
         tsp = random_matrix(seed, 5, 3, seed % 2)

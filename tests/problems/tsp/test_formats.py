@@ -190,6 +190,7 @@ def test_the_sheet_lists_each_leg_in_its_direction():
     assert rows == [("Mill", "Port", 2, 2), ("Port", "Farm", 6, 8), ("Farm", "Mill", 3, 11)]
 
 
+@pytest.mark.slow
 @needs_instances
 def test_reads_every_public_file():
     for path in (INSTANCES / "tsp").iterdir():

@@ -7,6 +7,7 @@ from support import (
     assert_engines_agree,
     assert_resumes_exactly,
     needs_instances,
+    over_seeds,
     problem_from,
     published,
     walk,
@@ -38,10 +39,11 @@ def form(request, monkeypatch):
         monkeypatch.setattr(costs, "_TABULATE_UP_TO", 0)
 
 
-@pytest.mark.slow_except("dense-TreeAlone")
+@pytest.mark.slow_except("dense-first-TreeAlone")
 @pytest.mark.parametrize("kind", [HeldKarp, TreeAlone])
-def test_finds_exactly_the_optimal_tours(form, kind):
-    for seed in range(16):
+@over_seeds(16, quick=5)
+def test_finds_exactly_the_optimal_tours(form, kind, seeds):
+    for seed in seeds:
         tsp, select = small(seed), RULES[seed // 2 % 4]
         optimum, tours = brute_force(tsp)
         one = tpstream.solve(kind(tsp), select=select)
@@ -103,6 +105,7 @@ def test_enumeration_gives_the_same_tours(form, without):
         assert tours_of(tpstream.solve(TreeAlone(tsp), without=without, all_optima=True)) == brute_force(tsp)[1]
 
 
+@pytest.mark.slow
 def test_bounds_rise_and_never_pass_the_optimum():
     problem = HeldKarp(random_points(1, 90, width=1000))
     steps, result = walk(problem)

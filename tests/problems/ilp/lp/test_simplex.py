@@ -15,6 +15,7 @@ from tpstream.problems.ilp.lp.rational import ROUTINE, OutOfWork, Work
 from tpstream.problems.ilp.lp.simplex import Simplex
 
 
+@pytest.mark.slow
 def test_any_start_leads_to_the_exact_answer():
     seen = set()
     for seed in range(400):

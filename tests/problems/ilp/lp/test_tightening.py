@@ -3,11 +3,13 @@
 import itertools
 
 import numpy as np
+import pytest
 from problems.ilp.programs import random_case
 
 from tpstream.problems.ilp.lp.model import Model
 
 
+@pytest.mark.slow
 def test_tightened_rows_allow_the_same_whole_points():
     changed = 0
     for seed in range(300):

@@ -79,6 +79,7 @@ def test_it_agrees_with_the_classic_method_past_one_vector():
         assert tpstream.solve(TreeAlone(shop)).objective == tpstream.solve(make_problem("jobshop", shop)).objective
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_local_search_values_its_schedules_rightly(seed):
     plan = small_plan(37 * seed, operations=25)
