@@ -48,6 +48,7 @@ def greatest_sum(limit):
     return max(total for total in sums if total <= limit)
 
 
+@pytest.mark.slow
 def test_its_option_is_a_flag_and_belongs_to_the_checkpoint(subset):
     stopped = json.loads(subset("solve", "subset", "numbers.txt", "--limit", 66, "--steps", 2, "--json").stdout)
     assert stopped["active"]
@@ -56,6 +57,7 @@ def test_its_option_is_a_flag_and_belongs_to_the_checkpoint(subset):
     assert (resumed["status"], resumed["objective"]) == ("optimal", greatest_sum(66))
 
 
+@pytest.mark.slow
 def test_its_option_is_a_keyword_with_a_default_and_a_line_of_help(subset):
     program = (
         "for given in {}, {'limit': 50}:\n"
@@ -65,6 +67,7 @@ def test_its_option_is_a_keyword_with_a_default_and_a_line_of_help(subset):
     assert re.search(r"--limit +N +The greatest sum. The default is 100.", subset("solve", "--help").stdout)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "value", "message"),
     [
@@ -77,6 +80,7 @@ def test_a_bad_option_is_refused(subset, family, value, message):
     assert_refused(subset("solve", family, "numbers.txt", "--limit", value), message)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
