@@ -113,9 +113,9 @@ def test_advice_covers_all_of_a_file_that_does_not_fit_at_all():
 
 
 def test_a_saved_search_that_does_not_fit_is_refused_with_advice():
-    answer("solve", toy("Binary"), "--select", "breadth", "--steps", 200_000, "--checkpoint", "run.tps")
+    answer("solve", toy("Binary"), "--select", "breadth", "--steps", 300_000, "--checkpoint", "run.tps")
     words = "resume", "run.tps", "--problem", toy("Binary")
-    solved_under(advice_under("80MB", "does not fit", *words), *words)
+    solved_under(advice_under("100MB", "does not fit", *words), *words)
 
 
 @pytest.mark.parametrize(
