@@ -37,8 +37,9 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if type(value) is cached_property:  # in Python 3.11 it holds a lock
             return _cached_property, (value.func, value.attrname)
         if isinstance(value, memoryview):  # it would arrive as bytes, whatever its format
-            _view(value.tobytes(), value.format, value.shape, value.readonly)  # so that it fails here, if at all
-            return _view, (value.tobytes(), value.format, value.shape, value.readonly)
+            parts = value.tobytes(), value.format, value.shape, value.readonly
+            _view(*parts)  # so that it fails here, if at all
+            return _view, parts
         if isinstance(value, CACHED_FUNCTION) and _is_sent_by_value(value.__module__):  # it would be imported by name
             return _cached_function, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable
 from copy import deepcopy
 from math import inf
-from operator import attrgetter, le
+from operator import le
 from typing import Any
 
 from ..engine.context import RunContext
 from ..engine.incumbents import number
 from ..engine.rules import Rules
-from ..engine.saved_workspace import WorkspaceCheck, restore_workspace
+from ..engine.saved_workspace import WorkspaceCheck, restore_workspace, saved_attributes
 from ..errors import InputError, ProblemError
 from ..problem import BaseProblem, Problem, Value
 from ..values.codec import Decoder, digest, encode, encode_strictly
@@ -186,7 +186,7 @@ class Walk:
                 WorkspaceCheck(self.problem, context.workspace)
             except InputError as error:
                 raise Broken("snapshot", str(error), visit) from None
-        saved = deepcopy({name: attrgetter(name)(context.workspace) for name in self.problem.saved_workspace})
+        saved = deepcopy(saved_attributes(context))
 
         def children_again(state: Any) -> list[str]:
             restore_workspace(context, deepcopy(saved))

@@ -75,3 +75,8 @@ def dispatch(shop: JobShop) -> Array:
             if after[operation] != NONE:
                 heappush(events, (end, arrival, after[operation]))
     return np.array(starts, np.int64)
+
+
+def in_order_of_start(starts: Array, times: Array) -> Array:
+    """The operations by their start. Of two that start together, one of length 0 goes first."""
+    return np.lexsort((times > 0, starts))

@@ -4,7 +4,6 @@ Kernels cannot write to a global, so whatever they remember is in those arrays.
 """
 
 from collections.abc import Callable, Iterator
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from ....usercode.content import is_immutable
 from ...compiled.layout import Array
 from ...compiled.tree import CompiledTree
 from ...order import Order
+from ...saved_workspace import saved_attributes
 from ...tally import NEVER
 from ...tree import Tree
 
@@ -67,7 +67,7 @@ def guard_for(tree: Tree, most_bytes: float) -> CompiledGuard | None:
     assert isinstance(tree, CompiledTree)
     parts = list({id(part): part for part in _parts(tree.kernels.data)}.values())
     arrays = [part for part in parts if isinstance(part, np.ndarray)]
-    saved = [attrgetter(name)(tree.context.workspace) for name in tree.problem.saved_workspace]
+    saved = saved_attributes(tree.context).values()
     if any(np.may_share_memory(one, array) for one in saved for array in arrays):
         return None
     if is_built_in(type(tree.problem)):  # ours remember only in what they save

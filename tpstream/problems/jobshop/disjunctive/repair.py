@@ -11,7 +11,7 @@ import numpy as np
 
 from ....kernels import bare, copy_into
 from ..instance import JobShop
-from ..routes import HEAD, NONE, TAIL, Array, neighbours
+from ..routes import HEAD, NONE, TAIL, Array, in_order_of_start, neighbours
 from . import branching
 from .branching import Data, expand
 from .layout import KIND, LIMIT, OPEN, SOLVED, WINDOWS, WORK, Layout
@@ -123,7 +123,7 @@ def _free_a_stretch(repair: Repair, rng: Random) -> None:
     centre = rng.uniform(-radius / 2, span + radius / 2)
     middles = starts + shop.times / 2
     kept = (np.abs(middles - centre) > radius).tolist()
-    order = np.lexsort((shop.times > 0, starts)).tolist()  # of two that start together, one of length 0 goes first
+    order = in_order_of_start(starts, shop.times).tolist()
     node = repair.stack[0]
     node[:] = layout.root
     node[KIND] = OPEN

@@ -13,7 +13,7 @@ from ....problem import Context, Solution
 from ...compiled_method import CompiledMethod
 from .. import JobShopFamily, destructive
 from ..instance import NEVER
-from ..routes import Array
+from ..routes import Array, in_order_of_start
 from ..verify.causes import causes
 from .bounds import root_bound
 from .heuristic import restarts
@@ -116,7 +116,7 @@ class General(JobShopFamily, CompiledMethod, kernels=branching):
             assigned = np.array([str(machine) for job in answer["assigned"] for machine in job], object)
             offered = np.array(shop.machine_names, object)[shop.machines]
             chosen = chosen[offered == assigned[shop.operation_of]]
-        order = np.lexsort((shop.times[chosen] > 0, starts))  # of two that start together, one of length 0 goes first
+        order = in_order_of_start(np.array(starts), shop.times[chosen])
         return np.array([order, chosen])
 
     @property

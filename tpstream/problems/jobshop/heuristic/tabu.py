@@ -11,7 +11,7 @@ import numpy as np
 from ....kernels import bare, inline
 from ....kernels.random import Generator, randrange
 from ..instance import JobShop
-from ..routes import HEAD, NONE, TAIL, Array, neighbours
+from ..routes import HEAD, NONE, TAIL, Array, in_order_of_start, neighbours
 
 #: `marks`: the makespan of `best`, and the moves made since it was found.
 SPAN, STALE = range(2)
@@ -71,7 +71,7 @@ def start(shop: JobShop) -> Tabu:
 
 def begin(tabu: Tabu, starts: Array) -> None:
     """Go on from the order of these start times. They only say whose turn it is, so any numbers will do."""
-    by_start = np.lexsort((tabu.times[:-1] > 0, starts))  # of two that start together, one of length 0 goes first
+    by_start = in_order_of_start(starts, tabu.times[:-1])
     job_by_turn = np.searchsorted(tabu.lasts, by_start)
     # Each job uses its turns for its operations in the order of its route.
     turn_by_operation = np.argsort(job_by_turn, kind="stable")
